@@ -82,6 +82,7 @@ const RUN_FLAGS: Flags = {
     },
     { usage: "--stepping <kind>", help: "adaptive, scheduled or fixed (default: fixed with --dt, else adaptive)" },
     { usage: "--dt <H>", help: "the length of a fixed step, or else of the first one" },
+    { usage: "--max-dt <H>", help: "the longest adaptive step" },
     { usage: "--rtol <R>", help: "the relative tolerance of one step (default: 1e-6, and 1e-5 in f32)" },
     { usage: "--atol <A>", help: "the absolute tolerance: 1e-8, or by unknown as in 1e-8,B=1e-14" },
     {
@@ -154,7 +155,7 @@ function runFlags(keep: (name: string) => boolean): Flags {
 
 const NOT_IN_DESIGNS = [...SUMMARY_FLAGS, "--vary", "--members", "--correlate", "--diagnostics", "--trace"];
 const IN_FITS =
-  /^--(from|set|table|output|out|report|plot|sens-method|sens-rtol|method|stepping|dt|[ra]tol|max-steps|nonnegative|backend|precision|threads)$/;
+  /^--(from|set|table|output|out|report|plot|sens-method|sens-rtol|method|stepping|dt|max-dt|[ra]tol|max-steps|nonnegative|backend|precision|threads)$/;
 
 const IN_COMPARISONS = /^--(to|from|set|vary|members|table|save|columns|output|out|plot|report|nonnegative|precision)$/;
 

@@ -1,4 +1,4 @@
-import { grid, table, type Members } from "../ensemble/members.js";
+import { grid, type Members, table } from "../ensemble/members.js";
 import type { Options } from "../ensemble/options.js";
 import { type Labels, memberLabels, NO_LABELS } from "../io/labels.js";
 import { inputName, splitSheet } from "../io/text.js";
@@ -12,7 +12,6 @@ import { sampleFrom } from "./sampling.js";
 import {
   checkDistinct,
   every,
-  type Typed,
   type Named,
   parseAssignments,
   parseAxis,
@@ -23,6 +22,7 @@ import {
   parseTolerances,
   parseValues,
   recordOf,
+  type Typed,
 } from "./values.js";
 
 async function membersFrom(typed: Typed, known: readonly string[]): Promise<{ members?: Members; labels: Labels }> {
@@ -117,6 +117,7 @@ export async function optionsFrom(
     precision: word("--precision") as Options["precision"],
     audit: typed.has("--audit") || undefined,
     dt: one("--dt", parseNumber),
+    maxDt: one("--max-dt", parseNumber),
     rtol: one("--rtol", parseNumber),
     atol: one("--atol", parseTolerances),
     maxSteps: one("--max-steps", parseCount),

@@ -31,6 +31,7 @@ const KINDS: Record<keyof Options, [description: string, test: (value: unknown) 
   method: ["a name, or a tableau as an object", (value) => isText(value) || isRecord(value)],
   stepping: ["a name", isText],
   dt: ["a number", isNumber],
+  maxDt: ["a number", isNumber],
   rtol: ["a number", isNumber],
   atol: ["a number, or an object of numbers by name", (value) => isNumber(value) || isRecord(value)],
   maxSteps: ["a number", isNumber],

@@ -20,22 +20,37 @@ export function rtolOf({ rtol, stepping }: Request, precision: Precision): numbe
 }
 
 export function settingsOf(request: Request, analysis: Analysis, precision: Precision): JobSettings {
-  const { from, to, direction, dt = 0, maxSteps, saves, set, varied, stepping, steady } = request;
+  const {
+    from,
+    to,
+    direction,
+    dt = 0,
+    maxDt = Infinity,
+    maxSteps,
+    hull,
+    saves,
+    set,
+    varied,
+    stepping,
+    steady,
+  } = request;
   const { least, epsilon } = FORMATS[precision];
   const rtol = rtolOf(request, precision);
   // Each step damps an oscillation by up to the tolerance, so enough of them would bring any to rest.
   const usual =
     stepping === "fixed" ? 2 ** 31 - 1 : steady ? Math.min(MAX_STEPS, Math.ceil(Math.max(3 / rtol, 1000))) : MAX_STEPS;
+  const forced = Math.ceil((hull[1] - hull[0]) / maxDt);
   return {
     from,
     direction,
     dt,
+    maxDt,
     varied,
     saves,
     rtol,
     sensRtol: request.sens?.rtol ?? (request.sens?.method === "direct" ? Math.max(rtol, DIRECT_RTOL) : rtol),
     to: to.value === Infinity ? { value: FOREVER[precision] } : to,
-    maxSteps: maxSteps ?? usual,
+    maxSteps: maxSteps ?? Math.min(2 ** 31 - 1, usual + (Number.isFinite(forced) ? forced : 0)),
     stopBonus: maxSteps === undefined && stepping !== "fixed" && !steady ? STOP_BONUS : 0,
     // An unknown that is exactly zero still needs a tolerance to divide by.
     atol: request.atol.map((atol) => (atol === undefined ? 0 : atol || least / epsilon)),

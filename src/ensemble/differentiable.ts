@@ -55,10 +55,4 @@ export function checkDifferentiable(
       `\`sens\` cannot follow a delay inside a constraint of a model of index ${index}. Leave it out.`,
     );
   }
-  if (!analysis.locked) {
-    throw new LanewiseError(
-      "The equations have too many conditions on the unknowns for `sens` to follow when each one switches. Write " +
-        "them with min, max or abs where they do not jump, or smooth them.",
-    );
-  }
 }

@@ -60,6 +60,8 @@ export interface Options<Input extends string = string> {
   stepping?: "adaptive" | "scheduled" | "fixed";
   /** The length of a fixed step, or else of the first one. Positive, also in a backward run. */
   dt?: number;
+  /** The longest step under error control. Default: no limit. */
+  maxDt?: number;
   /** The relative tolerance of one step. Default: 1e-6, and 1e-5 in f32. */
   rtol?: number;
   /**

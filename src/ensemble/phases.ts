@@ -25,7 +25,11 @@ interface Planned {
 
 function plan(request: Request, library: Library, frozen: boolean, role: Role, tracing?: Tracing): Planned {
   const { stepping, steady, ownEnd, nonnegative, columns, sens, varied } = request;
-  const analysis = library.analysis({ nonnegative, frozen });
+  const analysis = library.analysis({
+    nonnegative,
+    frozen,
+    differentiated: sens && request.system.peaks?.length ? true : undefined,
+  });
   const method = methodOf(request, analysis);
   const purpose = { family: method.family, omits: "omits" in method ? method.omits : undefined, steady, ownEnd };
   const plain = library.problem(analysis, purpose, columns);
@@ -84,7 +88,7 @@ export function phasesOf(
   const settling: Request = {
     ...request,
     ...{ to: { value: Infinity }, direction: 1, steady: true, ownEnd: true, saves: new Float64Array() },
-    ...{ method: undefined, stepping: "adaptive", dt: undefined },
+    ...{ method: undefined, stepping: "adaptive", dt: undefined, maxDt: undefined },
     sens: sens?.method === "direct" ? { ...sens, method: "tangent" } : sens,
     maxSteps: stepping === "fixed" ? undefined : request.maxSteps,
     columns: system.unknowns.map(({ name }) => name),

@@ -36,6 +36,7 @@ export interface Request extends Omit<Heading, "sens">, Spans {
   readonly method?: Method;
   readonly stepping: Stepping;
   readonly dt?: number;
+  readonly maxDt?: number;
   readonly rtol?: number;
   readonly atol: readonly (number | undefined)[];
   readonly maxSteps?: number;
@@ -96,8 +97,11 @@ export function request(system: System, options: Options): Request {
   };
 }
 
-function stepControl(options: Options, span: number): Pick<Request, "method" | "stepping" | "dt" | "maxSteps"> {
-  const { dt } = options;
+function stepControl(
+  options: Options,
+  span: number,
+): Pick<Request, "method" | "stepping" | "dt" | "maxDt" | "maxSteps"> {
+  const { dt, maxDt } = options;
   const usual = dt === undefined ? "adaptive" : "fixed";
   const stepping = oneOf("stepping", options.stepping ?? usual, ["adaptive", "scheduled", "fixed"]);
   if (dt !== undefined && finite("`dt`", dt) <= 0) {
@@ -115,6 +119,7 @@ function stepControl(options: Options, span: number): Pick<Request, "method" | "
     );
   }
 
+  if (maxDt !== undefined) checkMaxDt(maxDt, { stepping, dt, span });
   const method = options.method === undefined ? undefined : findMethod(options.method);
   if (method && stepping !== "fixed" && !adapts(method)) {
     const relative = catalogue.methods.findLast(
@@ -126,7 +131,27 @@ function stepControl(options: Options, span: number): Pick<Request, "method" | "
     );
   }
   const maxSteps = options.maxSteps === undefined ? undefined : whole("maxSteps", options.maxSteps, LIMITS.steps);
-  return { method, stepping, dt, maxSteps };
+  return { method, stepping, dt, maxDt, maxSteps };
+}
+
+function checkMaxDt(
+  maxDt: number,
+  { stepping, dt = 0, span }: { stepping: Stepping; dt?: number; span: number },
+): void {
+  if (finite("`maxDt`", maxDt) <= 0) {
+    throw new LanewiseError(`\`maxDt\` is ${maxDt}. Give a positive length, also for a run that goes backward.`);
+  }
+  if (stepping === "fixed") {
+    throw new LanewiseError(
+      '`maxDt` limits steps under error control, and `dt` fixes them. Keep one, or use `stepping: "adaptive"`.',
+    );
+  }
+  if (dt > maxDt) throw new LanewiseError(`The first step, a \`dt\` of ${dt}, is longer than \`maxDt\`. Shorten it.`);
+  if (span < Infinity && span / maxDt > LIMITS.steps) {
+    throw new LanewiseError(
+      `A \`maxDt\` of ${maxDt} takes ${(span / maxDt).toPrecision(3)} steps, and the limit is ${LIMITS.steps}. Use a longer one.`,
+    );
+  }
 }
 
 /** In the order in which they are reached. */

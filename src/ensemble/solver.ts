@@ -1,4 +1,4 @@
-import { type Analysis, analyseSystem } from "../kernel/symbolic/analysis.js";
+import { analyseSystem, type Analysis } from "../kernel/symbolic/analysis.js";
 import { prepare, type Problem } from "../kernel/symbolic/problem.js";
 import { withMeasures } from "../model/measures.js";
 import { withOutputs } from "../model/outputs.js";
@@ -16,6 +16,7 @@ import type { Library, Tracing } from "./phases.js";
 import { headingOf, type Request, request } from "./request.js";
 import type { Result, Stream } from "./result.js";
 import { prepareRun, type Run } from "./run.js";
+import { isSpanName } from "./span.js";
 
 /** @internal */
 export type Plan = [Request, start: (tracing?: Tracing) => Promise<Run>];
@@ -114,8 +115,10 @@ export class Solver<Input extends string = string, Column extends string = strin
       analysis: (variant) =>
         cached(this.analyses, JSON.stringify([outputs, variant]), () => analyseSystem(system, variant)),
       problem: (analysis, purpose, columns) =>
-        cached(this.problems, JSON.stringify([outputs, analysis.nonnegative, analysis.frozen, purpose, columns]), () =>
-          prepare(analysis, { ...purpose, reported: findColumns(system, columns) }),
+        cached(
+          this.problems,
+          JSON.stringify([outputs, analysis.nonnegative, analysis.frozen, analysis.differentiated, purpose, columns]),
+          () => prepare(analysis, { ...purpose, reported: findColumns(system, columns) }),
         ),
     };
     const solve = (own: Options): Promise<Result> => this.gather(this.planFor(own, conditions));
@@ -136,8 +139,10 @@ export async function compile<Input extends string, Column extends string>(
 ): Promise<Solver<Input, Column>> {
   const solver = new Solver(model, options);
   // A stream that is never read compiles, and solves nothing.
-  const start = options.from ?? 0;
-  const open = options.to === undefined && !options.steady && !options.members?.names?.includes("to");
+  const { members } = options;
+  const open = options.to === undefined && !options.steady && !members?.names?.includes("to");
+  const column = isSpanName(model.system, "from") ? (members?.names?.indexOf("from") ?? -1) : -1;
+  const start = options.from ?? (column < 0 ? 0 : members!.extremes(column)[1]);
   await solver.stream(open ? { to: start, save: [start] } : {});
   return solver;
 }

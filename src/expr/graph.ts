@@ -1,7 +1,7 @@
 import { LanewiseError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
 import { postorder } from "../support/postorder.js";
-import { OPERATIONS, type OperationName } from "./operations.js";
+import { type OperationName, OPERATIONS } from "./operations.js";
 
 /** What a symbol stands for. A model uses the first four, and the compiler adds the others. */
 export type Role =
@@ -31,6 +31,11 @@ export type Role =
   | "pastRate"
   /** The length of a step. */
   | "length"
+  /** An unknown at the start of the step that is under way. */
+  | "stepStart"
+  /** What samples along a step show of a formula, and the tolerances that this is judged by. */
+  | "hull"
+  | "tolerance"
   /** The ends of an interval of `time` (0 and 1) and of `since` (2 and 3). */
   | "bound";
 

@@ -1,5 +1,5 @@
 // Makes a state satisfy the algebraic equations, and above index 1 their derivatives, by damped Newton iterations.
-import type { Bool, Real } from "../program/values.js";
+import { all, type Bool, type Real } from "../program/values.js";
 import { range } from "../support/arrays.js";
 import type { Space, Store, Vec } from "./algebra/space.js";
 import type { Moment } from "./clock.js";
@@ -12,13 +12,16 @@ const ROUNDING = 2;
 /** From this iteration on, a correction below the rounding of the largest unknown also ends it. */
 const PATIENCE = 8;
 
+/** Moves of a guess at which Newton's method cannot begin, as shares of its size plus 1. A choice of both signs and sizes. */
+const MOVES = [0.1, -0.2, 1, -2, 1e-4, -2e-4];
+
 export type Consistent = (t: Moment, guess: Vec) => { readonly state: Vec; readonly slope: Vec; readonly found: Bool };
 
-export function consistent(space: Space, model: Dynamics, plan: StartPlan, size: number): Consistent {
+export function consistent(space: Space, model: Dynamics, plan: StartPlan, size: number, moves: boolean): Consistent {
   const { b, n } = space;
   // Each direction of the tangents has slots of its own.
   const home = space.table(range(n).map((i) => Math.floor(i / size) * plan.slots + (i % size)));
-  const solvers = plan.systems.map((system) => solver(space, model, system));
+  const solvers = plan.systems.map((system) => solver(space, model, system, moves && !system.lift));
   const slopes = model.field(plan.slopes);
   return (t, guess) => {
     const slots = space.keep(space.zero, (n / size) * plan.slots);
@@ -32,6 +35,7 @@ function solver(
   outer: Space,
   model: Dynamics,
   system: StartSystem,
+  moves: boolean,
 ): (t: Moment, slots: Store, before: Vec, go: Bool) => Bool {
   const { b } = outer;
   const { epsilon, least } = b.format;
@@ -51,6 +55,7 @@ function solver(
     const [damping, previous, iteration] = [1, 0, 0].map((value) => b.variable(b.real(value)));
     const [going, found] = [b.variable(go), b.variable(b.bool(false))];
     const floor = b.variable(b.real(least));
+    const [guess, moved] = [plain.keep(moves ? x : plain.zero), b.variable(b.int(0))];
     const sizeOf = (change: Vec): Real =>
       plain.largest((j) => change(j).div(base(j).abs().max(step(j).abs()).max(floor.get())));
 
@@ -81,14 +86,14 @@ function solver(
         b.if(better.get().and(found.get().not()), () => {
           sound.set(factors.factorise(entries(t, slots, { before }), b.real(0)));
           unknowns.assign([base, x], [step, correction()]);
-          const [largest, moved] = [plain.largest(base), plain.largest(step)];
-          floor.set(largest.max(moved).mul(epsilon).max(least));
+          const [largest, change] = [plain.largest(base), plain.largest(step)];
+          floor.set(largest.max(change).mul(epsilon).max(least));
           previous.set(sizeOf(step));
           found.set(
             sound
               .get()
               .and(iteration.get().ge(PATIENCE))
-              .and(moved.le(largest.mul(epsilon))),
+              .and(change.le(largest.mul(epsilon))),
           );
         });
 
@@ -97,6 +102,19 @@ function solver(
         b.if(going.get(), () =>
           unknowns.each(0, unknowns.n, (j) => slots.put(slot(j), base(j).add(step(j).mul(damping.get())))),
         );
+        if (!moves) return;
+        // The Jacobian is singular at the guess, as that of q*abs(q) at 0, or the equations are undefined there.
+        const stuck = all(found.get().not(), sound.get().not(), moved.get().lt(MOVES.length));
+        b.if(stuck, () => {
+          const share = b.realTable(MOVES)(moved.get());
+          // Unknowns move by different shares, since equal ones may be just as singular.
+          const own = b.realTable(range(plain.n).map((j) => 1 + ((j * Math.SQRT1_2) % 1)));
+          plain.each(0, plain.n, (j) => slots.put(slot(j), guess(j).add(guess(j).abs().add(1).mul(share).mul(own(j)))));
+          unknowns.each(plain.n, unknowns.n, (j) => slots.put(slot(j), x(j).isFinite().select(x(j), 0)));
+          moved.set(moved.get().add(1));
+          for (const cell of [previous, iteration]) cell.set(0);
+          going.set(b.bool(true));
+        });
       },
     );
     return found.get();

@@ -91,6 +91,7 @@ export class Dynamics {
         since: () => t.since,
         unknown: y,
         before: this.y,
+        stepStart: this.y,
         ...more,
       });
   }

@@ -13,6 +13,7 @@ import { FIRST_CAPACITY } from "./delays/past.js";
 import { course } from "./events/course.js";
 import { Lane } from "./lane.js";
 import { LANE_INT, SHARED_INT, SHARED_REAL } from "./layout.js";
+import { resolutionCheck } from "./resolution/check.js";
 import { CODE } from "./status.js";
 import { dissipating } from "./steppers/dissipation.js";
 import { doubling, DOUBLING_CAUTION } from "./steppers/doubling.js";
@@ -67,12 +68,21 @@ export function stepCost({ problem, method, pivoting }: Pick<KernelSpec, "proble
   const factorising = pivoting ? 4 * problem.size ** 3 : 2 * (problem.plan?.updates.length ?? 0);
   const stage = cost(problem.explicit, problem.implicit, problem.mass) + 2 * solving + 2 * stages * n;
   const search = 10 * cost(problem.agenda?.margins ?? [], problem.agenda?.floors ?? []);
+  const { arguments: watched = [], operands = [], missed = [], ratios = [] } = problem.resolution ?? {};
+  const resolution = cost(watched) + cost(operands) + cost(missed, ratios) + 30 * (watched.length + operands.length);
   const once =
     problem.defaults.length + problem.fixed.length + problem.columns.length + (problem.agenda?.tableValues.length ?? 0);
   const tangents = problem.tangents ? cost(problem.noise, problem.tangents.difference?.truncation ?? []) : 0;
   const together = coupled * cost(problem.matrix) + 2 * coupled ** 2 * (solving + 4 * n) + coupled ** 3 * factorising;
   return (
-    together + (stages + 1) * stage + search + tangents + 4 * once + cost(problem.matrix, problem.drift) + factorising
+    together +
+    (stages + 1) * stage +
+    search +
+    resolution +
+    tangents +
+    4 * once +
+    cost(problem.matrix, problem.drift) +
+    factorising
   );
 }
 
@@ -91,7 +101,11 @@ export function buildKernel(spec: KernelSpec): Program {
   const entry = b.lane("laneInt").get(LANE_INT.status);
   b.if(entry.lt(CODE.ok), () => {
     const watch = problem.mass.length > 0 ? "growth" : stepping === "fixed" ? "both" : "smallness";
-    advance(new Lane(space, problem, pivoting ? "pivoting" : watch, spec.capacity ?? FIRST_CAPACITY), spec, entry);
+    advance(
+      new Lane(space, problem, pivoting ? "pivoting" : watch, spec.capacity ?? FIRST_CAPACITY, stepping !== "fixed"),
+      spec,
+      entry,
+    );
   });
   return b.finish();
 }
@@ -131,6 +145,9 @@ function driverOf(
     weight: lane.tolerance.rtol.div(4 * b.format.epsilon).min(method.caution ?? (doubled ? DOUBLING_CAUTION : 1)),
     controls: b.precision === "f32" ? 1 : (method.controls ?? 2),
     interpolates: doubled || method.family === "mdirk" || "dense" in method || "implicit" in method,
+    // Only a method that iterates needs the derivative of a DAE.
+    refresh: () => stepper.begin(["rosenbrock", "partitioned"].includes(method.family) ? undefined : lane.settle()),
+    resolution: problem.resolution && resolutionCheck(lane, problem.resolution),
     handsOver: problem.mass.length > 0 && !pivoting && problem.size <= MOST_PIVOTED_UNKNOWNS,
   };
   return [stepping === "adaptive" ? adaptive(lane, control, errorPower(method)) : scheduled(lane, control), stepper];

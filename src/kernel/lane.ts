@@ -2,17 +2,22 @@ import type { Builder, Cell } from "../program/builder.js";
 import type { Bool, Int, Real } from "../program/values.js";
 import { range } from "../support/arrays.js";
 import { gap, type Pair } from "./algebra/pair.js";
+import { MOST_PIVOTED_UNKNOWNS } from "./algebra/pivoting-lu.js";
 import type { Space, Store, Vec } from "./algebra/space.js";
 import type { Watch } from "./algebra/sparse-lu.js";
 import { Clock, type Moment } from "./clock.js";
 import { consistent, type Consistent } from "./consistent.js";
 import { Past } from "./delays/past.js";
 import { Dynamics } from "./dynamics.js";
+import { Growth } from "./growth/follow.js";
 import { LANE_INT, LANE_REAL, SHARED_INT, SHARED_REAL } from "./layout.js";
 import { Memory } from "./memory.js";
 import { Peaks } from "./peaks.js";
+import { RangeWatch } from "./range/watch.js";
 import { Saves } from "./saves.js";
+import { Signs } from "./signs/keep.js";
 import { CODE, type Status } from "./status.js";
+import type { Trial } from "./steppers/stepper.js";
 import type { AgendaEvent } from "./symbolic/agenda.js";
 import type { Problem } from "./symbolic/problem.js";
 import { rescaler } from "./tangents/rescale.js";
@@ -35,6 +40,9 @@ export class Lane {
   readonly peaks?: Peaks;
   readonly past?: Past;
   readonly consistent?: Consistent;
+  readonly signs?: Signs;
+  readonly growth?: Growth;
+  private readonly range?: RangeWatch;
   tracer?: Tracer;
   readonly from: Pair;
   readonly to: Pair;
@@ -61,6 +69,8 @@ export class Lane {
     factorisation: "pivoting" | Watch,
     /** The steps that it remembers, if it has delays. */
     capacity: number,
+    /** Whether its steps are under error control. */
+    controlled: boolean,
   ) {
     const b = (this.b = space.b);
     this.plain = space.sized(problem.size);
@@ -71,13 +81,19 @@ export class Lane {
     [this.from, this.to] = [own(LANE_REAL.from), own(LANE_REAL.to)];
     this.clock = new Clock(memory, b.sharedReal(SHARED_REAL.direction), this.from[0], problem.agenda !== undefined);
     const noise = model.field(problem.noise);
-    this.tolerance = new Tolerance(space, memory, problem, (length) =>
-      noise(this.clock.time(), this.y, { derivative: space.zero, length: () => length }),
+    this.tolerance = new Tolerance(space, memory, problem, (length, end) =>
+      noise(this.clock.time(end ? length : 0), end ?? this.y, { derivative: space.zero, length: () => length }),
     );
+    this.signs = controlled && problem.signs ? new Signs(this, problem.signs) : undefined;
+    const growth = (this.growth = controlled && problem.growth ? new Growth(this, problem.growth) : undefined);
+    if (growth) this.tolerance.factor = (i) => growth.factor(i);
+    this.range = b.precision !== "f64" && problem.range ? new RangeWatch(this, problem.range) : undefined;
     this.peaks = problem.peaks.length > 0 ? new Peaks(this) : undefined;
     const columns = model.field(problem.columns);
     this.saves = new Saves(space, memory, (t, y) => columns(t, y, { peak: this.peaks?.upTo(t, y) }), problem.columns);
-    this.consistent = problem.start && consistent(space, model, problem.start, problem.size);
+    // The planned LU may fail where the Jacobian is regular, so a guess is moved only after the pivoting LU has had it.
+    const lastResort = factorisation === "pivoting" || problem.size > MOST_PIVOTED_UNKNOWNS;
+    this.consistent = problem.start && consistent(space, model, problem.start, problem.size, lastResort);
     this.dt = [b.sharedReal(SHARED_REAL.dt), b.sharedReal(SHARED_REAL.dt + 1)];
     this.carry = b.precision === "f32" || problem.tangents ? memory.vector() : undefined;
     this.startSize = memory.real();
@@ -116,6 +132,8 @@ export class Lane {
     y.set(this.model.ofInputs(this.problem.starts));
     this.carry?.set(space.zero);
     this.peaks?.start();
+    this.growth?.start();
+    this.range?.start();
     this.startSize.set(this.plain.largest(y));
     this.trouble.set(CODE.stalled);
     this.endIf(space.largest(y).isFinite().not(), "nonfinite");
@@ -149,8 +167,9 @@ export class Lane {
   /** Called before each step. */
   expect(length: Real): void {
     this.rescale?.(length);
+    this.past?.expect(length);
+    this.growth?.update(length);
     this.tolerance.expect(length);
-    this.past?.expect();
   }
 
   /** Writes the saved times that are now. */
@@ -184,6 +203,12 @@ export class Lane {
     };
   }
 
+  /** The state at a fraction of a trial step. */
+  between(trial: Trial, theta: Real): Vec {
+    const state = this.moved(trial.within(theta));
+    return this.signs?.clip(state, trial.next) ?? state;
+  }
+
   /** How far each non-negative unknown is below zero. */
   deficit(state: Vec): Vec {
     const { least } = this;
@@ -203,6 +228,8 @@ export class Lane {
 
   /** Takes a step that ends at `next`, which is `moved(increment)`. */
   advance(increment: Vec, next: Vec, end: Pair): void {
+    this.range?.check(this.clock.until(end), next);
+    this.growth?.checkRange(next);
     this.move(increment, next);
     this.clock.set(end);
     this.tolerance.follow(next);
@@ -218,7 +245,17 @@ export class Lane {
         .add(carry(i))
         .opaque()
         .sub(next(i).opaque().sub(y(i)).opaque());
-      return least ? next(i).eq(0).select(0, lost) : lost;
+      // What was changed on purpose is no rounding error.
+      if (this.growth)
+        return lost
+          .abs()
+          .gt(
+            next(i)
+              .abs()
+              .mul(2 * this.b.format.epsilon),
+          )
+          .select(0, lost);
+      return least || this.signs ? next(i).eq(0).select(0, lost) : lost;
     });
     this.past?.keep();
     y.set(next);
@@ -261,7 +298,10 @@ export class Lane {
   /** Tells the host where the lane stands. */
   report(): void {
     const { b, saves, clock } = this;
-    const status = this.status.get();
+    const ended = this.status.get().eq(CODE.ok).or(this.status.get().eq(CODE.stopped));
+    const status = this.range
+      ? ended.and(this.range.timeTooCoarse).select(b.int(CODE.coarsetime), this.status.get())
+      : this.status.get();
     const is = (...names: Status[]): Bool => names.reduce((any, name) => any.or(status.eq(CODE[name])), b.bool(false));
     const spoilt = b.variable(saves.spoilt);
     if (this.problem.ownEnd) {

@@ -64,7 +64,7 @@ export class Peaks {
   search(trial: Trial, length: Real, reach: Real, wanted: Bool): Real {
     const { lane, inner } = this;
     const { b, space, clock } = lane;
-    const stateAt = (theta: Real): Vec => space.keep(lane.moved(trial.within(theta)));
+    const stateAt = (theta: Real): Vec => space.keep(lane.between(trial, theta));
     const distance = b.variable(b.real(0));
     this.each.forEach((field, j) => {
       const at = (theta: Real): Real => field(clock.time(length.mul(theta)), stateAt(theta))(b.index(0));

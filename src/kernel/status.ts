@@ -16,6 +16,8 @@ export const STATUSES = [
   "unsteady",
   "history",
   "underflow",
+  "overflow",
+  "coarsetime",
 ] as const;
 
 /** `ok`, `stopped` by an event, or the way in which a member failed. */
@@ -37,7 +39,7 @@ export const ADVICE: Record<Exclude<Status, "ok" | "stopped">, string> = {
     "try a smaller `dt`.",
   nonfinite:
     "A start value or a rate was NaN or infinite. Look for a division by zero, a negative delay, or a root or logarithm of a negative " +
-    "number. If an unknown runs out, name it in `nonnegative`. In f32 and df64, numbers overflow at 3e38.",
+    "number. In f32 and df64, numbers overflow at 3e38.",
   maxsteps:
     "The step limit was reached. Raise `maxSteps`, loosen `rtol` or `atol`, or use an implicit `method` if the " +
     "model is stiff.",
@@ -64,7 +66,15 @@ export const ADVICE: Record<Exclude<Status, "ok" | "stopped">, string> = {
     "you gave one.",
   history:
     "A delay reached further back than the most steps that a member can remember. Loosen `rtol`, or use a larger `dt`.",
-  underflow: 'An unknown is too small for the range of this precision. Rescale the model, or use `precision: "f64"`.',
+  underflow:
+    "An unknown is too small for the range of this precision, or became so and then grew again. Rescale the model, " +
+    'solve for its logarithm, or use `precision: "f64"`.',
+  overflow:
+    "A part of a formula exceeded 3e38, the range of this precision, and that changed the result. Divide before " +
+    'raising to a power, as in (x/K)^4, or use `precision: "f64"`.',
+  coarsetime:
+    "At so late a time, this precision rounds t too coarsely for the formulas that read it. Count the time from " +
+    'nearer to the forcing, or use `precision: "f64"`.',
 };
 
 export const hasFailed = (code: number): boolean => code > CODE.stopped;

@@ -21,16 +21,18 @@ export class Tolerance {
   /** Negative where the run gives it, which saves a flag for each unknown. */
   private readonly atol: Store;
   /** What rounding leaves of each unknown, and how to find it for the lane's next step. */
-  private readonly noise?: { readonly store: Store; readonly now: (length?: Real) => Vec };
+  private readonly noise?: { readonly store: Store; readonly now: (length?: Real, end?: Vec) => Vec };
   private readonly sensRtol: Real;
   private readonly isTangent: (i: Index) => Bool;
   private readonly negligible: number;
+  /** Lowers the default absolute tolerance of some unknowns. */
+  factor?: (i: Index) => Real | undefined;
 
   constructor(
     private readonly space: Space,
     memory: Memory,
     private readonly problem: Problem,
-    rounding: (length: Real) => Vec,
+    rounding: (length: Real, end?: Vec) => Vec,
   ) {
     const { b } = space;
     this.rtol = b.sharedReal(SHARED_REAL.rtol);
@@ -41,7 +43,7 @@ export class Tolerance {
     if (problem.noise.length > 0) {
       this.noise = {
         store: memory.vector(),
-        now: (length = b.real(0)) => times(rounding(length), ALGEBRAIC_NOISE * b.format.epsilon),
+        now: (length = b.real(0), end) => times(rounding(length, end), ALGEBRAIC_NOISE * b.format.epsilon),
       };
     }
     // Above index 1, rounding errors grow as the step shrinks, so tiny values cannot be resolved.
@@ -124,6 +126,41 @@ export class Tolerance {
     this.noise?.store.set(this.noise.now(length));
   }
 
+  /**
+   * An unknown that leaves zero at a kink has no size to measure its error by, and had no rate at the start of the step.
+   * It is allowed the rounding error of its rate at the `end`.
+   */
+  allowOnset(length: Real, start: Vec, end: Vec): void {
+    const { store, now } = this.noise!;
+    const later = now(length, end);
+    const { epsilon } = this.space.b.format;
+    store.set((i) =>
+      start(i)
+        .abs()
+        .le(end(i).abs().mul(epsilon))
+        .select(store(i).max(later(i)), store(i)),
+    );
+  }
+
+  /** A size as a share of the unknown's peak so far. It is negative if the run gives that unknown's tolerance. */
+  shareOfPeak(i: Index, size: Real): Real {
+    return size.mul(this.share(i)).div(this.atol(i));
+  }
+
+  /** The error below which an unknown is negligible beside its peak. */
+  get negligibleError(): Vec {
+    return (i) =>
+      this.atol(i)
+        .abs()
+        .add(this.noise?.store(i) ?? 0);
+  }
+
+  private absolute(i: Index): Real {
+    const { least, epsilon } = this.space.b.format;
+    const [atol, factor] = [this.atol(i), this.factor?.(i)];
+    return factor ? atol.gt(0).select(atol.mul(factor).max(least / epsilon), atol.neg()) : atol.abs();
+  }
+
   /** The size of a change, less what rounding explains of it in a tangent. */
   beyondNoise(change: Vec, margin = 1): Vec {
     if (!this.problem.tangents) return change;
@@ -141,11 +178,7 @@ export class Tolerance {
       size(i)
         .abs()
         .mul(this.isTangent(i).select(this.sensRtol, this.rtol))
-        .add(
-          this.atol(i)
-            .abs()
-            .add(this.noise?.store(i) ?? 0),
-        );
+        .add(this.absolute(i).add(this.noise?.store(i) ?? 0));
   }
 
   /** The largest error in units of the tolerance, between two states. Infinite if an error is not finite. */

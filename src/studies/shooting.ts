@@ -11,7 +11,7 @@ import { LanewiseError } from "../support/errors.js";
 /** The options of a run that say how to solve, and nothing of what. */
 export const SOLVING = [
   ...(["set", "table", "output", "nonnegative", "sensMethod", "sensRtol", "method", "stepping", "dt", "rtol"] as const),
-  ...(["atol", "maxSteps", "backend", "precision", "threads", "device", "signal"] as const),
+  ...(["atol", "maxDt", "maxSteps", "backend", "precision", "threads", "device", "signal"] as const),
 ];
 export type SolvingOptions<Input extends string = string> = Pick<Options<Input>, (typeof SOLVING)[number]>;
 

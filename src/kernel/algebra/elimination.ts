@@ -1,8 +1,8 @@
 // Plans a sparse LU factorisation at compile time, with pivots on the diagonal in an order that makes little fill.
 import { range } from "../../support/arrays.js";
+import { stronglyConnected } from "../../support/components.js";
 import { LanewiseError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
-import { postorder } from "../../support/postorder.js";
 
 /** Entries are numbered: the pivots in order, then L column by column, then U row by row. */
 export interface Elimination {
@@ -28,7 +28,7 @@ export function planElimination(pattern: readonly Iterable<number>[]): Eliminati
   const below = pattern.map(() => new Set<number>());
   right.forEach((columns, i) => columns.forEach((j) => below[j].add(i)));
 
-  const groups = components(right, below);
+  const groups = stronglyConnected(right);
 
   // Markowitz's rule: the pivot whose elimination takes the fewest multiplications.
   const order: number[] = [];
@@ -82,17 +82,4 @@ export function planElimination(pattern: readonly Iterable<number>[]): Eliminati
     updates,
     blocks: groups.map((group) => group.map((i) => turn.get(i)!)),
   };
-}
-
-/** The strongly connected components of a graph, given its edges both ways (Kosaraju). */
-function components(out: readonly Set<number>[], back: readonly Set<number>[]): number[][] {
-  const placed = new Set<number>();
-  return postorder(range(out.length), (i) => [...out[i]])
-    .reverse()
-    .flatMap((root) => {
-      if (placed.has(root)) return [];
-      const group = postorder([root], (i) => [...back[i]].filter((j) => !placed.has(j)));
-      for (const i of group) placed.add(i);
-      return [group];
-    });
 }

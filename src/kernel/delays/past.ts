@@ -20,6 +20,9 @@ import { horner, recordRows, Ring } from "./ring.js";
 const SETTLED = 0.1;
 /** The rest of a record is not worth a step of its own below this share of one. */
 const SLIVER = 0.01;
+/** A lag below this share of the step is treated implicitly. A choice: the repeats then converge at about this rate. */
+const SHORT_LAG = 1 / 8;
+
 export const FIRST_CAPACITY = 256;
 /** The rows of a lane, which 64 lanes of a GPU must fit into one buffer. */
 const MOST_ROWS = 450_000;
@@ -38,7 +41,7 @@ export interface Reading {
   /** The time to read, as a span from now. */
   readonly offset: Real;
   /** Calls `each` for every term of the lag and its tangents, with its place in `values` and its series in the ring. */
-  terms(each: (place: Index, series: Index, unknown: Index) => void): void;
+  readonly terms: (each: (place: Index, series: Index, unknown: Index) => void) => void;
   /** The history at a span from now, laid out as `values`. */
   history(offset: Real): Vec;
   /** The terms, their tangents, and the slopes of both by the time that is read. */
@@ -101,6 +104,7 @@ export class Past {
         space.each(0, places.length, (j) => each(place(j), place(j).add(blocks * count), series(j)));
       if (plan.lookup) plan.lookup(lane, reading);
       else this.lookUp(k, length, reading, eachSlope);
+      this.followState(k, t, y, reading);
       eachSlope((term, slope) => {
         // The future is not known.
         values.put(term, length.isFinite().and(length.ge(0)).select(values(term), NaN));
@@ -108,6 +112,29 @@ export class Past {
       });
     });
     return { past: values, pastSlope: (j) => values(j.add(blocks * count)), pastRate: rates };
+  }
+
+  /**
+   * Reads a short lag as the present state, less the change of the step's interpolant over the lag. That is the same
+   * value once the repeats have converged, but the stages are implicit in it, as a stiff term needs.
+   */
+  private followState(lag: number, t: Moment, state: Vec, { values, terms }: Reading): void {
+    const { lane, ring } = this;
+    const { b, model, y } = lane;
+    const tracked = this.plan.tracked.at(lag);
+    if (!tracked || tracked.rough) return;
+    b.if(model.modes(b.index(tracked.implicit)).gt(0), () => {
+      const record = ring.record(ring.count.get());
+      const theta = t.ahead.sub(ring.offsetOf(ring.count.get())).div(record.length.get());
+      terms((place, series, unknown) => {
+        const present = this.tries
+          .get()
+          .eq(0)
+          .select(y(unknown), horner(record, series, theta)[0]);
+        values.put(place, values(place).sub(present).add(state(unknown)));
+      });
+      this.overlaps.set(true);
+    });
   }
 
   private lookUp(
@@ -212,12 +239,19 @@ export class Past {
   }
 
   /** Called before each step is tried. */
-  expect(): void {
+  expect(h: Real): void {
+    const { b, model, clock, y } = this.lane;
+    const lags = this.lags(clock.time(), y);
+    this.plan.tracked.forEach(({ implicit }, k) =>
+      model.modes.put(b.index(implicit), lags(b.index(k)).lt(h.mul(SHORT_LAG)).select(1, 0)),
+    );
     this.overlaps.set(false);
   }
 
   /** The next step starts afresh, without the interpolant of this one. */
   forget(): void {
+    const { b, model } = this.lane;
+    for (const { implicit } of this.plan.tracked) model.modes.put(b.index(implicit), b.real(0));
     this.tries.set(0);
   }
 

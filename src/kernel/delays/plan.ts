@@ -1,4 +1,5 @@
 // The formulas with which a lane reads its past.
+import { type Gradient, gradients } from "../../expr/derivative.js";
 import { type Expr, type Graph, nodesOf } from "../../expr/graph.js";
 import type { System } from "../../model/system.js";
 import { differentialUnknowns } from "../../model/system.js";
@@ -14,6 +15,8 @@ export interface Tracked {
   readonly mode: number;
   /** Whether it hands a jump on unsmoothed, through an algebraic equation. */
   readonly rough: boolean;
+  /** The mode that is 1 while the lag is so much shorter than the step that it is treated implicitly. */
+  readonly implicit: number;
   /** With tangents, the first of two modes in each direction, of which the first holds how that point moves. */
   readonly tangents?: readonly number[];
 }
@@ -45,14 +48,18 @@ export function trackLags(
   const unsmoothed = new Set(
     nodesOf(constraints).flatMap((x) => (x.op === "symbol" && x.role === "past" ? [terms.all[x.index].lag] : [])),
   );
-  const tracked = terms.lags.map((_, k) => ({ mode: [newMode(), newMode()][0], rough: unsmoothed.has(k) }));
+  const tracked = terms.lags.map((_, k) => ({
+    mode: [newMode(), newMode()][0],
+    implicit: newMode(),
+    rough: unsmoothed.has(k),
+  }));
   const events = tracked.map(({ mode }, k): Analysis["events"][number] => {
     const beyond = g.sub(
       g.sub(g.sub(g.symbol("time"), g.symbol("mode", mode)), terms.lags[k]),
       g.symbol("mode", mode + 1),
     );
     const condition = g.apply("le", 0, beyond);
-    const [locked] = switches.lock([condition], Infinity);
+    const [locked] = switches.lock([condition]);
     return {
       trigger: { kind: "when", condition },
       locked,
@@ -91,4 +98,23 @@ export function planPast(analysis: Analysis, hoist: (roots: readonly Expr[]) => 
     lagSlopes: hoist(terms.lags.map(byTime)),
     histories: hoist([...histories, ...histories.map(byTime)]),
   };
+}
+
+/** Adds to a Jacobian the derivatives by the delayed values of those lags that are treated implicitly. */
+export function withShortLags(
+  { g, terms, tracked }: Analysis,
+  roots: readonly Expr[],
+  jacobian: Gradient[],
+): Gradient[] {
+  if (tracked.length === 0) return jacobian;
+  return gradients(g, roots, ({ role, index }) => (role === "past" ? index : undefined)).map((byTerm, i) => {
+    const row = new Map(jacobian[i]);
+    for (const [term, slope] of byTerm) {
+      const { lag, unknown } = terms.all[term];
+      if (!tracked[lag] || tracked[lag].rough) continue;
+      const own = g.apply("select", g.symbol("mode", tracked[lag].implicit), slope, 0);
+      row.set(unknown, g.add(row.get(unknown) ?? 0, own));
+    }
+    return row;
+  });
 }

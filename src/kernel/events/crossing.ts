@@ -4,7 +4,7 @@ import type { Vec } from "../algebra/space.js";
 import type { Lane } from "../lane.js";
 import type { Trial } from "../steppers/stepper.js";
 import type { Agenda } from "../symbolic/agenda.js";
-import { bernsteinWeights, NODES } from "./hull.js";
+import { bernsteinWeights, NODES, quarticDoubt } from "./hull.js";
 
 const MOST_PIECES = 400;
 /** A margin within this many of its rounding errors of zero has no sign to speak of. */
@@ -33,7 +33,7 @@ export function crossingFinder(lane: Lane, agenda: Agenda): FindCrossing | undef
 
   return (trial, length, search) => {
     const stateAt = (theta: Real): Vec => {
-      const state = space.keep(lane.moved(trial.within(theta)));
+      const state = space.keep(lane.between(trial, theta));
       return agenda.projects ? lane.projected(clock.time(length.mul(theta)), state) : state;
     };
     const [low, high, pieces] = [0, 1, 0].map((value) => b.variable(b.real(value)));
@@ -67,8 +67,7 @@ export function crossingFinder(lane: Lane, agenda: Agenda): FindCrossing | undef
           (all, k) => {
             const c = hull.map((coefficient) => coefficient(k));
             const blur = noise(k).mul(NOISE * epsilon);
-            // What the quartic adds to a cubic stands for what the quartic itself misses.
-            const doubt = c[0].add(c[4]).sub(c[1].add(c[3]).mul(4)).add(c[2].mul(6)).abs().div(64);
+            const doubt = quarticDoubt(c);
             const rises = c.slice(1).map((value, m) => value.sub(c[m]));
             const [least, most] = [rises.reduce((x, y) => x.min(y)), rises.reduce((x, y) => x.max(y))];
             const clear = c

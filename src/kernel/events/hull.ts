@@ -1,5 +1,6 @@
 // The quartic through five samples of a step, in Bernstein's form. Its coefficients enclose it.
 import type { Builder } from "../../program/builder.js";
+import type { Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
 import type { Vec } from "../algebra/space.js";
 
@@ -22,3 +23,7 @@ export function bernsteinWeights(b: Builder): Vec[] {
   const basis = NODES.map(bernstein);
   return range(5).map((k) => b.realTable(basis.map((row) => row[k])));
 }
+
+/** An estimate of what the quartic misses, given its coefficients: as much as it adds to a cubic. */
+export const quarticDoubt = (c: readonly Real[]): Real =>
+  c[0].add(c[4]).sub(c[1].add(c[3]).mul(4)).add(c[2].mul(6)).abs().div(64);

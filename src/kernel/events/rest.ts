@@ -29,7 +29,7 @@ export function restDetector(
     const bound = space.store(4);
     [now.time, lane.to[0], now.since, elapsed.add(clock.until(lane.to))].forEach((x, k) => bound.put(b.index(k), x));
     const values = field(now, y, { bound });
-    const [allowed, floor] = [tolerance.allowed(y), tolerance.allowed(space.zero)];
+    const [allowed, floor] = [tolerance.allowed(y), tolerance.negligibleError];
     b.if(space.largest((i) => y(i).sub(anchor(i)).div(allowed(i))).gt(1), () => {
       anchor.set(y);
       anchored.set(elapsed);
@@ -58,7 +58,16 @@ export function restDetector(
           .ge(allowed(i).mul(PROOF))
           .or(last.and(watched.gt(elapsed.mul(0.5)))),
       );
-      const zero = speed.le(least / epsilon).or(spurious);
+      const vanished = lane.growth
+        ? y(i)
+            .ne(0)
+            .and(
+              y(i)
+                .abs()
+                .le(least / epsilon),
+            )
+        : b.bool(false);
+      const zero = any(speed.le(least / epsilon), vanished, spurious);
       const small = any(
         speed.mul(elapsed).mul(last.select(1, OUTLOOK)).le(allowed(i)),
         y(i).abs().le(floor(i).mul(100)),

@@ -23,6 +23,8 @@ export function commit(
   const within = trial.within(theta);
   const increment = space.keep((i) => found.select(within(i), trial.increment(i)));
   const cut = theta.lt(1);
-  lane.advance(increment, space.keep(lane.moved(increment)), either(cut, clock.after(length.mul(theta)), end));
+  const between = lane.between(trial, theta);
+  const next = space.keep((i) => found.select(between(i), trial.next(i)));
+  lane.advance(increment, next, either(cut, clock.after(length.mul(theta)), end));
   course.arrive(stopped.and(cut.not()), found);
 }

@@ -1,4 +1,5 @@
 // A step under error control, whoever chooses its length.
+import { reads } from "../../expr/search.js";
 import type { Cell } from "../../program/builder.js";
 import { all, type Bool, type Real } from "../../program/values.js";
 import { either, gap } from "../algebra/pair.js";
@@ -6,6 +7,7 @@ import { plus, type Vec } from "../algebra/space.js";
 import type { Past } from "../delays/past.js";
 import type { Course } from "../events/course.js";
 import type { Lane } from "../lane.js";
+import { SHARED_REAL } from "../layout.js";
 import { CODE } from "../status.js";
 import type { Stepper, Trial } from "../steppers/stepper.js";
 import { commit } from "./commit.js";
@@ -16,8 +18,8 @@ const STRETCH = 1.01;
 const SPOILT_ERROR = 1e3;
 /** A saved value may be off by this many tolerances, since its error does not carry on. */
 const SAVED_SLACK = 3;
-/** A model that reads the time takes at least this many steps, so that a forcing from rest is less easily missed. */
-const LEAST_FORCED_STEPS = 32;
+/** Where the interpolant is tested if conditions or extremes read it. It is off the middle, where errors may cancel. */
+const PROBE = 0.4;
 
 /** A step that reads itself, and has not settled by now, is too long. */
 const MOST_TRIES = 8;
@@ -30,6 +32,9 @@ export interface Control {
   readonly controls: number;
   /** Without an interpolant that is as good as the method, steps land on the saved times. */
   readonly interpolates: boolean;
+  /** Brings the derivative that the stepper keeps up to date with the lane's state. */
+  refresh(): void;
+  readonly resolution?: (trial: Trial, length: Real) => Real;
   /** Whether a bad pivot ends the member at once, for the pivoting LU to take over. */
   readonly handsOver: boolean;
 }
@@ -68,9 +73,7 @@ function shortestStep({ b, clock }: Lane): Real {
     .max(least / epsilon);
 }
 
-export function limited({ problem, span }: Lane, length: Real): Real {
-  return problem.readsTime ? length.min(span.div(LEAST_FORCED_STEPS)) : length;
-}
+export const limited = ({ b }: Lane, length: Real): Real => length.min(b.sharedReal(SHARED_REAL.maxDt));
 
 /** Ends the member if its step has shrunk to nothing. */
 export function checkLength(lane: Lane, length: Real): void {
@@ -86,25 +89,41 @@ export function controlledStep(lane: Lane, course: Course, control: Control, wan
   // A saved time at a restart waits for its events.
   const waits = (): Bool => (problem.agenda ? gap(stop, saves.next).le(clock.blurAt(stop)) : b.bool(false));
   const toSave = clock.until(saves.next);
+  // Rounding must not leave a sliver after steps of exactly the longest length.
+  const reach = allowed.mul(STRETCH).min(b.sharedReal(SHARED_REAL.maxDt).mul(1 + 16 * b.format.epsilon));
   const lands = control.interpolates
     ? b.bool(false)
-    : all(saves.pending, toSave.gt(0), toSave.lt(remaining), toSave.le(allowed.mul(STRETCH)), waits().not());
-  const last = allowed.mul(STRETCH).ge(remaining).and(lands.not());
+    : all(saves.pending, toSave.gt(0), toSave.lt(remaining), toSave.le(reach), waits().not());
+  const last = reach.ge(remaining).and(lands.not());
   // Above index 1, a step that is much shorter than the one before it is much less accurate.
   const free = problem.index > 1 ? allowed.min(remaining.mul(0.5)) : allowed;
   const length = last.select(remaining, lands.select(toSave, free));
 
   lane.expect(length);
-  const trial = control.stepper.attempt(length);
-  const deficit = lane.deficit(plus(y, trial.increment));
+  const raw = control.stepper.attempt(length);
+  const deficit = lane.deficit(plus(y, raw.increment));
+  const hasOnsets = problem.noise.length > 0 && (problem.readsTime || problem.resolution?.hasKinks);
+  if (hasOnsets) {
+    const isShort = length.le(clock.now[0].abs().mul(Math.sqrt(b.format.epsilon)));
+    b.if(isShort, () => tolerance.allowOnset(length, y, raw.next));
+  }
   // Where a forcing sets in at a corner, no step is short enough to leave zero with a small relative error.
-  const unresolved = problem.readsTime ? length.le(shortestStep(lane).mul(1000)) : b.bool(false);
-  const own: Vec = (i) => unresolved.and(y(i).eq(0)).select(0, trial.error!(i));
+  const unresolved = hasOnsets ? length.le(shortestStep(lane).mul(1000)) : b.bool(false);
+  const own: Vec = (i) => unresolved.and(y(i).eq(0)).select(0, raw.error!(i));
   const local = problem.nonnegative.length > 0 ? space.keep((i) => own(i).abs().add(deficit(i))) : own;
   const slack = tolerance.upToIndex(control.controls, y, length);
-  const estimate = tolerance.norm(local, y, trial.next, slack).mul(control.weight);
-  const error = b.variable(trial.fault.eq(CODE.ok).and(estimate.isFinite()).select(estimate, SPOILT_ERROR));
+  const estimate = tolerance.norm(local, y, raw.next, slack).mul(control.weight);
+  const error = b.variable(raw.fault.eq(CODE.ok).and(estimate.isFinite()).select(estimate, SPOILT_ERROR));
+  const raise = (other: Real): void => error.set(error.get().max(other));
+  const signed = lane.signs?.correct(raw, length, error.get().le(1));
+  if (signed) raise(signed.error);
+  const trial = lane.growth?.hold(signed?.trial ?? raw) ?? signed?.trial ?? raw;
   const again = lane.past ? heedPast(lane.past, trial, length, error) : b.bool(false);
+  if (control.resolution) b.if(error.get().le(1), () => raise(control.resolution!(trial, length)));
+  // The error estimate says nothing of how an algebraic or stiff unknown is interpolated.
+  if (problem.plan && (lane.peaks || reads(problem.agenda?.margins ?? [], "unknown"))) {
+b.if(error.get().le(1), () => raise(interpolate(lane, trial, length, length.mul(PROBE)).error.div(SAVED_SLACK)));
+  }
   const crossing = course.findCrossing?.(trial, length, error.get().le(1));
   const taken = crossing ? length.mul(crossing.theta) : length;
   const crossed = crossing?.found ?? b.bool(false);
@@ -144,8 +163,10 @@ export function controlledStep(lane: Lane, course: Course, control: Control, wan
   });
   b.if(
     accepted,
-    () =>
-      commit(lane, course, trial, length, { end: either(last, stop, clock.after(length)), stopped: last, crossing }),
+    () => {
+      commit(lane, course, trial, length, { end: either(last, stop, clock.after(length)), stopped: last, crossing });
+      if (signed) b.if(signed.arrived.and(lane.running), () => control.refresh());
+    },
     () => {
       saves.count.set(saved);
       lane.rejected.set(lane.rejected.get().add(1));
@@ -170,11 +191,12 @@ function heedPast(past: Past, trial: Trial, length: Real, error: Cell<Real>): Bo
 function interpolate(lane: Lane, trial: Trial, length: Real, distance: Real): { state: Vec; error: Real } {
   const inside = distance.lt(length);
   const theta = inside.select(distance.div(length), 1);
-  const between = lane.moved(trial.within(theta));
+  const between = lane.between(trial, theta);
   const state = lane.space.keep((i) => inside.select(between(i), trial.next(i)));
-  if (!trial.errorWithin || lane.problem.index > 1) return { state, error: lane.b.real(0) };
+  const dip = lane.signs?.hasDip(state, trial.next).select(2 * SAVED_SLACK, 0) ?? lane.b.real(0);
+  if (!trial.errorWithin || lane.problem.index > 1) return { state, error: dip };
 
   // On a stiff model a step can be right at its end and wrong in between.
   const error = lane.tolerance.norm(trial.errorWithin(theta, state), lane.y, state);
-  return { state, error: inside.select(error.isFinite().select(error, SPOILT_ERROR), 0) };
+  return { state, error: inside.select(error.isFinite().select(error.max(dip), SPOILT_ERROR), 0) };
 }

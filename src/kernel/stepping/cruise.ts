@@ -11,10 +11,13 @@ import type { Watchdog } from "./watchdog.js";
 const CRUISE_STEPS = 32;
 
 /** Whether nothing but the solution happens between two saved times. */
-export function isSmooth({ problem, space, tracer }: Lane): boolean {
+export function isSmooth({ b, problem, space, tracer }: Lane): boolean {
   const { agenda, past, peaks, nonnegative, tangents } = problem;
   return (
-    space.unrolled && !(agenda || past || tracer || tangents?.difference) && peaks.length + nonnegative.length === 0
+    space.unrolled &&
+    !(agenda || past || tracer || tangents?.difference) &&
+    peaks.length + nonnegative.length === 0 &&
+    (b.precision === "f64" || !problem.range)
   );
 }
 

@@ -10,16 +10,16 @@ import { Terms } from "../delays/terms.js";
 import { MODE } from "../layout.js";
 import { analyse, type Structure } from "../structure/index.js";
 import { defaultsOf, resolveInputs } from "./inputs.js";
-import { countStateJumps, MOTION, Switches } from "./switches.js";
+import { Switches } from "./switches.js";
 
-/** Beyond this many, a restart at each would cost more than leaving them to the step control. */
-const MOST_STATE_SWITCHES = 64;
 const DOMAIN_AT_ZERO = new Set(["sqrt", "log", "log10", "pow"]);
 
 export interface Variant {
   readonly nonnegative: readonly number[];
   /** Whether time stands still at the start and no event fires, as on the way to a steady start. */
   readonly frozen: boolean;
+  /** Whether the run takes derivatives. That of a peak on a kink must follow the kink as it moves. */
+  readonly differentiated?: boolean;
 }
 
 export interface Analysis extends Structure, Variant {
@@ -34,8 +34,8 @@ export interface Analysis extends Structure, Variant {
   /** Whether every equation has exactly one derivative. */
   readonly diagonal: boolean;
   readonly switches: Switches;
-  /** Whether every jump in the equations has a switch. */
-  readonly locked: boolean;
+  /** The value of a symbol at the default start. */
+  readonly typical: (symbol: SymbolExpr) => number;
   /** The first of each table's three modes: its value, slope and curvature at the last restart. */
   readonly tables: readonly { readonly mode: number; readonly kind: System["tables"][number]["kind"] }[];
   /** The values of tables that are formulas, and for each table and point, 0 or its position here plus 1. */
@@ -60,7 +60,7 @@ export interface Analysis extends Structure, Variant {
   /** The number of modes so far. */
   readonly modes: number;
   /** Copies expressions of the model into this graph. */
-  resolve(roots: readonly Expr[]): Expr[];
+  resolve(roots: readonly Expr[], followed?: boolean): Expr[];
 }
 
 export function analyseSystem(system: System, variant: Variant): Analysis {
@@ -81,10 +81,18 @@ export function analyseSystem(system: System, variant: Variant): Analysis {
     const slope = kind === "linear" ? mode(first + 1) : g.add(mode(first + 1), g.mul(since, mode(first + 2)));
     return g.add(mode(first), g.mul(since, slope));
   });
+  // The past is as it was, whatever an event has assigned since.
+  const before = (node: Expr): Expr | undefined =>
+    node.op === "symbol" && node.role === "parameter" ? inputs[node.index] : undefined;
+  const histories = new Map([...system.histories].map(([j, value]) => [j, g.rewrite([value], before)[0]]));
   const terms = new Terms(g);
-  const resolve = (roots: readonly Expr[]): Expr[] =>
+  /** With `followed`, the histories stand in the formulas, so that steps find their jumps and pulses. */
+  const resolve = (roots: readonly Expr[], followed = false): Expr[] =>
     g.rewrite(roots, (node, args) => {
-      if (node.op === "delay") return variant.frozen ? args[0] : terms.delayed(args[0], args[1]);
+      if (node.op === "delay")
+        return variant.frozen
+          ? args[0]
+          : terms.delayed(args[0], args[1], followed && !system.lookup ? histories : undefined);
       if (node.op !== "symbol") return undefined;
       if (node.role === "time" && variant.frozen) return mode(MODE.start);
       if (node.role === "table") return segments[node.index];
@@ -93,27 +101,19 @@ export function analyseSystem(system: System, variant: Variant): Analysis {
     });
 
   const switches = new Switches(g, () => modes++);
-  let locked = true;
   // Nothing is measured on the way to a steady start.
   const written = system.equations.map((x) => (variant.frozen && x.integral ? { ...x, right: g.number(0) } : x));
-  const equations = rewritten(written, (roots) => {
-    const raw = resolve(roots);
-    locked = countStateJumps(raw) <= MOST_STATE_SWITCHES;
-    return switches.lock(raw, locked ? MOTION.state : MOTION.time);
-  });
+  const equations = rewritten(written, (roots) => switches.lock(resolve(roots, true)));
   const charges = new Map([...system.charges].map(([j, value]) => [j, resolve([value])[0]]));
   const own = modelEvents.map((event) => recharged(g, resolveEvent(event, resolve, switches), charges));
-  const peaks = variant.frozen ? [] : resolve(system.peaks ?? []);
+  const peaks = variant.frozen ? [] : switches.lock(resolve(system.peaks ?? [], true));
   const ownSwitches = switches.all.map(({ mode }) => mode);
   const constraints = equations.flatMap(({ terms, right }) => (terms.size === 0 ? [right] : []));
+  if (variant.differentiated && peaks.length > 0) switches.locateKinks([...peaks, ...constraints]);
   const { tracked, events: passing } = system.lookup
     ? { tracked: [], events: [] }
     : trackLags(g, terms, switches, constraints, () => modes++);
   const events = [...passing, ...own];
-  // The past is as it was, whatever an event has assigned since.
-  const before = (node: Expr): Expr | undefined =>
-    node.op === "symbol" && node.role === "parameter" ? inputs[node.index] : undefined;
-  const histories = new Map([...system.histories].map(([j, value]) => [j, g.rewrite([value], before)[0]]));
 
   const defaults = defaultsOf(system);
   const starts = inputs.slice(system.parameters.length);
@@ -143,7 +143,7 @@ export function analyseSystem(system: System, variant: Variant): Analysis {
   const coefficients = structure.equations.flatMap(({ terms }) => [...terms.values()]);
   return {
     ...{ ...structure, ...variant, g, names, defaults, starts, switches, tables, tableRefs, events, modes, resolve },
-    ...{ inputs, locked, system, terms, tracked, histories, ownSwitches, charges, peaks },
+    ...{ inputs, typical, system, terms, tracked, histories, ownSwitches, charges, peaks },
     mass: !structure.start
       ? "identity"
       : reads(coefficients, "time", "since", "unknown", "past")
@@ -210,7 +210,7 @@ function resolveEvent(event: ModelEvent, resolve: Analysis["resolve"], switches:
     };
   }
   const condition = one(trigger.condition);
-  const [locked] = switches.lock([condition], MOTION.state);
+  const [locked] = switches.lock(resolve([trigger.condition], true));
   if (tainted([locked], (node) => isRole(node, "time", "since", "unknown", "past")).size > 0) {
     throw new ModelError(
       `The condition of the event in ${event.label} asks whether a moving value equals another, or is zero. ` +

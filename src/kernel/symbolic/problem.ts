@@ -5,7 +5,12 @@ import { isRole, reads, tainted } from "../../expr/search.js";
 import type { Method, Partitioned } from "../../methods/types.js";
 import { splitStiff } from "../../model/split.js";
 import { type Elimination, planElimination } from "../algebra/elimination.js";
-import { type PastPlan, planPast } from "../delays/plan.js";
+import { type PastPlan, planPast, withShortLags } from "../delays/plan.js";
+import { type GrowthPlan, planGrowth } from "../growth/plan.js";
+import { planRange, type RangePlan } from "../range/plan.js";
+import { planResolution, type ResolutionPlan } from "../resolution/plan.js";
+import { KINKS } from "../resolution/select.js";
+import { planSigns, signedUnknowns, type SignPlan, withRootsGuarded } from "../signs/plan.js";
 import { magnitudes } from "../structure/magnitude.js";
 import { augment } from "../tangents/augment.js";
 import type { Seeding, Tangents } from "../tangents/types.js";
@@ -15,6 +20,7 @@ import { constraintNoise, responses } from "./noise.js";
 import { restFormulas } from "./rest.js";
 import { slides } from "./sliding.js";
 import { planStart, type StartPlan } from "./start.js";
+import { MOTION } from "./switches.js";
 import { Hoister, tame } from "./tidy.js";
 
 export interface Purpose {
@@ -57,6 +63,10 @@ export interface Problem extends Pick<
   /** The formulas whose greatest values the columns read. */
   readonly peaks: readonly Expr[];
   readonly past?: PastPlan;
+  readonly resolution?: ResolutionPlan;
+  readonly signs?: SignPlan;
+  readonly growth?: GrowthPlan;
+  readonly range?: RangePlan;
   readonly start?: StartPlan;
   /** Absent for a model that runs from its start to its end with no restart. */
   readonly agenda?: Agenda;
@@ -97,7 +107,12 @@ function formulate(analysis: Analysis, { family, omits, reported, steady, ownEnd
       (family === "imex" && !analysis.diagonal) ||
       family === "dirk" ||
       (linearlyImplicit && analysis.mass === "constant"));
-  const marked = equations.map(({ right, terms }, i) => (keepsMass ? right : g.div(right, terms.get(i)!)));
+  const signed = signedUnknowns(analysis);
+  const marked = withRootsGuarded(
+    g,
+    equations.map(({ right, terms }, i) => (keepsMass ? right : g.div(right, terms.get(i)!))),
+    signed,
+  );
   let modes = analysis.modes;
   const masses = equations.map(({ terms }, i) => (keepsMass ? (terms.get(i) ?? g.number(0)) : g.number(1)));
   const sliders = analysis.diagonal && !(keepsMass && switches.reach(masses)) ? switches.all : [];
@@ -125,8 +140,12 @@ function formulate(analysis: Analysis, { family, omits, reported, steady, ownEnd
   const stiff = family === "partitioned" ? stiffRows(equations, keepsMass) : undefined;
   const linearised = stiff ? implicit.map((right, i) => (stiff[i] ? right : g.number(0))) : implicit;
   const residuals = keepsMass ? linearised.map((right, i) => g.sub(right, mass[i])) : linearised;
-  const jacobian = gradients(g, residuals, ({ role, index: j }) =>
-    role === "unknown" && (omits !== "coupling" || stiff![j]) ? j : undefined,
+  const jacobian = withShortLags(
+    analysis,
+    residuals,
+    gradients(g, residuals, ({ role, index: j }) =>
+      role === "unknown" && (omits !== "coupling" || stiff![j]) ? j : undefined,
+    ),
   );
   const massAt = (i: number, j: number): Expr | undefined =>
     keepsMass ? equations[i].terms.get(j) : i === j ? g.number(1) : undefined;
@@ -145,14 +164,21 @@ function formulate(analysis: Analysis, { family, omits, reported, steady, ownEnd
   const readsTime = reads([...rates, ...mass, ...peaks, ...analysis.histories.values()], "time");
   const response = responses(g, masses, jacobian);
   // A forcing that sets in from zero is known only as well as its terms, and the time, are.
-  const forced = tainted(rates, (node) => isRole(node, "time"));
+  const forced = tainted(rates, (node) => isRole(node, "time", "since") || KINKS.has(node.op));
   const forcing =
     forced.size > 0
       ? magnitudes(g, rates).map((size, i) => (forced.has(rates[i]) ? response(i, size) : g.number(0)))
       : [];
   const constraints = keepsMass ? constraintNoise(g, equations, jacobian, index > 1) : [];
   const noise = (keepsMass ? constraints : forcing).map((_, i) => g.add(constraints[i] ?? 0, forcing[i] ?? 0));
-  const columns = hoist(analysis.resolve(reported));
+  const resolved = analysis.resolve(reported);
+  const columns = hoist(resolved);
+  const conditions = switches.all.filter(({ motion }) => motion === MOTION.state).map(({ value }) => value);
+  const observed = {
+    values: [...peaks, ...(keepsMass ? equations.flatMap(({ terms }) => [...terms.values()]) : [])],
+    conditions,
+  };
+  const reportable = [...resolved.filter((x) => !reads([x], "peak", "past")), ...analysis.starts];
   const past = planPast(analysis, hoist);
   const eventful =
     steady ||
@@ -172,13 +198,21 @@ function formulate(analysis: Analysis, { family, omits, reported, steady, ownEnd
       linearlyImplicit && !omits && reads(linearised, "time", "since") ? hoist(tame(g, timeSlopes(linearised))) : [],
     ...{ columns, past },
     peaks: hoist(peaks),
+    resolution: seeding ? undefined : planResolution(g, { rates, masses, ...observed }, hoist),
+    signs: planSigns(g, signed, { rates, masses }, hoist),
+    growth: planGrowth(analysis, signed, hoist),
+    range: planRange(g, { rates, values: [...observed.values, ...conditions, ...reportable], response }, hoist),
     dissipation: analysis.dissipation,
     start: keepsMass ? planStart(g, analysis.start!, hoist) : undefined,
     agenda: eventful ? agendaOf(analysis, sliding.slides, hoist) : undefined,
     readsTime,
   };
   if (!seeding) return plain;
-  return augment(plain, { analysis, hoister, rates, jacobian, masses, resting, slides: sliding.slides }, seeding);
+  return augment(
+    plain,
+    { analysis, hoister, rates, jacobian, masses, resting, observed, slides: sliding.slides },
+    seeding,
+  );
 }
 
 /** The equations with a stiff() term, and those whose mass may be small or zero. With no mark at all, every one. */

@@ -1,8 +1,9 @@
 // Where the rates on both sides of a switch push towards it, the solution slides along it. The rate is then the mean
 // of the two that keeps it there (Filippov), in place of endless switching.
 import { gradients } from "../../expr/derivative.js";
-import type { Expr, Graph } from "../../expr/graph.js";
-import { reads, tainted } from "../../expr/search.js";
+import { type Expr, type Graph, nodesOf } from "../../expr/graph.js";
+import { isRole, reads, tainted } from "../../expr/search.js";
+import { cached } from "../../support/arrays.js";
 import { MODE } from "../layout.js";
 import { finiteOrZero } from "../structure/tangent.js";
 import { actual, MOTION, type Switch } from "./switches.js";
@@ -27,13 +28,29 @@ export function slides(
   newMode: () => number,
 ): { rates: Expr[]; slides: Map<Switch, Slide> } {
   const mode = (index: number): Expr => g.symbol("mode", index);
+  const readers = new Map<Expr, number[]>();
+  if (switches.some(({ motion }) => motion === MOTION.state)) {
+    rates.forEach((rate, i) =>
+      nodesOf([rate]).forEach((x) => isRole(x, "mode") && cached(readers, x, () => []).push(i)),
+    );
+  }
   const candidates = switches.flatMap((found) => {
     if (found.kind !== "side" || found.motion !== MOTION.state || reads([found.value], "past")) return [];
     const own = mode(found.mode);
-    const [low, high] = [-1, 1].map((side) => g.rewrite(rates, (node) => (node === own ? g.number(side) : undefined)));
     const [gradient] = gradients(g, [found.value], ({ role, index }) =>
       role === "unknown" ? index : role === "time" || role === "since" ? -1 : undefined,
     );
+    const reading = readers.get(own) ?? [];
+    if (!reading.some((i) => gradient.has(i))) return [];
+    const [low, high] = [-1, 1].map((side) => {
+      const sided = [...rates];
+      const rewritten = g.rewrite(
+        reading.map((i) => rates[i]),
+        (node) => (node === own ? g.number(side) : undefined),
+      );
+      reading.forEach((i, k) => (sided[i] = rewritten[k]));
+      return sided;
+    });
     const [below, above] = [low, high].map((side) =>
       g.mul(
         mode(MODE.direction),
@@ -43,12 +60,13 @@ export function slides(
         ),
       ),
     );
-    const changed = rates.flatMap((_, i) => (low[i] === high[i] ? [] : [i]));
+    const changed = reading.filter((i) => low[i] !== high[i]);
     // The rates that it changes, or that decide whether it slides.
     const touched = new Set([...changed, ...gradient.keys()]);
     return below === above ? [] : [{ found, low, high, below, above, changed, touched, gradient, flag: newMode() }];
   });
 
+  const others = new Set(switches.map((other) => mode(other.mode)));
   const blended = [...rates];
   const result = new Map<Switch, Slide>();
   for (const one of candidates) {
@@ -80,7 +98,6 @@ export function slides(
       g.number(1),
     );
     // A value that reads other switches may have jumped, and must find its way back to zero first.
-    const others = new Set(switches.map((other) => mode(other.mode)));
     const stays = tainted([found.value], (node) => others.has(node)).size === 0;
     const crossed = g.apply("not", g.apply("eq", actual(g, found), mode(found.mode)));
     const onSwitch = g.apply(

@@ -1,7 +1,7 @@
 // Replaces each jump in a model by a mode that holds still between restarts. The equations are then smooth within
 // every step, and the steps land on the jumps.
 import { type Expr, type Graph, nodesOf } from "../../expr/graph.js";
-import { isRole, tainted } from "../../expr/search.js";
+import { tainted } from "../../expr/search.js";
 import { cached } from "../../support/arrays.js";
 
 /** How an expression changes between restarts. `linear` is linear in time, and `time` any other function of it. */
@@ -18,11 +18,7 @@ export interface Switch {
   below: boolean;
 }
 
-const JUMPS = new Set(["lt", "le", "sign", "floor", "ceil", "mod"]);
 const PARTIAL = new Set(["sqrt", "log", "log1p", "log10", "pow", "asin", "acos"]);
-
-export const countStateJumps = (roots: readonly Expr[]): number =>
-  [...tainted(roots, (node) => isRole(node, "unknown"))].filter(({ op }) => JUMPS.has(op)).length;
 
 export class Switches {
   /** Each comes after those that its value reads. */
@@ -35,14 +31,14 @@ export class Switches {
     private readonly newMode: () => number,
   ) {}
 
-  /** Locks the jumps of expressions, up to those of the given motion. */
-  lock(roots: readonly Expr[], most: number): Expr[] {
+  /** Replaces the jumps of expressions by modes. */
+  lock(roots: readonly Expr[]): Expr[] {
     const { g } = this;
     const partial = tainted(roots, ({ op }) => PARTIAL.has(op));
     return g.rewrite(roots, (node, args) => {
       if (node.op === "number" || node.op === "symbol") return node;
       const motion = Math.max(...args.map((x) => this.motionOf(x)));
-      if (motion === MOTION.none || motion > most) return undefined;
+      if (motion === MOTION.none) return undefined;
       if (node.op !== "select") return this.locked(node.op, args, motion);
       if (args[0] === node.args[0] || !node.args.slice(1).some((x) => partial.has(x))) return undefined;
       // A trial stage may take a branch beyond its condition, where it need not be defined. It is then continued
@@ -54,6 +50,13 @@ export class Switches {
       const usable = g.apply("and", g.apply("finite", node), g.apply("finite", eased));
       return g.apply("select", g.apply("finite", held), held, g.apply("select", usable, eased, node));
     });
+  }
+
+  /** Makes steps end on the kinks of expressions, which stay as they are. */
+  locateKinks(roots: readonly Expr[]): void {
+    for (const { op, args } of nodesOf(roots)) {
+      if (op === "abs" || op === "min" || op === "max") this.lock([this.g.apply("lt", args[0], args[1] ?? 0)]);
+    }
   }
 
   /** Whether some switch changes one of the expressions. */

@@ -1,15 +1,16 @@
 // Turns a problem into the larger one that holds its tangents too.
 import type { Gradient } from "../../expr/derivative.js";
 import { type Expr, type Graph, isNumber } from "../../expr/graph.js";
-import { NEVER } from "../../model/system.js";
 import { reads } from "../../expr/search.js";
+import { NEVER } from "../../model/system.js";
 import { range } from "../../support/arrays.js";
 import type { Elimination } from "../algebra/elimination.js";
+import { type Formulas, planResolution } from "../resolution/plan.js";
 import { magnitudes } from "../structure/magnitude.js";
 import type { Analysis } from "../symbolic/analysis.js";
 import { constraintNoise, responses } from "../symbolic/noise.js";
-import { restFormulas } from "../symbolic/rest.js";
 import type { Problem } from "../symbolic/problem.js";
+import { restFormulas } from "../symbolic/rest.js";
 import type { Slide } from "../symbolic/sliding.js";
 import type { StartPlan } from "../symbolic/start.js";
 import type { Switch } from "../symbolic/switches.js";
@@ -31,6 +32,7 @@ export interface Workings {
   /** The diagonal of the mass matrix. */
   readonly masses: readonly Expr[];
   readonly resting: readonly Expr[];
+  readonly observed: Pick<Formulas, "values" | "conditions">;
   readonly slides: ReadonlyMap<Switch, Slide>;
 }
 
@@ -102,6 +104,7 @@ export function augment(plain: Problem, workings: Workings, seeding: Seeding): P
     past = { ...past, tracked: tracked!, histories: [...histories.slice(0, terms.length), ...tangents, ...slopes] };
   }
   const drift = withTangents(exact, plain.drift);
+  const { values, conditions } = workings.observed;
   return {
     ...plain,
     ...(plain.plan && coupled(g, plain.plan, plain.matrix, count, method === "direct" ? [] : exact)),
@@ -113,6 +116,12 @@ export function augment(plain: Problem, workings: Workings, seeding: Seeding): P
     implicit: withTangents(flow, plain.implicit),
     peaks: withTangents(timed, plain.peaks),
     mass: withTangents(exact, plain.mass),
+    // A forcing with an amplitude of zero still drives the tangents.
+    resolution: planResolution(
+      g,
+      { rates: withTangents(exact, rates), masses, values: hoist(values), conditions: hoist(conditions) },
+      hoist,
+    ),
     noise: [...range(n).map((i) => plain.noise[i] ?? g.number(0)), ...noise],
     drift: [...plain.drift, ...tame(g, drift.slice(plain.drift.length))],
     start: plain.start && augmentStart(g, plain.start, n, deriver, followed?.delays),

@@ -1,0 +1,135 @@
+// Finds the groups of unknowns that can multiply themselves from a small seed, as prey, infected people or a virus do.
+// Near zero such a block is a linear system, so an error keeps its relative size however far the block falls and rises.
+import { gradients } from "../../expr/derivative.js";
+import { evaluate } from "../../expr/evaluate.js";
+import { type Expr, type Graph, isNumber, nodesOf, type SymbolExpr } from "../../expr/graph.js";
+import { isRole, reads } from "../../expr/search.js";
+import { range } from "../../support/arrays.js";
+import { stronglyConnected } from "../../support/components.js";
+import { postorder } from "../../support/postorder.js";
+
+/** Functions that are zero where their first argument is. */
+const ZERO_AT_ZERO = new Set(["neg", "stiff", "div", "pow", "sqrt", "abs", "sin", "tan", "asin", "atan", "sinh", "tanh", "expm1", "log1p"]); // prettier-ignore
+
+/** The arguments that make a node zero if all of them are. A product is zero if either factor is. */
+function zeroMaking({ op, args }: Expr): readonly Expr[] {
+  if (op === "select") return args.slice(1);
+  return ZERO_AT_ZERO.has(op) ? args.slice(0, 1) : ["add", "sub", "mul", "min", "max"].includes(op) ? args : [];
+}
+
+/**
+ * The unknowns that feed unknown `i`. Of the two factors of a product, only the one with the lower `rank` counts, so
+ * that the infected feed the exposed in `S*I`, and the susceptible do not.
+ */
+function feeders(rate: Expr, rank: (unknown: number) => number, delayed: (term: number) => number): number[] {
+  const unknownOf = (x: Expr): number | undefined =>
+    x.op !== "symbol" ? undefined : x.role === "unknown" ? x.index : x.role === "past" ? delayed(x.index) : undefined;
+  const ranks = new Map<Expr, number>();
+  for (const node of postorder([rate], zeroMaking)) {
+    const [unknown, inner] = [unknownOf(node), zeroMaking(node).map((x) => ranks.get(x)!)];
+    // A sum is zero only if all its terms are, so it ranks as its worst.
+    const combined = node.op === "mul" ? Math.min(...inner) : inner.length > 0 ? Math.max(...inner) : Infinity;
+    ranks.set(node, isNumber(node, 0) ? -Infinity : unknown === undefined ? combined : rank(unknown));
+  }
+  const chosen = (node: Expr): readonly Expr[] =>
+    node.op === "mul" ? node.args.filter((x) => ranks.get(x) === ranks.get(node)) : zeroMaking(node);
+  return postorder([rate], chosen).flatMap((node) => unknownOf(node) ?? []);
+}
+
+/** The cycles of unknowns that feed each other, and each other unknown alone. `starts` are the usual start values. */
+export function feedbackBlocks(
+  rates: readonly (Expr | undefined)[],
+  starts: readonly number[],
+  delayed: (term: number) => number,
+): number[][] {
+  const edges = (rank: (i: number, j: number) => number): number[][] =>
+    rates.map((rate, i) => (rate ? feeders(rate, (j) => rank(i, j), delayed).filter((j) => rates[j]) : []));
+  const component = new Map(stronglyConnected(edges(() => Infinity)).flatMap((group) => group.map((i) => [i, group])));
+  const rank = (i: number, j: number): number =>
+    j === i ? -1 : component.get(j) === component.get(i) ? Math.abs(starts[j]) || 0 : Infinity;
+  return stronglyConnected(edges(rank)).filter(([i]) => rates[i]);
+}
+
+/** A block where all its unknowns are zero. */
+export interface Linearisation {
+  /** The rates that remain. */
+  readonly supply: readonly Expr[];
+  /** The Jacobian by the block's own unknowns, where a delayed one counts as the present one. */
+  readonly jacobian: readonly ReadonlyMap<number, Expr>[];
+}
+
+export function linearise(
+  g: Graph,
+  block: readonly number[],
+  rates: readonly Expr[],
+  delayed: (term: number) => number,
+): Linearisation {
+  const positions = new Map(block.map((i, k) => [i, k]));
+  const positionOf = ({ role, index }: SymbolExpr): number | undefined =>
+    role === "unknown" ? positions.get(index) : role === "past" ? positions.get(delayed(index)) : undefined;
+  const atZero = (roots: readonly Expr[]): Expr[] =>
+    g.rewrite(roots, (node, args) => {
+      const isOwn = node.op === "symbol" && positionOf(node) !== undefined;
+      const vanishes =
+        node.op === "mul" ? args.some((x) => isNumber(x, 0)) : ["div", "pow"].includes(node.op) && isNumber(args[0], 0);
+      return isOwn || vanishes ? g.number(0) : undefined;
+    });
+  const rows = gradients(g, rates, positionOf);
+  const entries = atZero(rows.flatMap((row) => [...row.values()]));
+  let next = 0;
+  return {
+    supply: atZero(rates),
+    jacobian: rows.map((row) => new Map([...row.keys()].map((j) => [j, entries[next++]]))),
+  };
+}
+
+export const entriesOf = ({ jacobian }: Linearisation): Expr[] => jacobian.flatMap((row) => [...row.values()]);
+
+/** The number of random points at which a block is tested. */
+const SAMPLES = 60;
+/** Beyond this many multiplications at one point, a block is taken to grow. */
+const MAX_WORK = 2e5;
+/** A pivot within this share of its diagonal entry is zero, as that of a conserved total is. */
+const ZERO_PIVOT = 1e-9;
+
+/**
+ * Whether the matrix has a growing mode. One with no negative entry off its diagonal has none exactly if its negative
+ * is an M-matrix, which the signs of its pivots show. A positive diagonal entry also stands for a growing oscillation.
+ */
+function grows(rows: Map<number, number>[]): boolean {
+  if (rows.some((row, i) => (row.get(i) ?? 0) > 0)) return true;
+  rows.forEach((row, i) => row.set(i, (row.get(i) ?? 0) * (1 + ZERO_PIVOT)));
+  const below = rows.map(() => new Set<number>());
+  rows.forEach((row, i) => row.forEach((_, j) => i > j && below[j].add(i)));
+  let work = 0;
+  return rows.some((row, k) => {
+    const pivot = row.get(k)!;
+    for (const i of pivot < 0 ? below[k] : []) {
+      const multiplier = rows[i].get(k)! / pivot;
+      for (const [j, entry] of row) {
+        if (j <= k) continue;
+        rows[i].set(j, (rows[i].get(j) ?? 0) - multiplier * entry);
+        if (i > j) below[j].add(i);
+      }
+      work += row.size;
+    }
+    return pivot > 0 || work > MAX_WORK;
+  });
+}
+
+/** Whether the block grows at one of many random points. `draw` gives the value of a symbol from a uniform generator. */
+export function canGrow(block: Linearisation, draw: (symbol: SymbolExpr, random: () => number) => number): boolean {
+  const entries = entriesOf(block);
+  // Park and Miller's generator. A fixed seed makes the same kernel every time.
+  let state = 20_240_229;
+  const random = (): number => (state = (state * 48_271) % 2_147_483_647) / 2_147_483_647;
+  return range(nodesOf(entries).some(({ op }) => op === "symbol") ? SAMPLES : 1).some(() => {
+    const values = evaluate(entries, (symbol) => draw(symbol, random));
+    let next = 0;
+    return grows(block.jacobian.map((row) => new Map([...row.keys()].map((j) => [j, values[next++] || 0]))));
+  });
+}
+
+export const isForced = (block: Linearisation): boolean => reads(entriesOf(block), "time", "since", "mode");
+export const isConstant = (block: Linearisation): boolean =>
+  nodesOf(entriesOf(block)).every((node) => node.op !== "symbol" || isRole(node, "input"));

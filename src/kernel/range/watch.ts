@@ -1,0 +1,75 @@
+// Fails a member in f32 or df64 whose formulas overflow, or whose time is too coarse for its forcing.
+import type { Bool, Index, Real } from "../../program/values.js";
+import { type Store, times, type Vec } from "../algebra/space.js";
+import type { Field } from "../dynamics.js";
+import type { Lane } from "../lane.js";
+import type { RangePlan } from "./plan.js";
+
+/** An overflow may change a reported value by this share, or by an amount that is next to zero in f32. */
+const VALUE_TOLERANCE = { relative: 1e-5, absolute: 1e-30 };
+/** The rounding of the time may move an unknown, in one step, by this share of its peak. A choice: 3 digits remain. */
+const MAX_TIME_ERROR = 3e-4;
+
+export class RangeWatch {
+  private readonly fields: Record<"operands" | "rateChanges" | "values" | "timeErrors", Field>;
+  /** For each forced unknown, the largest error from the time so far, and its own largest size. */
+  private readonly worst: Store;
+  private readonly peak: Store;
+
+  constructor(
+    private readonly lane: Lane,
+    private readonly plan: RangePlan,
+  ) {
+    const { model, memory } = lane;
+    this.fields = {
+      operands: model.field(plan.operands),
+      rateChanges: model.field(plan.rateChanges),
+      values: model.field(plan.values),
+      timeErrors: model.field(plan.timeErrors),
+    };
+    [this.worst, this.peak] = [memory.vector(plan.forced.length), memory.vector(plan.forced.length)];
+  }
+
+  start(): void {
+    for (const store of [this.worst, this.peak]) store.set(this.lane.space.zero);
+  }
+
+  /** Called before the lane takes a step of length `h` to the state `next`. */
+  check(h: Real, next: Vec): void {
+    const { lane, plan, fields, worst, peak } = this;
+    const { b, space, clock, tolerance, y } = lane;
+    const end = clock.time(h);
+    if (plan.operands.length > 0) {
+      const size = space.largest(fields.operands(end, next), plan.operands.length);
+      b.if(size.isFinite().not(), () => {
+        const count = plan.values.length / 2;
+        const values = fields.values(end, next);
+        const { relative, absolute } = VALUE_TOLERANCE;
+        // A value that is not finite is reported where it is used.
+        const change: Vec = (k) =>
+          values(k)
+            .isFinite()
+            .select(values(k.add(count)).sub(values(k)).div(values(k).abs().mul(relative).add(absolute)), 0);
+        const error = tolerance
+          .norm(times(fields.rateChanges(end, next), h), y, next, undefined, lane.problem.size)
+          .add(space.largest(change, count));
+        lane.endIf(error.isFinite().and(error.le(1)).not(), "overflow");
+      });
+    }
+    if (plan.forced.length === 0) return;
+    const [errors, unknown] = [fields.timeErrors(end, next, { length: () => h }), space.table(plan.forced)];
+    worst.set((k) => worst(k).max(errors(k).mul(b.format.epsilon)));
+    peak.set((k) =>
+      peak(k)
+        .max(y(unknown(k)).abs())
+        .max(next(unknown(k)).abs()),
+    );
+  }
+
+  /** Whether the time was too coarse. That is known only at the end, when each unknown has shown its size. */
+  get timeTooCoarse(): Bool {
+    const { b, space } = this.lane;
+    const exceeds = (k: Index): Bool => this.worst(k).gt(this.peak(k).mul(MAX_TIME_ERROR));
+    return space.fold(b.bool(false), (any, k) => any.or(exceeds(k)), this.plan.forced.length);
+  }
+}

@@ -1,0 +1,96 @@
+// Finds the unknowns whose equations keep them from going below zero: the rate of each is not negative where it is zero
+// and the others are not negative. Such a system is called quasi-positive.
+import { evaluate } from "../../expr/evaluate.js";
+import { type Expr, nodesOf, type SymbolExpr } from "../../expr/graph.js";
+import { isRole, tainted } from "../../expr/search.js";
+import { range } from "../../support/arrays.js";
+import { postorder } from "../../support/postorder.js";
+
+/** The signs that a value can have, as bits. A value with neither is zero. */
+const [ZERO, POSITIVE, NEGATIVE, ANY] = [0, 1, 2, 3];
+
+const signOf = (value: number): number => (value > 0 ? POSITIVE : value < 0 ? NEGATIVE : value === 0 ? ZERO : ANY);
+const negated = (sign: number): number => ((sign & POSITIVE) << 1) | ((sign & NEGATIVE) >> 1);
+const product = (x: number, y: number): number => (x & POSITIVE ? y : ZERO) | (x & NEGATIVE ? negated(y) : ZERO);
+
+const KEEP_SIGN = new Set(["stiff", "sign", "tanh", "atan", "asin", "sinh", "expm1", "log1p"]);
+const POSITIVE_VALUED = new Set(["exp", "cosh", "acos", "lt", "le", "eq", "and", "or", "not", "finite"]);
+
+function signOfOperation({ op, args }: Expr, [x, y, z]: number[]): number {
+  if (KEEP_SIGN.has(op)) return x;
+  if (POSITIVE_VALUED.has(op)) return POSITIVE;
+  switch (op) {
+    case "neg":
+      return negated(x);
+    case "add":
+      return x | y;
+    case "sub":
+      return x | negated(y);
+    case "mul":
+      return args[0] === args[1] ? x && POSITIVE : product(x, y);
+    case "div":
+      return product(x, y || POSITIVE);
+    case "abs":
+    case "sqrt":
+      return x && POSITIVE;
+    case "pow":
+      return x & NEGATIVE ? ANY : x === ZERO && y === POSITIVE ? ZERO : POSITIVE;
+    case "max":
+      return ((x | y) & POSITIVE) | (x & y & NEGATIVE);
+    case "min":
+      return ((x | y) & NEGATIVE) | (x & y & POSITIVE);
+    case "select":
+      return y | z;
+    default:
+      return x === ZERO && (op === "sin" || op === "tan") ? ZERO : ANY;
+  }
+}
+
+/**
+ * `rates` has the derivative of each unknown, or nothing for one that must stay free. `typical` gives the inputs.
+ *
+ * The proof takes each part that reads only inputs to have its usual sign, and each that reads the time or a switch to
+ * have the sign that helps. That need not hold for every member, so a lane confirms it before it acts.
+ */
+export function quasiPositive(rates: readonly (Expr | undefined)[], typical: (symbol: SymbolExpr) => number): number[] {
+  const roots = rates.filter((rate) => rate !== undefined);
+  const ofState = tainted(roots, (node) => isRole(node, "unknown", "past"));
+  const varying = tainted(roots, (node) => node.op === "symbol" && node.role !== "input");
+  const constants = nodesOf(roots).filter((node) => !varying.has(node));
+  const usual = new Map(evaluate(constants, typical).map((value, k) => [constants[k], value]));
+  const kept = new Set(range(rates.length).filter((i) => rates[i]));
+
+  /** A forcing that is added is left to the lane, and one that multiplies counts as positive. */
+  function holds(i: number): boolean {
+    const signs = new Map<Expr, number>();
+    const isTerm = (parent: Expr, x: Expr): boolean =>
+      varying.has(x) && !ofState.has(x) && (parent.op === "add" || parent.op === "sub");
+    const summands = new Set(postorder([rates[i]!], (x) => (["add", "sub", "neg"].includes(x.op) ? x.args : [])));
+    for (const node of postorder([rates[i]!], (x) => (ofState.has(x) ? x.args : []))) {
+      const sign = (): number => {
+        if (node.op === "number") return signOf(node.value);
+        if (!varying.has(node)) return signOf(usual.get(node)!) || POSITIVE;
+        if (!ofState.has(node)) return POSITIVE;
+        if (node.op !== "symbol") {
+          const inner = node.args.map((x) => (summands.has(node) && isTerm(node, x) ? ZERO : signs.get(x)!));
+          return signOfOperation(node, inner);
+        }
+        return node.role === "past" ? POSITIVE : node.index === i ? ZERO : kept.has(node.index) ? POSITIVE : ANY;
+      };
+      signs.set(node, sign());
+    }
+    return (signs.get(rates[i]!)! & NEGATIVE) === 0;
+  }
+
+  const readers = rates.map((): number[] => []);
+  for (const i of kept) {
+    for (const node of nodesOf([rates[i]!]))
+      if (node.op === "symbol" && node.role === "unknown") readers[node.index].push(i);
+  }
+  // An unknown that loses its proof takes with it those that relied on its sign.
+  for (const queue = [...kept]; queue.length > 0;) {
+    const i = queue.pop()!;
+    if (kept.has(i) && !holds(i) && kept.delete(i)) queue.push(...readers[i]);
+  }
+  return [...kept];
+}
