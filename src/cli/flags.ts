@@ -90,7 +90,8 @@ const RUN_FLAGS: Flags = {
       help: "the most steps that one member may try (default: about 100000; no limit if fixed)",
     },
     { usage: "--nonnegative <names>", help: "unknowns to keep at zero or above", repeatable: true },
-    { usage: "--audit", help: "check some members in f64 afterwards (default: if auto takes f32 or df64)" },
+    { usage: "--audit", help: "check some members by another method afterwards (default: if that costs little)" },
+    { usage: "--no-audit", help: "leave that check out" },
     { usage: "--trace <member>", help: "solve that member alone, and list its steps in place of the rows" },
   ],
   Hardware: [

@@ -94,6 +94,8 @@ export async function optionsFrom(
   const columns = one("--columns", parseNames);
   checkDistinct(columns ?? [], " in --columns");
 
+  if (typed.has("--audit") && typed.has("--no-audit"))
+    throw new LanewiseError("--audit and --no-audit contradict each other. Keep one.");
   const method = word("--method");
 
   const options: Options = {
@@ -115,7 +117,7 @@ export async function optionsFrom(
     sensMethod: word("--sens-method") as Options["sensMethod"],
     backend: backendOf(word("--backend")),
     precision: word("--precision") as Options["precision"],
-    audit: typed.has("--audit") || undefined,
+    audit: typed.has("--no-audit") ? false : typed.has("--audit") || undefined,
     dt: one("--dt", parseNumber),
     maxDt: one("--max-dt", parseNumber),
     rtol: one("--rtol", parseNumber),

@@ -37,7 +37,7 @@ function outcome({ members, stopped, failed }: Report): string {
 function auditLine({ verdict, members, error }: Audit): string {
   if (verdict === "unchecked") return "no member could be compared";
   const word = verdict === "accurate" ? "as the tolerance allows" : "see the warning";
-  return `largest error ${short(error, 2)} in ${counted(members, "member")} solved again in f64: ${word}`;
+  return `largest error ${short(error, 2)} in ${counted(members, "member")} solved again by another method: ${word}`;
 }
 
 /** What a person wants to know after a run. `output` says what was written where. */

@@ -61,10 +61,15 @@ export class Merger {
   }
 
   /** Notes what is not there, for `checkComplete`. */
-  readonly survey: Source = { parallel: 1, get: (task) => Promise.resolve(this.find(task)) };
+  readonly survey: Source = {
+    parallel: 1,
+    lacks: (task) => this.lacks(task),
+    get: (task) => Promise.resolve(this.find(task)),
+  };
 
   readonly source: Source = {
     parallel: 1,
+    lacks: (task) => this.lacks(task),
     get: async (task) => {
       const result = await this.survey.get(task);
       if (result) return result;
@@ -80,6 +85,10 @@ export class Merger {
       "The shards counted into different bins, since their devices differ in the last digits. Copy the folders into " +
         "one, and give the run's command with that as --resume and no --shard.",
     );
+  }
+
+  private lacks(task: Task): boolean {
+    return !this.folders.some((folder) => folder.result(task)?.run === this.id);
   }
 
   private find(task: Task): RangeResult | undefined {

@@ -4,7 +4,7 @@ import type { Access } from "../ensemble/access.js";
 import type { Options } from "../ensemble/options.js";
 import type { Request } from "../ensemble/request.js";
 import type { Report } from "../ensemble/result.js";
-import { isAudited, type Run } from "../ensemble/run.js";
+import { requiresAudit, type Run } from "../ensemble/run.js";
 import { type Plan, Solver } from "../ensemble/solver.js";
 import type { Model } from "../model/system.js";
 import type { Precision } from "../program/ir.js";
@@ -24,6 +24,8 @@ const MOST_GROUPS = 64;
 export interface Source {
   /** The most tasks that are worth asking for at once. */
   readonly parallel: number;
+  /** For a source that cannot solve: whether it does not have the result. */
+  lacks?(task: Task): boolean;
   /** Only in a survey may there be no result. */
   get(task: Task, binning?: Content): Promise<RangeResult | undefined>;
 }
@@ -99,6 +101,9 @@ function accessTo(request: Request, source: Source, cutting: Cutting, counted: (
   };
 }
 
+/** With this many members, or this few steps in all, an audit costs little. */
+const CHEAP_AUDIT = { members: 10_000, steps: 20_000 };
+
 export class RangedSolver extends Solver {
   /** Of the last run, as its study laid them out. */
   members = 0;
@@ -125,7 +130,14 @@ export class RangedSolver extends Solver {
     });
     const audit = async (): Promise<void> => {
       const { precision, survey } = this.cutting;
-      if (!isAudited(options, precision) || (survey && survey.index > 1)) return;
+      const required = requiresAudit(options, precision);
+      const { members, steps } = this.reports.report;
+      const cheap =
+        options.audit === undefined &&
+        (this.members >= CHEAP_AUDIT.members || (members === this.members && steps <= CHEAP_AUDIT.steps));
+      if (!(required || cheap) || (survey && survey.index > 1)) return;
+      // The folders of release 0.1.0 have only those audits that were required.
+      if (!required && this.source.lacks?.({ kind: "audit" })) return;
       const result = await this.source.get({ kind: "audit" });
       if (result) this.reports.addAudit(result.report);
     };

@@ -6,8 +6,8 @@ import { chunks, type Piece } from "../scheduler/chunks.js";
 import { countsOf } from "../scheduler/digest.js";
 import { digestWith, solveAll } from "../scheduler/fallback.js";
 import { type Binning, BLOCK, type Reduced } from "../summary/reduce.js";
+import type { AuditSample } from "./audit/sample.js";
 import type { Request } from "./request.js";
-import type { Suspects } from "./suspects.js";
 import type { Tally } from "./tally.js";
 
 export interface Access {
@@ -32,7 +32,7 @@ export function accessTo(
   precision: Precision,
   tally: Tally,
   counted: () => void,
-  suspects?: Suspects,
+  sample?: AuditSample,
 ): Access {
   function used(count: number, columns: Float64Array[]): Inputs {
     // Start and end times keep their digits, as the clock does.
@@ -52,7 +52,7 @@ export function accessTo(
       };
       for await (const piece of chunks(engine, { first, count, chunkSize, unit: 1 }, work)) {
         tally.add(countsOf(piece.batch, piece.inputs), piece.first, piece.retried);
-        suspects?.watch(piece.batch, (i) => piece.first + i);
+        sample?.watch(piece.batch, (i) => piece.first + i);
         counted();
         yield piece;
       }

@@ -8,7 +8,10 @@ const isRecord = (value: unknown): boolean =>
 const isNumber = (value: unknown): boolean => typeof value === "number";
 const isText = (value: unknown): boolean => typeof value === "string";
 
-const KINDS: Record<keyof Options, [description: string, test: (value: unknown) => boolean]> = {
+const KINDS: Record<
+  Exclude<keyof Options, "atolFactor" | "frozen">,
+  [description: string, test: (value: unknown) => boolean]
+> = {
   from: ["a number", isNumber],
   to: ["a number", isNumber],
   set: ["an object of numbers by name", isRecord],
@@ -52,7 +55,7 @@ export function checkKinds(options: Options): Options {
     if (!Object.hasOwn(KINDS, name)) {
       throw new LanewiseError(`There is no option "${name}".${suggestion(name, Object.keys(KINDS))}`);
     }
-    const [description, test] = KINDS[name as keyof Options];
+    const [description, test] = KINDS[name as keyof typeof KINDS];
     if (value === null || !test(value)) throw new LanewiseError(`\`${name}\` must be ${description}.`);
   }
   return Object.fromEntries(entries);

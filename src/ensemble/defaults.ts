@@ -45,6 +45,7 @@ export function settingsOf(request: Request, analysis: Analysis, precision: Prec
     direction,
     dt,
     maxDt,
+    atolFactor: request.atolFactor ?? 1,
     varied,
     saves,
     rtol,

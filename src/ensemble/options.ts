@@ -76,7 +76,7 @@ export interface Options<Input extends string = string> {
   backend?: "auto" | "webgpu" | "webgl" | "cpu";
   /** A precision that is named is used or refused. `df64` is two f32 on WebGPU, for 13 digits. Default: `auto`. */
   precision?: "auto" | "f32" | "f64" | "df64";
-  /** Checks some members in f64 afterwards. Default: if `precision` is `auto`, and comes to f32 or df64. */
+  /** Checks some members afterwards, by another method in f64. Default: if that costs little, or `auto` takes f32 or df64. */
   audit?: boolean;
   /** CPU threads. Default: one for each core. */
   threads?: number;
@@ -88,4 +88,8 @@ export interface Options<Input extends string = string> {
   /** Ends the run early, which then rejects with the signal's reason. */
   signal?: AbortSignal;
   onProgress?: (progress: Progress) => void;
+  /** @internal For the audit: multiplies the default absolute tolerances. */
+  atolFactor?: number;
+  /** @internal For the audit: time stands still and no event fires, as on the way to a steady start. */
+  frozen?: boolean;
 }

@@ -18,6 +18,7 @@ export interface Library {
 
 interface Planned {
   readonly method: Method;
+  readonly analysis: Analysis;
   /** Without tangents. */
   readonly plain: Problem;
   on(backend: Backend): Phase;
@@ -64,6 +65,7 @@ function plan(request: Request, library: Library, frozen: boolean, role: Role, t
   const phases = new Map<Backend, Phase>();
   return {
     method,
+    analysis,
     plain,
     on: (backend) => cached(phases, backend, () => tracing?.(on(backend), analysis.names) ?? on(backend)),
   };
@@ -76,11 +78,17 @@ export function phasesOf(
   request: Request,
   library: Library,
   tracing?: Tracing,
-): { method: Method; plain: Problem; phases: Phases } {
+): Omit<Planned, "on"> & { phases: Phases } {
   const { system, set, varied, fromSteady, stepping, sens } = request;
   const logarithmic = sens?.relative ?? false;
   if (!fromSteady) {
-    const main = plan(request, library, false, { muted: [], givenStart: false, logarithmic }, tracing);
+    const main = plan(
+      request,
+      library,
+      request.frozen ?? false,
+      { muted: [], givenStart: false, logarithmic },
+      tracing,
+    );
     return { ...main, phases: (backend) => ({ main: main.on(backend) }) };
   }
 

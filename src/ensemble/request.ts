@@ -19,7 +19,7 @@ import { derivativeNames, findSens, type Sens } from "./sens.js";
 import { findSpans, type Spans } from "./span.js";
 import { findTables } from "./tables.js";
 
-export interface Request extends Omit<Heading, "sens">, Spans {
+export interface Request extends Omit<Heading, "sens">, Spans, Pick<Options, "atolFactor" | "frozen"> {
   readonly sens?: Sens;
   readonly system: System;
   /** The saved times that all members share. */
@@ -90,6 +90,8 @@ export function request(system: System, options: Options): Request {
     fromSteady: fromSteady && findSteadyInputs(system, fromSteady),
     nonnegative: findNonnegative(system, options.nonnegative),
     tables: findTables(system, options.table),
+    atolFactor: options.atolFactor,
+    frozen: options.frozen,
     atol: findAtol(system, options.atol),
     precision: oneOf("precision", options.precision ?? "auto", ["auto", "f32", "f64", "df64"]),
     threads: threads === undefined ? undefined : whole("threads", threads, LIMITS.threads),

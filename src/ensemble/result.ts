@@ -57,13 +57,14 @@ export interface Failure {
   readonly advice: string;
 }
 
-/** What solving some members again, in f64 at a tighter tolerance, showed. */
+/** What solving some members again, by another method in f64 at tighter tolerances, showed. */
 export interface Audit {
   /**
-   * `accurate`, or the cause of an error far beyond the tolerance: the `rounding` of the precision, the `steps`, or a
-   * `sensitive` solution, as in chaos. `unchecked` if no member could be compared.
+   * `accurate`, or the cause of an error far beyond the tolerance: the `rounding` of the precision, a value that was
+   * lost under `atol`, a brief `feature` that a step passed over, the errors of the `steps`, or a `sensitive` solution,
+   * as in chaos. `unchecked` if no member could be compared.
    */
-  readonly verdict: "accurate" | "rounding" | "steps" | "sensitive" | "unchecked";
+  readonly verdict: "accurate" | "rounding" | "atol" | "feature" | "steps" | "sensitive" | "unchecked";
   readonly members: number;
   /** The largest relative error. */
   readonly error: number;

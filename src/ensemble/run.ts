@@ -7,14 +7,17 @@ import type { Compiler } from "../scheduler/compiler.js";
 import { cached } from "../support/arrays.js";
 import { LanewiseError } from "../support/errors.js";
 import { type Access, accessTo } from "./access.js";
-import { audit } from "./audit.js";
+import type { AuditBudget } from "./audit/budget.js";
+import { auditRun } from "./audit/index.js";
+import { AuditSample } from "./audit/sample.js";
 import { rtolOf } from "./defaults.js";
 import type { Options } from "./options.js";
 import { type Library, phasesOf, type Tracing } from "./phases.js";
 import { judgePrecision } from "./precision.js";
 import type { Request } from "./request.js";
 import type { Audit, Report, Result } from "./result.js";
-import { Suspects } from "./suspects.js";
+import { costOf } from "./seeding.js";
+import { methodUnlike } from "./suitability.js";
 import { Tally } from "./tally.js";
 import { warningsOf } from "./warnings.js";
 
@@ -30,6 +33,7 @@ export interface Run {
 export interface Workshop {
   readonly compiler: Compiler;
   readonly library: Library;
+  readonly budget: AuditBudget;
   /** Solves the same model under these options alone. */
   readonly solve: (options: Options) => Promise<Result>;
 }
@@ -37,7 +41,8 @@ export interface Workshop {
 /** Without a reason, each abort would make an exception with a stack trace. */
 const OVER = new Error("The run has ended.");
 
-export function isAudited({ audit, precision: wished = "auto" }: Options, precision: string): boolean {
+/** Whether a run is audited whatever that costs. */
+export function requiresAudit({ audit, precision: wished = "auto" }: Options, precision: string): boolean {
   return audit ?? (wished === "auto" && precision !== "f64");
 }
 
@@ -45,14 +50,14 @@ export function isAudited({ audit, precision: wished = "auto" }: Options, precis
 export async function prepareRun(
   request: Request,
   options: Options,
-  { compiler, library, solve }: Workshop,
+  { compiler, library, budget, solve }: Workshop,
   tracing?: Tracing,
 ): Promise<Run> {
   const { device, signal, onProgress } = options;
   signal?.throwIfAborted();
   const began = performance.now();
   const { members, stepping, backend } = request;
-  const { method, plain: problem, phases } = phasesOf(request, library, tracing);
+  const { method, analysis, plain: problem, phases } = phasesOf(request, library, tracing);
   const ended = new AbortController();
   const verdicts = new Map<string, ReturnType<Wish["judge"]>>();
   const wish: Wish = {
@@ -96,9 +101,30 @@ export async function prepareRun(
   const { choice } = built;
   const tally = new Tally(request.inputs);
   const clock = { compileMs: performance.now() - began, solveMs: 0 };
-  const suspects = isAudited(options, choice.precision) ? new Suspects(members.count) : undefined;
+  const sample = options.audit === false ? undefined : new AuditSample(members.count);
   let audited: Audit | undefined;
   let read = false;
+
+  async function audit(access: Access, sample: AuditSample): Promise<void> {
+    const { precision } = choice;
+    const ran = { ...options, method: options.method ?? method.name, rtol: rtolOf(request, precision) };
+    const otherMethod = methodUnlike(method, request, analysis)?.name;
+    const { steps, rejected, members } = tally.counts;
+    const work = {
+      stepCost: costOf(problem, method, problem.index > 1) * (1 + (request.sens?.names.length ?? 0)),
+      steps: steps + rejected,
+      members,
+    };
+    const affordable = requiresAudit(options, precision)
+      ? undefined
+      : (wanted: number) => budget.grant(problem, work, wanted);
+    const found = await auditRun(
+      { request, precision, ran, otherMethod, solve },
+      { access, sample, affordable, isFirst: budget.isFirst(problem) },
+    );
+    audited = found.audit;
+    built.warnings.push(...found.warnings);
+  }
 
   return {
     async *read(work) {
@@ -116,12 +142,9 @@ export async function prepareRun(
         onProgress?.({ done: tally.members, total: members.count });
       };
       try {
-        const access = accessTo(request, built, choice.precision, tally, counted, suspects);
+        const access = accessTo(request, built, choice.precision, tally, counted, sample);
         yield* work(access);
-        if (suspects) {
-          const ran = { ...options, method: options.method ?? method.name, rtol: rtolOf(request, choice.precision) };
-          audited = await audit({ request, ran, access, suspects, solve, warn: (text) => built.warnings.push(text) });
-        }
+        if (sample) await audit(access, sample);
       } catch (error) {
         throw explained(error);
       } finally {

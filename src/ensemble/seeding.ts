@@ -40,7 +40,7 @@ function seedingOf(sens: Sens, { defaults, size }: Problem, perLane: number, rol
 const costs = new WeakMap<Problem, Map<Method, number>>();
 
 /** It walks all formulas, which takes longer than a short run does. `pivoting` follows from the problem. */
-function costOf(problem: Problem, method: Method, pivoting: boolean): number {
+export function costOf(problem: Problem, method: Method, pivoting: boolean): number {
   if (!costs.has(problem)) costs.set(problem, new Map());
   return cached(costs.get(problem)!, method, () => stepCost({ problem, method, pivoting }));
 }

@@ -8,6 +8,7 @@ import { Compiler } from "../scheduler/compiler.js";
 import { cached } from "../support/arrays.js";
 import { LanewiseError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
+import { AuditBudget } from "./audit/budget.js";
 import { checkKinds } from "./check.js";
 import { chunkViews } from "./chunk.js";
 import { findColumns } from "./names.js";
@@ -27,6 +28,7 @@ export type Plan = [Request, start: (tracing?: Tracing) => Promise<Run>];
  */
 export class Solver<Input extends string = string, Column extends string = string> {
   private readonly compiler = new Compiler();
+  private readonly budget = new AuditBudget();
   private readonly systems = new Map<string, System>();
   private readonly analyses = new Map<string, Analysis>();
   private readonly problems = new Map<string, Problem>();
@@ -122,7 +124,11 @@ export class Solver<Input extends string = string, Column extends string = strin
         ),
     };
     const solve = (own: Options): Promise<Result> => this.gather(this.planFor(own, conditions));
-    return [asked, (tracing) => prepareRun(asked, options, { compiler: this.compiler, library, solve }, tracing)];
+    return [
+      asked,
+      (tracing) =>
+        prepareRun(asked, options, { compiler: this.compiler, library, budget: this.budget, solve }, tracing),
+    ];
   }
 }
 

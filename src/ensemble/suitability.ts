@@ -10,8 +10,8 @@ import { doubles } from "../methods/traits.js";
 import type { Method } from "../methods/types.js";
 import { hasDelays } from "../model/system.js";
 import { LanewiseError } from "../support/errors.js";
-import type { Request } from "./request.js";
 import { checkDifferentiable } from "./differentiable.js";
+import type { Request } from "./request.js";
 import type { Sens } from "./sens.js";
 
 /** From here on, the fifth order is faster at equal error. */
@@ -147,4 +147,20 @@ export function methodOf(request: Request, analysis: Analysis): Method {
   const cause = method && objection(method, analysis, request);
   if (cause) throw new LanewiseError(`${method.name} cannot ${cause}. Use \`method: "${fitting.name}"\`.`);
   return method ?? fitting;
+}
+
+/** For an audit under error control: a method of high order that suits the model, and is unlike the run's own. */
+export function methodUnlike(own: Method, request: Request, analysis: Analysis): Method | undefined {
+  const names =
+    analysis.index > 1
+      ? [defaultMethod(analysis, "adaptive").name, "kc-esdirk436"]
+      : own.family === "explicit"
+        ? ["vern7", "dopri5"]
+        : own.family === "rosenbrock"
+          ? ["kc-esdirk436"]
+          : ["rodas5p", "skvortsov64", "kc-esdirk436"];
+  const adaptive: Request = { ...request, stepping: "adaptive", sens: undefined };
+  return names
+    .map((name) => catalogue.methods.find((method) => method.name === name)!)
+    .find((method) => method.name !== own.name && !objection(method, analysis, adaptive));
 }

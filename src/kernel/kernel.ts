@@ -142,7 +142,10 @@ function driverOf(
     ];
   const control: Control = {
     stepper,
-    weight: lane.tolerance.rtol.div(4 * b.format.epsilon).min(method.caution ?? (doubled ? DOUBLING_CAUTION : 1)),
+    weight: lane.tolerance.rtol
+      .div((method.cautionFloor ?? 4) * b.format.epsilon)
+      .max(1)
+      .min(method.caution ?? (doubled ? DOUBLING_CAUTION : 1)),
     controls: b.precision === "f32" ? 1 : (method.controls ?? 2),
     interpolates: doubled || method.family === "mdirk" || "dense" in method || "implicit" in method,
     // Only a method that iterates needs the derivative of a DAE.

@@ -169,7 +169,7 @@ export class Lane {
     this.rescale?.(length);
     this.past?.expect(length);
     this.growth?.update(length);
-    this.tolerance.expect(length);
+    this.tolerance.expect(length, this.y);
   }
 
   /** Writes the saved times that are now. */

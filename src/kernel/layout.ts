@@ -19,7 +19,7 @@ export const SHARED_INT = { budget: 0, maxSteps: 1, stopBonus: 2, saveCount: 3, 
  * The start of `sharedReal`. `inputs` has the value of each input, then what each lost in rounding, then the absolute
  * tolerance of each unknown, where 0 means that it follows the unknown's size. A `dt` of 0 is left to the lane.
  */
-export const SHARED_REAL = { direction: 0, dt: 1, rtol: 3, sensRtol: 4, maxDt: 5, inputs: 6 } as const;
+export const SHARED_REAL = { direction: 0, dt: 1, rtol: 3, sensRtol: 4, maxDt: 5, atolFactor: 6, inputs: 7 } as const;
 
 /** A point of a table. `formula` is 0 if `value` counts, or else a position among the formulas plus 1. */
 export const POINT = { timeHigh: 0, timeLow: 1, value: 2, formula: 3, length: 4 } as const;
@@ -45,6 +45,8 @@ export interface Settings {
   readonly rtol: number;
   readonly sensRtol: number;
   readonly atol: readonly number[];
+  /** Multiplies the share of an unknown's peak that is its default absolute tolerance. */
+  readonly atolFactor: number;
   readonly maxSteps: number;
   readonly stopBonus: number;
   readonly saves: Float64Array;
@@ -78,6 +80,7 @@ export function encode(program: Shared, settings: Settings): { sharedReal: Float
   sharedReal[SHARED_REAL.direction] = direction;
   sharedReal.set(pair(settings.dt), SHARED_REAL.dt);
   sharedReal[SHARED_REAL.maxDt] = Math.min(settings.maxDt, FORMATS[program.precision].greatest / 4);
+  sharedReal[SHARED_REAL.atolFactor] = settings.atolFactor;
   sharedReal[SHARED_REAL.rtol] = settings.rtol;
   sharedReal[SHARED_REAL.sensRtol] = settings.sensRtol;
   const lost = inputs.map((value) => pair(value)[1] || 0);

@@ -1,7 +1,7 @@
 // Follows the greatest value that some formulas have had, and when, on the interpolant of each step.
 import type { Bool, Real } from "../program/values.js";
 import { range } from "../support/arrays.js";
-import type { Store, Vec } from "./algebra/space.js";
+import { minus, type Store, times, type Vec } from "./algebra/space.js";
 import type { Moment } from "./clock.js";
 import type { Field } from "./dynamics.js";
 import { bernsteinWeights, NODES } from "./events/hull.js";
@@ -72,7 +72,8 @@ export class Peaks {
       b.if(wanted, () => {
         const { theta, promising } = this.scan(at, reach, this.best(b.index(2 * j)));
         b.if(promising, () => {
-          const top = this.refine(at, theta, reach);
+          const rough = this.refine(at, theta, reach);
+          const top = lane.problem.peakSlopes ? this.polish(j, trial, length, rough).min(reach) : rough;
           const t = clock.time(length.mul(top));
           this.offer(inner, [j], t, lane.projected(t, stateAt(top)));
           this.innerSince.put(b.index(j), t.since);
@@ -142,6 +143,36 @@ export class Peaks {
       },
     );
     return theta.get();
+  }
+
+  /**
+   * Takes a Newton step towards the zero of the formula's slope. Values alone place a peak only to the square root of the
+   * rounding error, and the tangents of a sharp peak change by far more than their own size within that distance.
+   */
+  private polish(j: number, trial: Trial, length: Real, theta: Real): Real {
+    const { lane } = this;
+    const { b, space, model, clock } = lane;
+    const field = model.field([lane.problem.peakSlopes![j]]);
+    const spacing = b.format.epsilon ** 0.25;
+    const slopes = range(3).map(() => b.variable(b.real(0)));
+    b.for(0, 3, (k) => {
+      const at = theta.add(k.toInt().toReal().sub(1).mul(spacing));
+      const change = minus(trial.within(at.add(spacing)), trial.within(at.sub(spacing)));
+      const derivative = lane.plain.keep(
+        times(
+          change,
+          length
+            .mul(clock.direction)
+            .mul(2 * spacing)
+            .reciprocal(),
+        ),
+      );
+      const slope = field(clock.time(length.mul(at)), space.keep(lane.between(trial, at)), { derivative })(b.index(0));
+      slopes.forEach((cell, m) => cell.set(k.toInt().eq(m).select(slope, cell.get())));
+    });
+    const [left, centre, right] = slopes.map((cell) => cell.get());
+    const shift = centre.mul(2 * spacing).div(left.sub(right));
+    return shift.isFinite().and(shift.abs().lt(spacing)).select(theta.add(shift).max(0), theta);
   }
 
   private offer(records: Store, which: readonly number[], t: Moment, y: Vec, ties?: Bool): void {

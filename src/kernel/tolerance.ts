@@ -51,8 +51,11 @@ export class Tolerance {
   }
 
   /** The absolute tolerance as a share of the peak. Rounding alone leaves one epsilon of it. */
-  private share(i: Index): Real {
-    const [own, tangent] = [this.rtol, this.sensRtol].map((x) => x.mul(this.negligible).max(x.builder.format.epsilon));
+  private share(i: Index, factor: Real | number = this.space.b.sharedReal(SHARED_REAL.atolFactor)): Real {
+    const [own, tangent] = [
+      this.rtol.mul(this.negligible).max(this.space.b.format.epsilon).mul(factor),
+      this.sensRtol.mul(this.negligible).max(this.space.b.format.epsilon),
+    ];
     return this.isTangent(i).select(tangent, own);
   }
 
@@ -85,7 +88,12 @@ export class Tolerance {
     space.each(0, space.n, (i) => {
       const given = b.sharedReal(SHARED_REAL.inputs + 2 * problem.defaults.length, i);
       const size = y(i).eq(0).select(borrowed.mul(this.negligible), y(i).abs());
-      atol.put(i, given.gt(0).select(given.neg(), size.mul(this.share(i)).max(least / epsilon)));
+      atol.put(
+        i,
+        given
+          .gt(0)
+          .select(given.neg(), size.mul(y(i).eq(0).select(this.share(i, 1), this.share(i))).max(least / epsilon)),
+      );
     });
     space.each(0, problem.tangents?.count ?? 0, (k) =>
       space.each(0, space.n, (j) => {
@@ -112,7 +120,7 @@ export class Tolerance {
     const { least, epsilon } = space.b.format;
     const lost = (i: Index): Bool => {
       // The tolerance of a member that began with no scale in sight.
-      const blind = this.share(i).mul(NEGLIGIBLE * epsilon ** 2);
+      const blind = this.share(i, 1).mul(NEGLIGIBLE * epsilon ** 2);
       const unmoved = atol(i)
         .eq(least / epsilon)
         .or(atol(i).sub(blind).abs().lt(blind.mul(1e-5)));
@@ -122,8 +130,24 @@ export class Tolerance {
   }
 
   /** Called before each step. */
-  expect(length: Real): void {
+  expect(length: Real, y: Vec): void {
     this.noise?.store.set(this.noise.now(length));
+    this.space.each(1, 1 + (this.problem.tangents?.count ?? 0), (k) => this.spreadNoise(k.mul(this.problem.size), y));
+  }
+
+  /**
+   * A tangent whose terms cancel is only rounding, and so are those that it drives, though their own terms look sound.
+   * So each tangent of the direction that begins at `first` is allowed as much, relative to the size of its unknown.
+   */
+  private spreadNoise(first: Index, y: Vec): void {
+    const plain = this.space.sized(this.problem.size);
+    const { store } = this.noise!;
+    const size = this.allowed(y);
+    const isNoise = (i: Index): Bool => y(i).abs().mul(this.sensRtol).lt(store(i));
+    const level = plain.largest((j) => isNoise(first.add(j)).select(store(first.add(j)).div(size(j)), 0));
+    plain.b.if(level.gt(0).and(level.isFinite()), () =>
+      plain.each(0, plain.n, (j) => store.put(first.add(j), store(first.add(j)).max(size(j).mul(level)))),
+    );
   }
 
   /**

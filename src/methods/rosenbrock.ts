@@ -40,6 +40,9 @@ export const ROSENBROCK: readonly Rosenbrock[] = [
   },
   {
     name: "rodas5p",
+    // At one tolerance its error on stiff models is up to 30 times that of rodas4, from which it takes over.
+    caution: 20,
+    cautionFloor: 4000,
     family: "rosenbrock",
     order: 5,
     embeddedOrder: 4,

@@ -19,6 +19,8 @@ interface Described {
   readonly embeddedOrder?: number;
   /** The error estimate is multiplied by this, where it leaves no margin to the true error. */
   readonly caution?: number;
+  /** That factor does not take the tolerance below this many rounding errors. Default: 4. */
+  readonly cautionFloor?: number;
   /** Above index 1, the highest index among the unknowns whose error is controlled (Skvortsov). Default: 2. */
   readonly controls?: number;
   /** The highest index of a model that it can solve, where that is less than its family can. */

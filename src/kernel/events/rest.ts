@@ -2,6 +2,7 @@
 // never needs the inverse of a singular Jacobian.
 import type { Expr } from "../../expr/graph.js";
 import { all, any, type Bool } from "../../program/values.js";
+import { range } from "../../support/arrays.js";
 import type { Lane } from "../lane.js";
 
 /** A rate within this many of its rounding errors may be zero. */
@@ -10,6 +11,13 @@ const ROUNDING = 8;
 const PROOF = 100;
 /** A fading rate is negligible if it would need this many times the time so far to move by the tolerance. */
 const OUTLOOK = 1e3;
+
+/**
+ * In a model with a conserved total, rounding makes that total drift, which moves the state and holds the steps back.
+ * A smooth solution that has moved by no more than `MAX_DRIFT` tolerances doubles its time in one step. So `STALLED`
+ * steps for one doubling show such a drift. Both are choices.
+ */
+const [STALLED, MAX_DRIFT] = [6, 100];
 
 /** `formulas` are those of `restFormulas`. */
 export function restDetector(
@@ -24,19 +32,26 @@ export function restDetector(
   const [previous, fastest, origin, anchor] = [memory.vector(), memory.vector(), memory.vector(), memory.vector()];
   const [nextCheck, anchored, quiet] = [memory.real(), memory.real(), memory.real()];
 
+  /** Whether the state has stood still with all rates within rounding, and the steps at the last check. */
+  const [quiescent, stepsBefore] = [memory.flag(), memory.real()];
+
   function check(last: Bool): Bool {
     const [now, elapsed] = [clock.time(), clock.sinceRestart];
     const bound = space.store(4);
     [now.time, lane.to[0], now.since, elapsed.add(clock.until(lane.to))].forEach((x, k) => bound.put(b.index(k), x));
     const values = field(now, y, { bound });
     const [allowed, floor] = [tolerance.allowed(y), tolerance.negligibleError];
-    b.if(space.largest((i) => y(i).sub(anchor(i)).div(allowed(i))).gt(1), () => {
+    const moved = space.largest((i) => y(i).sub(anchor(i)).div(allowed(i)));
+    b.if(moved.gt(quiescent.get().select(MAX_DRIFT, 1)), () => {
+      quiescent.set(false);
       anchor.set(y);
       anchored.set(elapsed);
     });
+    // A step spreads the rounding error of one rate over all unknowns that share a total with it.
+    const largestNoise = space.largest((i) => values(i.add(n))).mul(ROUNDING * epsilon);
     const watched = elapsed.sub(anchored.get());
 
-    const [still, fading] = [b.variable(b.bool(true)), b.variable(b.bool(true))];
+    const [still, fading, inRounding] = range(3).map(() => b.variable(b.bool(true)));
     space.each(0, n, (i) => {
       const speed = values(i).abs();
       fastest.put(i, fastest(i).max(speed));
@@ -72,6 +87,7 @@ export function restDetector(
         speed.mul(elapsed).mul(last.select(1, OUTLOOK)).le(allowed(i)),
         y(i).abs().le(floor(i).mul(100)),
       );
+      inRounding.set(all(inRounding.get(), sound, any(zero, speed.le(largestNoise), small)));
       still.set(all(still.get(), sound, zero));
       fading.set(all(fading.get(), sound, zero.or(small.and(speed.le(last.select(fastest(i), previous(i)).mul(0.5))))));
       previous.put(i, speed);
@@ -79,13 +95,20 @@ export function restDetector(
     // A slow mode can hide behind a fast one that fades, but not at two checks in a row, since its own rate stays.
     quiet.set(fading.get().select(quiet.get().add(1), 0));
     nextCheck.set(elapsed.mul(2));
-    return still.get().or(quiet.get().ge(last.select(1, 2)));
+    const steps = lane.steps.get().toReal();
+    const drifts = all(quiescent.get(), inRounding.get(), steps.sub(stepsBefore.get()).ge(STALLED));
+    b.if(drifts, () => y.set(anchor));
+    // In f32, a true slow mode can lie within the rounding of the fast ones.
+    quiescent.set(all(b.bool(b.precision !== "f32"), inRounding.get(), watched.gt(elapsed.mul(0.7))));
+    stepsBefore.set(steps);
+    return any(still.get(), drifts).or(quiet.get().ge(last.select(1, 2)));
   }
 
   return {
     forget() {
       space.assign([previous, space.zero], [fastest, space.zero], [origin, y], [anchor, y]);
       for (const cell of [nextCheck, anchored, quiet]) cell.set(0);
+      quiescent.set(false);
     },
     check(free, last) {
       const rests = b.variable(b.bool(false));

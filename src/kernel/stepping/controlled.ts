@@ -122,7 +122,7 @@ export function controlledStep(lane: Lane, course: Course, control: Control, wan
   if (control.resolution) b.if(error.get().le(1), () => raise(control.resolution!(trial, length)));
   // The error estimate says nothing of how an algebraic or stiff unknown is interpolated.
   if (problem.plan && (lane.peaks || reads(problem.agenda?.margins ?? [], "unknown"))) {
-b.if(error.get().le(1), () => raise(interpolate(lane, trial, length, length.mul(PROBE)).error.div(SAVED_SLACK)));
+    b.if(error.get().le(1), () => raise(interpolate(lane, trial, length, length.mul(PROBE)).error.div(SAVED_SLACK)));
   }
   const crossing = course.findCrossing?.(trial, length, error.get().le(1));
   const taken = crossing ? length.mul(crossing.theta) : length;

@@ -62,6 +62,8 @@ export interface Problem extends Pick<
   readonly columns: readonly Expr[];
   /** The formulas whose greatest values the columns read. */
   readonly peaks: readonly Expr[];
+  /** With tangents: how fast each of those changes, if the unknowns change by the `derivative` symbols in a unit of time. */
+  readonly peakSlopes?: readonly Expr[];
   readonly past?: PastPlan;
   readonly resolution?: ResolutionPlan;
   readonly signs?: SignPlan;

@@ -7,6 +7,7 @@ import { range } from "../../support/arrays.js";
 import type { Elimination } from "../algebra/elimination.js";
 import { type Formulas, planResolution } from "../resolution/plan.js";
 import { magnitudes } from "../structure/magnitude.js";
+import { timeDerivative } from "../structure/tangent.js";
 import type { Analysis } from "../symbolic/analysis.js";
 import { constraintNoise, responses } from "../symbolic/noise.js";
 import type { Problem } from "../symbolic/problem.js";
@@ -115,6 +116,7 @@ export function augment(plain: Problem, workings: Workings, seeding: Seeding): P
     explicit: withTangents(flow, plain.explicit),
     implicit: withTangents(flow, plain.implicit),
     peaks: withTangents(timed, plain.peaks),
+    peakSlopes: plain.peaks.map(timeDerivative(g, (j) => g.symbol("derivative", j))),
     mass: withTangents(exact, plain.mass),
     // A forcing with an amplitude of zero still drives the tangents.
     resolution: planResolution(

@@ -1,0 +1,210 @@
+// Finds the cause of a difference between a run and its reference, by trying each cure on the member that shows it.
+import { LEAST_RTOL } from "../../scheduler/choose.js";
+import type { Options } from "../options.js";
+import type { Audit, Result } from "../result.js";
+import {
+  type Case,
+  inputsOf,
+  REFERENCE_ATOL,
+  REFERENCE_STEPS,
+  sameSettings,
+  succeeded,
+  tableOf,
+  toleranceOf,
+  unknownsOf,
+} from "./case.js";
+import { difference, peakOf } from "./scales.js";
+
+/** An error of up to this many tolerances needs no cause. */
+export const ROUNDING_MARGIN = 2;
+/** The errors of steps add up, so they are reported only from this many tolerances on. */
+const STEPS_MARGIN = 300;
+/** Rounding is the cause of an error if f64 does this many times better with the same settings. */
+const BETTER_IN_F64 = 4;
+/** Any other cure must do this many times better, and come within the margin. */
+const CURED = 10;
+/** A relative change of the start that is far above rounding, and still small after it has grown. */
+const PERTURBATION = 1e-8;
+/** Growth of that change by this factor is taken for chaos. */
+const CHAOTIC = 1e3;
+
+export interface Discrepancy {
+  readonly member: number;
+  /** Of that member among those of the reference. */
+  readonly position: number;
+  readonly column: string;
+  readonly row: number;
+  readonly t: number;
+  readonly value: number;
+  readonly truth: number;
+  readonly floor: number;
+  readonly error: number;
+}
+
+export interface Reference {
+  readonly settings: Options & { readonly rtol: number };
+  /** The columns and the unknowns at the times `save`. */
+  readonly paths: Result;
+  readonly save: readonly number[];
+  readonly span: number;
+}
+
+interface Explanation {
+  readonly verdict: Audit["verdict"];
+  readonly warning?: string;
+}
+
+interface Cure {
+  readonly verdict: Audit["verdict"];
+  readonly cause: string;
+  readonly option: "atol" | "maxDt" | "rtol" | "dt";
+  readonly value: number;
+}
+
+const rounded = (x: number): number => Number(x.toPrecision(1));
+const shown = (x: number): string => (x >= 1e-3 ? String(x) : x.toExponential());
+
+/** In the order in which they are tried: those that name a cause come before the one that helps with anything. */
+function curesOf({ request, ran }: Case, span: number): Cure[] {
+  const cures = (verdict: Cure["verdict"], cause: string, option: Cure["option"], values: number[]): Cure[] =>
+    values.map((value) => ({ verdict, cause, option, value: rounded(value) }));
+  const adding = "as the errors of its steps add up";
+  if (request.stepping === "fixed") return cures("steps", adding, "dt", [ran.dt! / 10, ran.dt! / 100]);
+  const lengths = request.steady || span === 0 ? [] : [span / REFERENCE_STEPS, span / (10 * REFERENCE_STEPS)];
+  const tighter = [ran.rtol / 100, ran.rtol / 1e4].filter((rtol) => rtol >= 10 * LEAST_RTOL.f64);
+  return [
+    ...cures(
+      "atol",
+      "as a value fell below `atol`, where its digits were lost, and mattered later",
+      "atol",
+      [1e-20, 1e-40, 1e-100],
+    ),
+    ...cures("feature", "as a long step passed over something brief", "maxDt", lengths),
+    ...cures("steps", adding, "rtol", tighter),
+  ];
+}
+
+/** Nothing if the difference is no error of the run. */
+export async function explain(given: Case, found: Discrepancy, reference: Reference): Promise<Explanation | undefined> {
+  const { request, ran, precision, solve } = given;
+  const { member, column, row, value, floor, error } = found;
+  const { settings, paths, span } = reference;
+  const same = sameSettings(given, [member]);
+  const margin = STEPS_MARGIN * toleranceOf(given);
+  const solved = async (options: Options): Promise<{ value: number; steps: number } | undefined> => {
+    const result = await solve(options);
+    return succeeded(result, 0) ? { value: result.values(column)[row], steps: result.steps[0] } : undefined;
+  };
+
+  const inF64 = precision === "f64" && error <= margin ? undefined : await solved(same);
+  const isRounding =
+    inF64 && precision !== "f64" && BETTER_IN_F64 * difference(inF64.value, found.truth, floor) < error;
+  if (!isRounding && error <= margin) return { verdict: "accurate" };
+
+  // The reference may itself be wrong, so a second one must bear it out.
+  const alone = { ...settings, members: same.members, rtol: Math.max(settings.rtol / 10, 10 * LEAST_RTOL.f64) };
+  const maxDt = settings.maxDt && settings.maxDt / 7;
+  const second =
+    (await solved({ ...alone, maxDt, atolFactor: settings.atolFactor && REFERENCE_ATOL ** 4, maxSteps: 2e5 })) ??
+    (await solved({ ...alone, maxDt }));
+  const truth = second?.value ?? found.truth;
+  if (CURED * difference(value, truth, floor) < error) return undefined;
+  const confirmed = CURED * difference(found.truth, truth, floor) < error;
+  const largest = Math.max(...unknownsOf(request).map((name) => peakOf(paths, name, found.position)));
+  const isZero = (x: number): boolean => Math.abs(x) <= toleranceOf(given) * largest;
+  // A column that is zero in truth, as the residual of a balance, has only noise to compare.
+  if (
+    (!confirmed || Math.abs(truth) * CURED < Math.abs(value)) &&
+    [value, truth, peakOf(paths, column, found.position)].every(isZero)
+  ) {
+    if (!(confirmed && truth !== 0 && difference(found.truth, truth, 0) < 0.1)) return undefined;
+  }
+
+  const seen = `The audit found an error of ${error.toExponential(0)} in ${column} of member ${member}`;
+  const growth = await perturbationGrowth(given, member, { ...alone, atolFactor: settings.atolFactor }, reference.save);
+  if (growth > CHAOTIC) {
+    return {
+      verdict: "sensitive",
+      warning:
+        `${seen}. A small change of its start grows ${growth.toExponential(0)} times over, as in chaos, so more digits only put that off. ` +
+        "Trust statistics rather than single members, or end the run sooner.",
+    };
+  }
+  if (isRounding) {
+    const more =
+      precision === "f32" && ran.backend === "webgpu" ? '`precision: "df64"`' : '`precision: "f64"` on the CPU';
+    return {
+      verdict: "rounding",
+      warning: `${seen}, beyond the tolerance, from the rounding of ${precision}. For more digits, use ${more}.`,
+    };
+  }
+
+  for (const { verdict, cause, option, value: setting } of curesOf(given, span)) {
+    const dt = option === "maxDt" ? undefined : ran.dt;
+    const cured = await solved({
+      ...same,
+      dt,
+      [option]: setting,
+      ...(request.stepping !== "fixed" && { maxSteps: 2e5 }),
+    }).catch(() => undefined);
+    const left = cured ? difference(cured.value, truth, floor) : Infinity;
+    if (CURED * left > error || (left > margin && verdict !== "steps")) continue;
+    const typed = `\`${option}: ${shown(setting)}\``;
+    return { verdict, warning: `${seen}, ${cause}. With ${typed}, that member's error was ${left.toExponential(0)}.` };
+  }
+  const tried = request.stepping === "fixed" ? "a smaller `dt`" : "a smaller `atol`, `maxDt` or `rtol`";
+  return confirmed
+    ? { verdict: "steps", warning: `${seen}, and ${tried} did not cure it. Another method gave ${truth} for ${value}.` }
+    : {
+        verdict: "sensitive",
+        warning: `${seen}, and tighter solutions differ as much from each other. That number is a small difference of large ones, or lies on a jump. Do not rely on it.`,
+      };
+}
+
+/** How many times over a small relative change of a member's start grows, if it grows exponentially. Otherwise 0. */
+async function perturbationGrowth(
+  given: Case,
+  member: number,
+  tight: Options,
+  save: readonly number[],
+): Promise<number> {
+  const { request, solve } = given;
+  if (
+    request.fromSteady ||
+    request.steady ||
+    request.from.column !== undefined ||
+    (request.stepping === "fixed" && tight.dt)
+  )
+    return 0;
+  const columns = unknownsOf(request);
+  const end = inputsOf(given, member)[request.to.column ?? -1]?.[1] ?? request.to.value;
+  const options = { ...tight, save: [...new Set(save)].filter((t) => request.direction * (end - t) >= 0) };
+  const base = await solve(options);
+  const paths = columns.map((name) => base.values(name));
+  const sizes = columns.map((name) => peakOf(base, name, 0));
+  if (!paths.every((path) => Number.isFinite(path[0]))) return 0;
+
+  const others = (entries: [string, unknown][]): [string, number][] =>
+    (entries as [string, number][]).filter(([name]) => !columns.includes(name.replace(/\(0\)$/, "")));
+  // Relative to an early value and not to the peak, since growth from a small seed is no chaos.
+  const soon = base.times.findIndex((t) => Math.abs(t - base.times[0]) >= Math.abs(end - base.times[0]) / 100);
+  const starts = columns.map((name, j): [string, number] => [
+    name,
+    paths[j][0] + ((paths[j][0] || paths[j][soon] || 0) * PERTURBATION) / (j + 1),
+  ]);
+  const twin = await solve({
+    ...options,
+    members: tableOf([others(inputsOf(given, member))]),
+    set: Object.fromEntries([...others(Object.entries(tight.set ?? {})), ...starts]),
+  });
+  const growthUpTo = (time: number): number => {
+    const apart = (name: string, j: number): number[] =>
+      Array.from(twin.values(name), (x, k) =>
+        request.direction * (time - base.times[k]) >= 0 ? Math.abs(x - paths[j][k]) / sizes[j] || 0 : 0,
+      );
+    return Math.max(...columns.flatMap(apart)) / PERTURBATION;
+  };
+  // The phase of a cycle drifts too, but only in proportion to the time.
+  const [whole, early] = [growthUpTo(end), growthUpTo(base.times[0] + (end - base.times[0]) / 4)];
+  return whole > Math.min(30 * early, 0.01 / PERTURBATION) ? whole : 0;
+}

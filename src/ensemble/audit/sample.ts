@@ -1,0 +1,59 @@
+// Chooses the members that an audit solves again: the hardest, the extreme ones, and some from all over the run.
+import { hasFailed } from "../../kernel/status.js";
+import type { Batch } from "../../scheduler/batch.js";
+import { range } from "../../support/arrays.js";
+
+const SPREAD = 8;
+const MAX_COLUMNS = 6;
+export const MAX_SAMPLE = SPREAD + 3 + 2 * MAX_COLUMNS;
+/** The members that stand for a run whose rows never reach the host. */
+const PILOT = 256;
+
+/** The ends, and between them steps of the golden ratio, which no grid's period can fall in with. */
+export function spread(count: number, size: number): number[] {
+  if (count <= size) return range(count);
+  return [...new Set([count - 1, ...range(size - 1).map((k) => Math.floor(((k * 0.6180339887498949) % 1) * count))])];
+}
+
+interface Extreme {
+  value: number;
+  member: number;
+}
+
+export class AuditSample {
+  /** The least and the greatest of the steps, of the rejections and of some columns at their last time. */
+  private readonly extremes: [least: Extreme, greatest: Extreme][] = [];
+
+  constructor(private readonly count: number) {}
+
+  /** What to solve and `watch` first, if nothing was watched. */
+  get pilot(): number[] {
+    return this.extremes.length > 0 ? [] : spread(this.count, PILOT);
+  }
+
+  /** The most telling first. A member with few steps may have missed what the others saw. */
+  get members(): number[] {
+    const [steps = [], rejected = [], ...columns] = this.extremes;
+    const found = [...steps.toReversed(), ...columns.flat(), ...rejected.slice(1)].map(({ member }) => member);
+    return [...new Set([...found.filter((member) => member >= 0), ...spread(this.count, SPREAD)])];
+  }
+
+  watch({ status, steps, rejected, values }: Batch, memberAt: (position: number) => number): void {
+    [steps, rejected, ...spread(values.length, MAX_COLUMNS).map((k) => values[k])].forEach((array, k) => {
+      const [least, greatest] = (this.extremes[k] ??= [
+        { value: Infinity, member: -1 },
+        { value: -Infinity, member: -1 },
+      ]);
+      const width = array.length / status.length;
+      let [low, high, lowAt, highAt] = [least.value, greatest.value, -1, -1];
+      for (let i = 0, at = width - 1; i < status.length; i++, at += width) {
+        const value = array[at];
+        if ((value >= low && value <= high) || hasFailed(status[i])) continue;
+        if (value < low) [low, lowAt] = [value, i];
+        if (value > high) [high, highAt] = [value, i];
+      }
+      if (lowAt >= 0) Object.assign(least, { value: low, member: memberAt(lowAt) });
+      if (highAt >= 0) Object.assign(greatest, { value: high, member: memberAt(highAt) });
+    });
+  }
+}

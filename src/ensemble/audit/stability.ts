@@ -1,0 +1,171 @@
+// Warns of steady states that are unstable. Long implicit steps damp a growing oscillation, and a start that is exactly
+// at rest never leaves it, so integration alone cannot tell.
+import { EigenvalueDecomposition, inverse, Matrix } from "ml-matrix";
+import { gradients } from "../../expr/derivative.js";
+import { evaluate } from "../../expr/evaluate.js";
+import { type Expr, Graph, nodesOf, type SymbolExpr } from "../../expr/graph.js";
+import { isRole, tainted } from "../../expr/search.js";
+import { hasDelays } from "../../model/system.js";
+import { range } from "../../support/arrays.js";
+import { stronglyConnected } from "../../support/components.js";
+import { inputValues } from "../names.js";
+import type { Options } from "../options.js";
+import { type Case, inputsOf, sameSettings, tableOf } from "./case.js";
+import { spread } from "./sample.js";
+
+/** The most members to test, and the most work for their eigenvalues, in cubes of the number of unknowns. */
+const [MAX_MEMBERS, MAX_WORK] = [128, 3e7];
+/** A real part counts from this share of its eigenvalue's modulus on, and above the rounding of the matrix. */
+const [MIN_GROWTH, ROUNDING] = [1e-5, 1e-9];
+
+/** The largest real part among the finite eigenvalues of `M y' = J y` that grow, or 0. */
+function growthRate(jacobian: Matrix, mass: Matrix): number {
+  const size = jacobian.norm() / (mass.norm() || 1);
+  if (!(size > 0 && size < Infinity)) return 0;
+  // M may be singular. The eigenvalues of (s M - J)^-1 M are 1 / (s - lambda), and 0 for an algebraic unknown.
+  const shift = size / Math.PI;
+  const resolvent = inverse(Matrix.mul(mass, shift).sub(jacobian), true).mmul(mass);
+  const { realEigenvalues, imaginaryEigenvalues } = new EigenvalueDecomposition(resolvent);
+  const rates = realEigenvalues.map((x, k) => {
+    const square = x ** 2 + imaginaryEigenvalues[k] ** 2;
+    const [real, imaginary] = [shift - x / square, imaginaryEigenvalues[k] / square];
+    const isFinite = Math.sqrt(square) * size > 1e-5;
+    return isFinite && real > MIN_GROWTH * Math.hypot(real, imaginary) + ROUNDING * size ? real : 0;
+  });
+  return Math.max(...rates);
+}
+
+/** Returns the growth rate at a rest state, given the values of the model's symbols there. */
+function linearised({ request }: Case): (valueOf: (symbol: SymbolExpr) => number) => number {
+  const { equations } = request.system;
+  const g = new Graph();
+  const rights = g.rewrite(
+    equations.map(({ right }) => right),
+    () => undefined,
+  );
+  const slopes = gradients(g, rights, ({ role, index }) => (role === "unknown" ? index : undefined));
+  const masses = equations.map(({ terms }) => terms);
+  const ofState = tainted(rights, (node) => isRole(node, "unknown"));
+  const switches = nodesOf(rights).filter((node) => ["lt", "le", "sign"].includes(node.op) && ofState.has(node));
+  // With one derivative in each equation, each group of coupled unknowns has eigenvalues of its own.
+  const rowOf = new Map(masses.flatMap((terms, i) => (terms.size === 1 ? [[[...terms.keys()][0], i]] : [])));
+  const separable = rowOf.size === equations.length;
+  const row = (j: number): number => (separable ? rowOf.get(j)! : j);
+  const all = range(equations.length);
+
+  return (valueOf) => {
+    const sides = evaluate(
+      switches.flatMap(({ args }) => [args[0], args[1] ?? g.number(0)]),
+      valueOf,
+    );
+    // A state that slides on a switch is held by both sides, and has no Jacobian.
+    if (switches.some((_, k) => Math.abs(sides[2 * k] - sides[2 * k + 1]) <= 1e-4 * Math.abs(sides[2 * k]) + 1e-12))
+      return 0;
+    const numbers = (rows: readonly ReadonlyMap<number, Expr>[]): Map<number, number>[] => {
+      const values = evaluate(
+        rows.flatMap((entries) => [...entries.values()]),
+        valueOf,
+      );
+      let next = 0;
+      return rows.map(
+        (entries) =>
+          new Map([...entries.keys()].map((j): [number, number] => [j, values[next++]]).filter(([, x]) => x !== 0)),
+      );
+    };
+    const [jacobian, mass, rates] = [numbers(slopes), numbers(masses), evaluate(rights, valueOf)];
+    const isHeld = (j: number): boolean =>
+      separable &&
+      request.nonnegative.includes(j) &&
+      rates[row(j)] < 0 &&
+      valueOf(g.symbol("unknown", j) as SymbolExpr) === 0;
+    const groups = separable
+      ? stronglyConnected(all.map((j) => (isHeld(j) ? [] : jacobian[row(j)].keys())).map((x) => [...x]))
+      : [all];
+    const block = (rows: Map<number, number>[], group: number[]): Matrix =>
+      new Matrix(group.map((i) => group.map((j) => rows[row(i)].get(j) ?? 0)));
+    const tested = groups.filter((group) => !isHeld(group[0]) && group.length ** 3 <= MAX_WORK);
+    return Math.max(0, ...tested.map((group) => growthRate(block(jacobian, group), block(mass, group))));
+  };
+}
+
+/** Tests the `chosen` members and more from all over the run, or else just a few. Returns the warnings. */
+export async function unstableRests(given: Case, chosen?: readonly number[]): Promise<string[]> {
+  const { request, ran, solve } = given;
+  const { system } = request;
+  if (hasDelays(system)) return [];
+  const affordable = Math.max(1, Math.min(MAX_MEMBERS, Math.floor(MAX_WORK / system.unknowns.length ** 3)));
+  const members = [...new Set([...(chosen ?? []), ...spread(request.members.count, chosen ? MAX_MEMBERS : 4)])].slice(
+    0,
+    affordable,
+  );
+  const growthAt = linearised(given);
+  const assigned = system.events.flatMap(({ assignments }) => assignments.map(({ target }) => target));
+  const nameOf = ({ role, index }: SymbolExpr): string | undefined =>
+    role === "unknown"
+      ? system.unknowns[index].name
+      : role === "table"
+        ? system.tables[index].name
+        : role === "parameter"
+          ? system.parameters[index].name
+          : undefined;
+  const columns = [...system.unknowns, ...system.tables].map(({ name }) => name);
+  const changing = new Set(
+    [...columns, ...assigned.map((target) => nameOf(target)!)].filter((name) => system.names.has(name)),
+  );
+
+  async function test(what: string, overrides: Options["set"], more: Options): Promise<string[]> {
+    const bare = (name: string): string => name.replace(/\(0\)$/, "");
+    const kept = ([name]: [string, unknown]): boolean =>
+      !Object.keys(overrides ?? {}).some((other) => bare(other) === bare(name));
+    const isInput = ([name]: [string, number]): boolean => request.varied[request.members.names.indexOf(name)] >= 0;
+    const rows = members.map((member) =>
+      inputsOf(given, member).filter((x) => kept(x) && (!overrides || x[0] !== "to" || isInput(x))),
+    );
+    const set = { ...Object.fromEntries(Object.entries(ran.set ?? {}).filter(kept)), ...overrides };
+    const result = await solve({
+      ...sameSettings(given, members),
+      ...{ members: tableOf(rows), set, columns: [...changing], save: undefined },
+      ...{ sens: undefined, sensMethod: undefined, sensRtol: undefined, sensRelative: undefined, ...more },
+    });
+    const rates = range(result.count).map((i) => {
+      if (result.status(i) !== "ok") return 0;
+      const inputs = inputValues(system, { ...set, ...Object.fromEntries(rows[i].filter(isInput)) });
+      const time = overrides ? (ran.from ?? 0) : result.reached[i];
+      return growthAt((symbol) => {
+        const name = nameOf(symbol);
+        return name === undefined ? time : changing.has(name) ? result.values(name)[i] : inputs[symbol.index];
+      });
+    });
+    const unstable = range(rates.length)
+      .filter((i) => rates[i] > 0)
+      .sort((i, j) => members[i] - members[j]);
+    if (unstable.length === 0) return [];
+    const others =
+      rates.length > 1 ? ` That holds for ${unstable.length} of the ${rates.length} members that were tested.` : "";
+    return [
+      `The ${what} of member ${members[unstable[0]]} is unstable: a small disturbance grows at a rate of ${rates[unstable[0]].toPrecision(2)}, so a real system would not stay there.` +
+        `${others} Start further from it, and solve to a given \`to\`, to see where the solution goes.`,
+    ];
+  }
+
+  const toRest = {
+    fromSteady: undefined,
+    steady: true,
+    frozen: true,
+    to: undefined,
+    method: undefined,
+    stepping: undefined,
+    dt: undefined,
+    maxDt: undefined,
+    maxSteps: undefined,
+  };
+  return [
+    ...(ran.fromSteady
+      ? await test("steady start", ran.fromSteady, {
+          ...toRest,
+          rtol: request.stepping === "fixed" ? undefined : ran.rtol,
+        })
+      : []),
+    ...(request.steady ? await test("steady state", undefined, {}) : []),
+  ];
+}
