@@ -1,5 +1,5 @@
 import type { Builder, Cell } from "../program/builder.js";
-import type { Bool, Int, Real } from "../program/values.js";
+import type { Bool, Index, Int, Real } from "../program/values.js";
 import { range } from "../support/arrays.js";
 import { gap, type Pair } from "./algebra/pair.js";
 import { MOST_PIVOTED_UNKNOWNS } from "./algebra/pivoting-lu.js";
@@ -90,7 +90,12 @@ export class Lane {
     this.range = b.precision !== "f64" && problem.range ? new RangeWatch(this, problem.range) : undefined;
     this.peaks = problem.peaks.length > 0 ? new Peaks(this) : undefined;
     const columns = model.field(problem.columns);
-    this.saves = new Saves(space, memory, (t, y) => columns(t, y, { peak: this.peaks?.upTo(t, y) }), problem.columns);
+    this.saves = new Saves(
+      space,
+      memory,
+      (t, y) => columns(t, growth?.unscaled(y) ?? y, { peak: this.peaks?.upTo(t, y) }),
+      problem.columns,
+    );
     // The planned LU may fail where the Jacobian is regular, so a guess is moved only after the pivoting LU has had it.
     const lastResort = factorisation === "pivoting" || problem.size > MOST_PIVOTED_UNKNOWNS;
     this.consistent = problem.start && consistent(space, model, problem.start, problem.size, lastResort);
@@ -288,6 +293,11 @@ export class Lane {
     const i = this.b.index(unknown);
     this.y.put(i, this.least ? value.max(this.least(i)) : value);
     this.carry?.put(i, this.b.real(0));
+  }
+
+  /** Multiplies one unknown by a power of two. */
+  scale(i: Index, factor: Real): void {
+    for (const store of [this.y, this.carry]) store?.put(i, store(i).mul(factor));
   }
 
   /** Whether the member has used up its steps. `bonus` raises the limit. */

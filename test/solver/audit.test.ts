@@ -1,7 +1,8 @@
-import { expect, test } from "vitest";
-import { grid, linspace, logspace, parseModel, sample, sobol, solve, stats, table, uniform } from "../../src/index.js";
+import { describe, expect, test, vi } from "vitest";
+import { compile, grid, linspace, logspace, parseModel, sample, sobol, solve, stats, table, uniform } from "../../src/index.js";
 import { modelFile } from "../support/solving.js";
 import { gpuTargets } from "../support/targets.js";
+import { sum } from "../../src/support/arrays.js";
 
 const single = { precision: "f32", audit: true };
 /** x = exp(-t) for every value of big. */
@@ -50,12 +51,13 @@ test("long fixed steps are blamed on themselves, with the error of the closed fo
   const result = await solve(decay, { audit: true, to: 1, dt: 0.1, method: "esdirk12" });
   expect(result.report.audit.verdict).toBe("steps");
   expect(result.report.audit.error).toBeCloseTo(1 - Math.exp(-1) / 1.1 ** -10, 3);
-  expect(result.report.warnings).toEqual([expect.stringContaining("Use a smaller `dt`")]);
+  expect(result.report.warnings).toEqual([expect.stringContaining("With `dt: 0.001`")]);
 });
 
 test.each([
   ["values that have died away", "init x = 1\nx' = -x", { to: 40 }],
   ["an oscillation at its zero", "init x = 0, v = 1\nx' = v\nv' = -x", { to: 2 * Math.PI }],
+  ["a column that is zero but for noise", "init a = 1, b = 0\na -> b: a\noutput lost = 1 - a - b", { to: 3 }],
   ["a backward run", "init x = 1\nx' = -x", { to: -1 }],
   ["a stop", "init x = 1\nx' = -x\nwhen x < 0.5: stop", { to: 5, save: [0.5, 4] }],
   ["a steady state", "init x = 1\nx' = 2 - x", { steady: true }],
@@ -84,14 +86,76 @@ test("it checks statistics and indices too, and changes no count", async () => {
   expect(indices.report.audit.verdict).toBe("accurate");
 });
 
-test("it runs unasked only where auto gave up digits", async () => {
+test("it runs unasked where it costs little, and always where auto gave up digits", async () => {
   const { device } = await gpuTargets.at(-1).options();
-  const run = async (options) =>
-    (await solve(decay, { to: 1, members: grid({ k: logspace(0.1, 10, 100) }), ...options })).report.audit;
-  expect(await run({ backend: "webgpu", device })).toMatchObject({ verdict: "accurate" });
-  expect(await run({ backend: "webgpu", device, audit: false })).toBeUndefined();
-  expect(await run({ precision: "f32" })).toBeUndefined();
-  expect(await run({})).toBeUndefined();
+  const members = grid({ k: logspace(0.1, 10, 100) });
+  const run = async (options) => (await solve(decay, { to: 1, members, ...options })).report.audit;
+  for (const options of [{ backend: "webgpu", device }, { precision: "f32" }, {}]) {
+    expect(await run(options)).toMatchObject({ verdict: "accurate" });
+    expect(await run({ ...options, audit: false })).toBeUndefined();
+  }
+  const dear = await solve(parseModel(modelFile("lorenz")), { to: 3000, maxSteps: 1e6 });
+  expect(dear.report).toMatchObject({ failed: 0, warnings: [] });
+  expect(dear.report.audit).toBeUndefined();
+});
+
+test("the many short runs of an optimiser are seldom audited", async () => {
+  const solver = await compile(decay, { to: 1 });
+  const audited = [];
+  for (let run = 0; run < 600; run++) audited.push(Number("audit" in (await solver.run()).report));
+  expect(audited[0]).toBe(1);
+  expect(sum(audited.slice(300))).toBeLessThan(3);
+});
+
+test.each([
+  ["atol", "init x = 1\nx' = (t < 40 ? -1 : 1)*x", { to: 80, atol: 1e-10 }, /fell below `atol`.*With `atol: 1e-(20|40)`/],
+  // A pulse on a formula of two unknowns is not one that the compiler looks for.
+  [
+    "feature",
+    "init a = 0, b = 0, x = 1\na' = 1 + 0*x\nb' = 1 + 0*x\nx' = exp(-(a + b - 130)^2)",
+    { to: 100 },
+    /passed over something brief. With `maxDt: 1`/,
+  ],
+  ["steps", "init x = 0, v = 1\nx' = v\nv' = -x", { to: 5000, rtol: 1e-4 }, /add up. With `rtol: 1e-6`/],
+])("it finds the cause %s, and names the cure that it saw work", async (verdict, text, options, message) => {
+  const { report } = await solve(parseModel(text), { ...options, audit: true });
+  expect(report).toMatchObject({ audit: { verdict }, warnings: [expect.stringMatching(message)] });
+});
+
+test("an audit that fails leaves the run its results", async () => {
+  const solver = await compile(decay, { to: 1, audit: true });
+  const compiling = vi.spyOn(WebAssembly, "compile").mockRejectedValue(new Error("out of memory"));
+  const result = await solver.run().finally(() => compiling.mockRestore());
+  expect(result.values("x")[0]).toBeCloseTo(Math.exp(-1), 6);
+  expect(result.report).toMatchObject({ audit: { verdict: "unchecked" }, warnings: [expect.stringContaining("out of memory")] });
+});
+
+describe("the stability of a steady state", () => {
+  const brusselator = "param b = 1\ninit x = 1 + 1e-9, y = b\nx' = 1 - (b + 1)*x + x^2*y\ny' = b*x - x^2*y";
+  const warnings = async (text, options) => (await solve(parseModel(text), options)).report.warnings;
+
+  test("is judged by the eigenvalues, on each side of a Hopf point", async () => {
+    expect(await warnings(brusselator, { steady: true, members: grid({ b: linspace(0.1, 1.999, 200) }) })).toEqual([]);
+    // The real part is (b - 2)/2.
+    expect(await warnings(brusselator, { steady: true, members: grid({ b: [1, 1.5, 2.002] }) })).toEqual([
+      expect.stringMatching(/member 2 is unstable.*rate of 0.0010.*1 of the 3/),
+    ]);
+  });
+
+  test.each([
+    ["a saddle", "init x = 0\nx' = x - x^3", { steady: true, output: { y: "2*x" }, columns: ["y"] }],
+    ["a steady start", "param r = -1\ninit x = 0\nx' = r*x", { to: 1, fromSteady: { r: 1 } }],
+    ["a constraint", "init x = 0, z = 0\nx' = z - x\n0 = z - 2*x", { steady: true }],
+  ])("warns of %s", async (_, text, options) => {
+    expect(await warnings(text, options)).toEqual([expect.stringContaining("is unstable")]);
+  });
+
+  test.each([
+    ["a conserved total", "init a = 1, b = 0\na -> b: 3*a - b", {}],
+    ["a slide", "init x = 0.5\nx' = x - 2*sign(x)", {}],
+    ["an unknown that is held at zero", "init x = 0.5\nx' = x - 1", { nonnegative: ["x"] }],
+    ["a parameter that an event has changed", "param r = 1\ninit x = 1\nx' = r*x\nat 1: r = -1", {}],
+  ])("is quiet on %s", async (_, text, options) => expect(await warnings(text, { steady: true, ...options })).toEqual([]));
 });
 
 test("failed members are not compared", async () => {

@@ -2,8 +2,8 @@
 // Near zero such a block is a linear system, so an error keeps its relative size however far the block falls and rises.
 import { gradients } from "../../expr/derivative.js";
 import { evaluate } from "../../expr/evaluate.js";
-import { type Expr, type Graph, isNumber, nodesOf, type SymbolExpr } from "../../expr/graph.js";
-import { isRole, reads } from "../../expr/search.js";
+import { type Expr, type Graph, isNumber, type SymbolExpr } from "../../expr/graph.js";
+import { reads } from "../../expr/search.js";
 import { range } from "../../support/arrays.js";
 import { stronglyConnected } from "../../support/components.js";
 import { postorder } from "../../support/postorder.js";
@@ -50,6 +50,15 @@ export function feedbackBlocks(
   return stronglyConnected(edges(rank)).filter(([i]) => rates[i]);
 }
 
+/** Formulas with some symbols at zero, and with the products of those left out. */
+export function withZeros(g: Graph, roots: readonly Expr[], isZero: (symbol: SymbolExpr) => boolean): Expr[] {
+  return g.rewrite(roots, (node, args) => {
+    const vanishes =
+      node.op === "mul" ? args.some((x) => isNumber(x, 0)) : ["div", "pow"].includes(node.op) && isNumber(args[0], 0);
+    return vanishes || (node.op === "symbol" && isZero(node)) ? g.number(0) : undefined;
+  });
+}
+
 /** A block where all its unknowns are zero. */
 export interface Linearisation {
   /** The rates that remain. */
@@ -67,13 +76,7 @@ export function linearise(
   const positions = new Map(block.map((i, k) => [i, k]));
   const positionOf = ({ role, index }: SymbolExpr): number | undefined =>
     role === "unknown" ? positions.get(index) : role === "past" ? positions.get(delayed(index)) : undefined;
-  const atZero = (roots: readonly Expr[]): Expr[] =>
-    g.rewrite(roots, (node, args) => {
-      const isOwn = node.op === "symbol" && positionOf(node) !== undefined;
-      const vanishes =
-        node.op === "mul" ? args.some((x) => isNumber(x, 0)) : ["div", "pow"].includes(node.op) && isNumber(args[0], 0);
-      return isOwn || vanishes ? g.number(0) : undefined;
-    });
+  const atZero = (roots: readonly Expr[]): Expr[] => withZeros(g, roots, (symbol) => positionOf(symbol) !== undefined);
   const rows = gradients(g, rates, positionOf);
   const entries = atZero(rows.flatMap((row) => [...row.values()]));
   let next = 0;
@@ -117,19 +120,22 @@ function grows(rows: Map<number, number>[]): boolean {
   });
 }
 
-/** Whether the block grows at one of many random points. `draw` gives the value of a symbol from a uniform generator. */
-export function canGrow(block: Linearisation, draw: (symbol: SymbolExpr, random: () => number) => number): boolean {
-  const entries = entriesOf(block);
+/** Gives the value of a symbol from a uniform generator. */
+export type Draw = (symbol: SymbolExpr, random: () => number) => number;
+
+/** Whether the values of some formulas pass a test at one of many random points. */
+export function holdsSomewhere(formulas: readonly Expr[], draw: Draw, test: (values: number[]) => boolean): boolean {
   // Park and Miller's generator. A fixed seed makes the same kernel every time.
   let state = 20_240_229;
   const random = (): number => (state = (state * 48_271) % 2_147_483_647) / 2_147_483_647;
-  return range(nodesOf(entries).some(({ op }) => op === "symbol") ? SAMPLES : 1).some(() => {
-    const values = evaluate(entries, (symbol) => draw(symbol, random));
+  return range(SAMPLES).some(() => test(evaluate(formulas, (symbol) => draw(symbol, random))));
+}
+
+export function canGrow(block: Linearisation, draw: Draw): boolean {
+  return holdsSomewhere(entriesOf(block), draw, (values) => {
     let next = 0;
     return grows(block.jacobian.map((row) => new Map([...row.keys()].map((j) => [j, values[next++] || 0]))));
   });
 }
 
 export const isForced = (block: Linearisation): boolean => reads(entriesOf(block), "time", "since", "mode");
-export const isConstant = (block: Linearisation): boolean =>
-  nodesOf(entriesOf(block)).every((node) => node.op !== "symbol" || isRole(node, "input"));

@@ -1,5 +1,5 @@
 // Lowers the absolute tolerance of a block that can grow again, in proportion as the block falls below its peak.
-import type { Index, Real } from "../../program/values.js";
+import { all, Bool, type Index, type Real } from "../../program/values.js";
 import { range, sum } from "../../support/arrays.js";
 import type { Store, Vec } from "../algebra/space.js";
 import type { Field } from "../dynamics.js";
@@ -7,17 +7,26 @@ import type { Lane } from "../lane.js";
 import type { Trial } from "../steppers/stepper.js";
 import type { GrowthPlan } from "./plan.js";
 
+/**
+ * Near zero a block is linear, so one that is about to leave the range of the precision is multiplied by this, and
+ * divided again as it rises. It stays negligible throughout. After `MAX_SCALINGS`, following it costs too many steps.
+ */
+const [SCALE, MAX_SCALINGS] = [2 ** 16, 60];
 /** A block that has left the range of the precision fails its member if it rises this far above that range's end. */
-const REGROWN = 1e4;
+const REGROWN = 2 ** 26;
 /** It is not allowed to fall further below the least tolerance than this, since from zero it could not rise. */
 const HELD = 1e-4;
+/** Only a block below this share of its peak is scaled, so that it stays negligible. */
+const FAR_BELOW = 1e-11;
 
 export class Growth {
   private readonly formulas: Field;
   /** The factor of each block's tolerances. One more, for the other unknowns, is 1. */
   private readonly factors: Store;
-  /** Nonzero for a block that has become too small for the precision to follow. */
-  private readonly lost: Store;
+  /** How often each block has been scaled. One more than the most means that it is lost. */
+  private readonly scalings: Store;
+  /** Nonzero for a block that is far below its peak and has no supply, in the step that is under way. */
+  private readonly scalable: Store;
   private readonly blockOf: (i: Index) => Index;
   private readonly member: (k: Index) => Index;
   private readonly firstMember: (block: Index) => Index;
@@ -31,7 +40,8 @@ export class Growth {
     const numbers = new Map(blocks.flatMap((block, k) => block.map((i) => [i, k])));
     this.formulas = model.field(plan.formulas);
     this.factors = memory.vector(blocks.length + 1);
-    this.lost = memory.vector(blocks.length);
+    this.scalings = memory.vector(blocks.length + 1);
+    this.scalable = space.store(blocks.length);
     this.blockOf = space.table(range(space.n).map((i) => numbers.get(i % problem.size) ?? blocks.length));
     this.member = space.table(blocks.flat());
     this.firstMember = space.table(range(blocks.length + 1).map((k) => sum(blocks.slice(0, k).map((x) => x.length))));
@@ -39,7 +49,7 @@ export class Growth {
 
   start(): void {
     this.factors.set(() => this.lane.b.real(1));
-    this.lost.set(this.lane.space.zero);
+    this.scalings.set(this.lane.space.zero);
   }
 
   /** What multiplies the default absolute tolerance of an unknown or a tangent. Absent where that is known to be 1. */
@@ -50,7 +60,7 @@ export class Growth {
 
   /** Called before a step of length `h`. */
   update(h: Real): void {
-    const { lane, lost } = this;
+    const { lane } = this;
     const { b, space, clock, tolerance, y } = lane;
     const count = this.plan.blocks.length;
     const values = this.formulas(clock.time(), y);
@@ -62,11 +72,51 @@ export class Growth {
       const level = this.largest(block, (i, k) => tolerance.shareOfPeak(i, y(i).abs().add(supplied(k))));
       const follows = values(block).ne(0).and(level.gt(0)).and(level.lt(1));
       this.factors.put(block, follows.select(level, 1));
-      const [size, supply] = [this.largest(block, (i) => y(i).abs()), this.largest(block, (_, k) => supplied(k))];
-      // An event or a supply can replace what was lost.
-      const replaced = size.gt(this.rangeEnd.mul(REGROWN)).or(supply.gt(this.rangeEnd)).or(size.eq(0));
-      lost.put(block, replaced.select(0, follows.and(size.lt(this.rangeEnd)).select(1, lost(block))));
+      // An event or a supply replaces what was left of the block.
+      const size = this.largest(block, (i) => y(i).abs());
+      const replaced = size
+        .gt(this.rangeEnd.mul(REGROWN))
+        .or(this.largest(block, (_, k) => supplied(k)).gt(0))
+        .or(size.eq(0));
+      this.scalings.put(block, replaced.select(0, this.scalings(block)));
+      this.scalable.put(block, follows.and(replaced.not()).and(level.lt(FAR_BELOW)).select(1, 0));
     });
+  }
+
+  /** Called after a step is taken. Returns whether a block was scaled, so that the method must begin again. */
+  rescale(): Bool {
+    const { lane, scalings, rangeEnd } = this;
+    const { b, space, y, problem } = lane;
+    const scaled = b.variable(b.bool(false));
+    space.each(0, this.plan.blocks.length, (block) => {
+      const [size, count] = [this.largest(block, (i) => y(i).abs()), scalings(block)];
+      const sinks = all(this.scalable(block).gt(0), size.gt(0), size.lt(rangeEnd), this.isLost(block).not());
+      const rises = all(count.gt(0), this.isLost(block).not(), size.gt(rangeEnd.mul(4 * SCALE)));
+      b.if(sinks.or(rises), () => {
+        scalings.put(block, count.add(sinks.select(1, -1)));
+        const factor = this.isLost(block).select(1, sinks.select(SCALE, 1 / SCALE));
+        this.eachMember(block, (i) =>
+          range(space.n / problem.size).forEach((k) => lane.scale(i.add(k * problem.size), factor)),
+        );
+        scaled.set(b.bool(true));
+      });
+    });
+    return scaled.get();
+  }
+
+  /** A state as it is reported, without the scaling. */
+  unscaled(state: Vec): Vec {
+    return (i) => {
+      const block = this.blockOf(i);
+      if (block.constant === this.plan.blocks.length) return state(i);
+      const exponent = this.scalings(block).mul(-Math.log2(SCALE));
+      const vanished = this.isLost(block).or(exponent.lt(-120));
+      return state(i).mul(vanished.select(0, exponent.max(-120).exp2()));
+    };
+  }
+
+  private isLost(block: Index): Bool {
+    return this.scalings(block).gt(this.plan.scales ? MAX_SCALINGS : 0);
   }
 
   /** Keeps the lost blocks of a trial from vanishing. */
@@ -75,9 +125,7 @@ export class Growth {
     const next = space.keep(trial.next);
     space.each(0, this.plan.blocks.length, (block) => {
       const size = this.largest(block, (i) => trial.next(i).abs());
-      const held = this.lost(block)
-        .gt(0)
-        .and(size.lt((HELD * b.format.least) / b.format.epsilon));
+      const held = this.isLost(block).and(size.lt((HELD * b.format.least) / b.format.epsilon));
       this.eachMember(block, (i) => next.put(i, held.select(y(i), next(i))));
     });
     return { ...trial, next };
@@ -87,7 +135,7 @@ export class Growth {
   checkRange(next: Vec): void {
     this.lane.space.each(0, this.plan.blocks.length, (block) => {
       const regrown = this.largest(block, (i) => next(i).abs()).gt(this.rangeEnd.mul(REGROWN));
-      this.lane.endIf(this.lost(block).gt(0).and(regrown), "underflow");
+      this.lane.endIf(this.isLost(block).and(regrown), "underflow");
     });
   }
 

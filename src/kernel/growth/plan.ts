@@ -1,19 +1,24 @@
 // Chooses the blocks of unknowns whose absolute tolerance falls with them.
 import { evaluate } from "../../expr/evaluate.js";
 import { type Expr, isNumber, nodesOf, type SymbolExpr } from "../../expr/graph.js";
-import { isRole } from "../../expr/search.js";
+import { isRole, reads } from "../../expr/search.js";
 import { ownRates } from "../signs/plan.js";
 import { magnitudes } from "../structure/magnitude.js";
+import { timeDerivative } from "../structure/tangent.js";
 import type { Analysis } from "../symbolic/analysis.js";
-import { canGrow, entriesOf, feedbackBlocks, isConstant, isForced, linearise } from "./blocks.js";
+import { canGrow, entriesOf, feedbackBlocks, holdsSomewhere, isForced, linearise, withZeros } from "./blocks.js";
 
 /** Inputs and unknowns are drawn from this many decades on either side of their usual values. A choice. */
 const DECADES = 4;
+/** A value below this share of its terms is zero. */
+const ROUNDING = 1e-13;
 
 export interface GrowthPlan {
   readonly blocks: readonly (readonly number[])[];
   /** For each block, whether it can grow with this member's inputs. Then the size of the supply of each unknown. */
   readonly formulas: readonly Expr[];
+  /** Whether the model is linear in the blocks near zero, and has no past, so that a tiny block may be scaled. */
+  readonly scales: boolean;
 }
 
 /** Absent for a model in which whatever has become small stays small, or comes back only by a supply. */
@@ -65,6 +70,25 @@ export function planGrowth(
     }, g.number(0));
   }
 
+  /** Whether no entry of a Jacobian can ever rise, as that of the infected cannot while the susceptible only fall. */
+  function neverRises(block: readonly number[], entries: readonly Expr[]): boolean {
+    const read = nodesOf(entries).filter((node): node is SymbolExpr => node.op === "symbol" && node.role !== "input");
+    if (read.length === 0) return true;
+    const isSmooth = (x: SymbolExpr): boolean =>
+      x.role === "unknown" && !!rates[x.index] && !assignments.some(({ target }) => target === x);
+    if (!read.every(isSmooth) || !block.every((i) => positive.has(i))) return false;
+    const changes = entries.map(timeDerivative(g, (j) => rates[j]!));
+    if (reads(changes, "time", "since", "pastRate")) return false;
+    // A forcing or a delay could act where no random point falls, so those were ruled out above.
+    const rises = (values: number[]): boolean =>
+      changes.some((_, k) => values[k] > ROUNDING * values[changes.length + k]);
+    return !holdsSomewhere(
+      [...changes, ...magnitudes(g, changes)],
+      (symbol, random) => draw(false, symbol, random),
+      rises,
+    );
+  }
+
   const chosen = feedbackBlocks(rates, starts, delayed).flatMap((block) => {
     const linear = linearise(
       g,
@@ -72,8 +96,8 @@ export function planGrowth(
       block.map((i) => rates[i]!),
       delayed,
     );
-    // With constant coefficients and no supply, a block that grows is never far below its peak.
-    if (isConstant(linear) && linear.supply.every((x) => isNumber(x, 0))) return [];
+    // Without a supply, a block whose growth only slows is never far below its peak while it grows.
+    if (linear.supply.every((x) => isNumber(x, 0)) && neverRises(block, entriesOf(linear))) return [];
     if (entriesOf(linear).every((x) => isNumber(x, 0))) return [];
     const growsWith = (anySign: boolean): boolean => canGrow(linear, (symbol, random) => draw(anySign, symbol, random));
     if (growsWith(false)) return [{ block, linear, enabled: g.number(1) }];
@@ -85,7 +109,17 @@ export function planGrowth(
     g,
     chosen.flatMap(({ linear }) => linear.supply),
   );
+  const members = new Set(chosen.flatMap(({ block }) => block));
+  const operands = nodesOf([
+    ...analysis.equations.map(({ right }) => right),
+    ...switches.all.map(({ value }) => value),
+    ...analysis.peaks,
+  ]).flatMap(({ op, args }) =>
+    op === "div" ? [args[1]] : ["log", "log10", "sqrt", "pow"].includes(op) ? [args[0]] : [],
+  );
+  const atZero = withZeros(g, operands, ({ role, index }) => role === "unknown" && members.has(index));
   return {
+    scales: terms.all.length === 0 && !atZero.some((x) => isNumber(x, 0)),
     blocks: chosen.map(({ block }) => block),
     formulas: hoist([...chosen.map(({ enabled }) => enabled), ...supplies]),
   };

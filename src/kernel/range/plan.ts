@@ -1,8 +1,10 @@
 // The formulas that show when f32 is too narrow or too coarse for a model, although every result is finite.
 import { gradients } from "../../expr/derivative.js";
 import { type Expr, type Graph, isNumber, nodesOf } from "../../expr/graph.js";
-import { isRole, tainted } from "../../expr/search.js";
+import { tainted } from "../../expr/search.js";
 import { FORMATS } from "../../program/ir.js";
+import type { Formulas } from "../resolution/plan.js";
+import { clocksOf } from "../resolution/select.js";
 import type { Response } from "../symbolic/noise.js";
 
 /** Stands for a number that has overflowed. Its reciprocal is still a normal number. */
@@ -18,7 +20,10 @@ export interface RangePlan {
   readonly rateChanges: readonly Expr[];
   /** Other formulas, and then the same with large operands. */
   readonly values: readonly Expr[];
-  /** The unknowns whose rates read the time, and how far its rounding moves each in a step, in epsilons. */
+  /**
+   * The unknowns whose rates read the time, or an unknown that stands for it. Then how far its rounding moves each in a
+   * step, in epsilons, and the share of an earlier error that each keeps.
+   */
   readonly forced: readonly number[];
   readonly timeErrors: readonly Expr[];
 }
@@ -31,7 +36,7 @@ const canOverflow = ({ op, args }: Expr): boolean =>
 
 export function planRange(
   g: Graph,
-  { rates, values, response }: { rates: readonly Expr[]; values: readonly Expr[]; response: Response },
+  { rates, masses, values, response }: Pick<Formulas, "rates" | "masses" | "values"> & { response: Response },
   hoist: (roots: readonly Expr[]) => Expr[],
 ): RangePlan | undefined {
   const roots = [...rates, ...values];
@@ -45,15 +50,24 @@ export function planRange(
   const operands = [...new Set(nodesOf(roots).filter(isRisky).map(operandOf))] as Expr[];
   const changed = values.flatMap((value, k) => (value === saturated[rates.length + k] ? [] : [k]));
 
-  const time = g.symbol("time");
-  const slopes = gradients(g, rates, (symbol) => (isRole(symbol, "time") ? 0 : undefined)).map((row) => row.get(0));
-  const forced = slopes.flatMap((slope, i) => (slope && !isNumber(slope, 0) ? [i] : []));
+  const clocks = clocksOf(rates, masses);
+  const timeOf = (column: number): Expr => (column < 0 ? g.symbol("time") : g.symbol("unknown", column));
+  const jitters = gradients(g, rates, ({ role, index }) =>
+    role === "time" ? -1 : role === "unknown" && clocks.has(index) ? index : undefined,
+  ).map((row) =>
+    [...row].reduce((total, [j, slope]) => g.add(total, g.apply("abs", g.mul(timeOf(j), slope))), g.number(0)),
+  );
+  const forced = jitters.flatMap((jitter, i) => (isNumber(jitter, 0) ? [] : [i]));
+  const respond = (i: number, change: Expr): Expr => response(i % masses.length, change);
   if (operands.length + forced.length === 0) return undefined;
   return {
     operands: hoist(operands),
     rateChanges: hoist(rates.map((rate, i) => (rate === saturated[i] ? g.number(0) : g.sub(saturated[i], rate)))),
     values: hoist([...changed.map((k) => values[k]), ...changed.map((k) => saturated[rates.length + k])]),
     forced,
-    timeErrors: hoist(forced.map((i) => response(i, g.apply("abs", g.mul(time, slopes[i]!))))),
+    timeErrors: hoist([
+      ...forced.map((i) => respond(i, jitters[i])),
+      ...forced.map((i) => g.div(respond(i, g.apply("abs", masses[i % masses.length])), g.symbol("length"))),
+    ]),
   };
 }

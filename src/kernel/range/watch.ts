@@ -1,5 +1,6 @@
 // Fails a member in f32 or df64 whose formulas overflow, or whose time is too coarse for its forcing.
 import type { Bool, Index, Real } from "../../program/values.js";
+import { range } from "../../support/arrays.js";
 import { type Store, times, type Vec } from "../algebra/space.js";
 import type { Field } from "../dynamics.js";
 import type { Lane } from "../lane.js";
@@ -7,12 +8,13 @@ import type { RangePlan } from "./plan.js";
 
 /** An overflow may change a reported value by this share, or by an amount that is next to zero in f32. */
 const VALUE_TOLERANCE = { relative: 1e-5, absolute: 1e-30 };
-/** The rounding of the time may move an unknown, in one step, by this share of its peak. A choice: 3 digits remain. */
-const MAX_TIME_ERROR = 3e-4;
+/** The rounding of the time may move an unknown by this share of how far it moves anyway, and of its peak. A choice. */
+const MAX_TIME_ERROR = 1e-3;
 
 export class RangeWatch {
   private readonly fields: Record<"operands" | "rateChanges" | "values" | "timeErrors", Field>;
-  /** For each forced unknown, the largest error from the time so far, and its own largest size. */
+  /** For each forced unknown: the error from the time that its motion does not cover, the most so far, and its own peak. */
+  private readonly excess: Store;
   private readonly worst: Store;
   private readonly peak: Store;
 
@@ -27,16 +29,16 @@ export class RangeWatch {
       values: model.field(plan.values),
       timeErrors: model.field(plan.timeErrors),
     };
-    [this.worst, this.peak] = [memory.vector(plan.forced.length), memory.vector(plan.forced.length)];
+    [this.excess, this.worst, this.peak] = range(3).map(() => memory.vector(plan.forced.length));
   }
 
   start(): void {
-    for (const store of [this.worst, this.peak]) store.set(this.lane.space.zero);
+    for (const store of [this.excess, this.worst, this.peak]) store.set(this.lane.space.zero);
   }
 
   /** Called before the lane takes a step of length `h` to the state `next`. */
   check(h: Real, next: Vec): void {
-    const { lane, plan, fields, worst, peak } = this;
+    const { lane, plan, fields, excess, worst, peak } = this;
     const { b, space, clock, tolerance, y } = lane;
     const end = clock.time(h);
     if (plan.operands.length > 0) {
@@ -51,14 +53,22 @@ export class RangeWatch {
             .isFinite()
             .select(values(k.add(count)).sub(values(k)).div(values(k).abs().mul(relative).add(absolute)), 0);
         const error = tolerance
-          .norm(times(fields.rateChanges(end, next), h), y, next, undefined, lane.problem.size)
+          .norm(times(fields.rateChanges(end, next), h), y, next)
           .add(space.largest(change, count));
         lane.endIf(error.isFinite().and(error.le(1)).not(), "overflow");
       });
     }
     if (plan.forced.length === 0) return;
     const [errors, unknown] = [fields.timeErrors(end, next, { length: () => h }), space.table(plan.forced)];
-    worst.set((k) => worst(k).max(errors(k).mul(b.format.epsilon)));
+    excess.set((k) => {
+      const covered = next(unknown(k))
+        .sub(y(unknown(k)))
+        .abs()
+        .mul(MAX_TIME_ERROR);
+      const kept = excess(k).mul(errors(k.add(plan.forced.length)));
+      return kept.add(errors(k).mul(b.format.epsilon)).sub(covered).max(0);
+    });
+    worst.set((k) => worst(k).max(excess(k)));
     peak.set((k) =>
       peak(k)
         .max(y(unknown(k)).abs())

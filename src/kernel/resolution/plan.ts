@@ -13,7 +13,7 @@ import { postorder } from "../../support/postorder.js";
 import type { Interval } from "../structure/domain.js";
 import { Intervals } from "../structure/intervals.js";
 import { magnitudes } from "../structure/magnitude.js";
-import { changesInStep, EXPONENTIAL, isSquare, KINKS, PERIODIC, SIGMOID, watchedNodes } from "./select.js";
+import { changesInStep, clocksOf, EXPONENTIAL, isSquare, KINKS, PERIODIC, SIGMOID, watchedNodes } from "./select.js";
 
 // How far an argument may move in one step. These are choices: each keeps the function close to a cubic.
 const MAX_RADIANS = 1.5;
@@ -23,7 +23,7 @@ const MAX_RATIO = 3;
 const MAX_SMOOTH_POWER = 8;
 /** How much steeper than on average a resolved function can be within the step. */
 const SLOPE_MARGIN = 4;
-/** An argument within this many of its rounding errors of a kink is on it. */
+/** A formula may be missed by this many of its rounding errors. */
 const ROUNDING = 4;
 
 /** What the `hull` symbols say of each sampled formula, in this order. */
@@ -54,6 +54,8 @@ export interface Formulas {
   readonly conditions: readonly Expr[];
 }
 
+const isSum = ({ op }: Expr): boolean => op === "add" || op === "sub" || op === "neg";
+
 type Hull = Record<(typeof HULL)[number], Expr>;
 
 /** Absent for a model in which nothing can hide between the stages. */
@@ -64,16 +66,15 @@ export function planResolution(
 ): ResolutionPlan | undefined {
   const massOf = (i: number): Expr => masses[i % masses.length];
   const algebraic = rates.filter((_, i) => isNumber(massOf(i), 0));
-  // An algebraic unknown is no clock, whatever its equation reads.
-  const differential = masses.map((mass, i) => (isNumber(mass, 0) ? g.number(0) : rates[i]));
   const roots = [...rates, ...values, ...conditions];
   const reached = new Set(postorder(roots, smoothArguments));
-  const watched = [...watchedNodes(differential, rates, [...algebraic, ...values, ...conditions])].filter((node) =>
+  const clocks = clocksOf(rates, masses);
+  const watched = [...watchedNodes(clocks, rates, [...algebraic, ...values, ...conditions])].filter((node) =>
     reached.has(node),
   );
   if (watched.length === 0) return undefined;
 
-  const bounds = new Bounds(g, roots, watched);
+  const bounds = new Bounds(g, roots, watched, clocks);
   const suspect = watched.reduce((any, node) => g.apply("or", any, g.apply("not", bounds.resolved(node))), g.number(0));
   const argumentCount = bounds.sampled.length;
   const missed = bounds.missed();
@@ -82,13 +83,20 @@ export function planResolution(
     isNumber(missed(root), 0)
       ? missed(root)
       : g.apply("select", missed(root), g.div(missed(root), allowed(magnitudes(g, [root])[0])), 0);
-  const relative = (root: Expr): Expr => over(root, (magnitude) => g.mul(rtol, magnitude));
+  const rounding = (magnitude: Expr): Expr => g.mul(g.mul(ROUNDING, epsilon), magnitude);
+  // The terms of a constraint add up to zero, so it is they that give its size.
+  const relative = (root: Expr): Expr =>
+    over(root, (magnitude) => {
+      const terms = postorder([root], (x) => (isSum(x) ? x.args : [])).filter((x) => !isSum(x));
+      const size = terms.reduce((total, x) => g.add(total, g.apply("abs", x)), g.number(0));
+      return g.add(g.mul(rtol, size), rounding(magnitude));
+    });
   // What is missed of a condition matters only if it can reach zero.
   const clearance = (root: Expr): Expr =>
     over(root, (magnitude) => {
       const { low, high } = bounds.hull(root);
       const distance = g.apply("max", g.apply("max", low, g.neg(high)), 0);
-      return g.add(g.mul(0.5, distance), g.mul(g.mul(ROUNDING, epsilon), magnitude));
+      return g.add(g.mul(0.5, distance), rounding(magnitude));
     });
   const ratios = [
     ...rates.map((rate, i) =>
@@ -129,11 +137,12 @@ class Bounds {
     private readonly g: Graph,
     private readonly roots: readonly Expr[],
     watched: readonly Expr[],
+    clocks: ReadonlySet<number>,
   ) {
     this.intervals = new Intervals(g);
     this.watched = new Set(watched);
     this.moving = tainted(roots, changesInStep);
-    this.ofState = tainted(roots, (node) => changesInStep(node) && node.op === "symbol" && node.role === "unknown");
+    this.ofState = tainted(roots, (node) => node.op === "symbol" && node.role === "unknown" && !clocks.has(node.index));
     const inArguments = new Set(nodesOf(watched.filter(({ op }) => !KINKS.has(op))));
     this.composite = tainted(
       roots,
@@ -229,10 +238,9 @@ class Bounds {
     const argument = this.argumentOf(node);
     const { low, high, first, last } = this.hull(argument);
     const [rtol, epsilon, shortStep] = Object.values(TOLERANCE).map((k) => g.symbol("tolerance", k));
-    const rounding = g.mul(ROUNDING, epsilon);
     // Between its ends, a step knows the state only to the tolerance.
     const returns = g.apply("le", 0, g.mul(g.apply("sign", first), g.apply("sign", last)));
-    const share = this.ofState.has(argument) ? g.apply("select", returns, rtol, rounding) : rounding;
+    const share = this.ofState.has(argument) ? g.apply("select", returns, rtol, epsilon) : epsilon;
     const depth = g.sub(g.apply("min", high, g.neg(low)), g.mul(share, magnitudes(g, [argument])[0]));
     const counts = g.apply(
       "and",

@@ -1,6 +1,6 @@
 // Chooses the functions whose arguments a step has to resolve. Watching one costs time in every step, so a function of
 // the state alone is chosen only if the form of its argument allows a narrow pulse.
-import { type Expr, nodesOf } from "../../expr/graph.js";
+import { type Expr, isNumber, nodesOf } from "../../expr/graph.js";
 import { isRole, tainted } from "../../expr/search.js";
 import { cached } from "../../support/arrays.js";
 
@@ -21,14 +21,15 @@ function nonlinearArguments({ op, args }: Expr): readonly Expr[] {
 }
 
 /** The unknowns that are functions of time alone, as `c` in `c' = 1`. They allow steps of any length, as time does. */
-function clocksOf(rates: readonly Expr[]): Set<number> {
+export function clocksOf(rights: readonly Expr[], masses: readonly Expr[]): Set<number> {
+  const rates = rights.slice(0, masses.length);
   const clocks = new Set<number>();
   const isState = (node: Expr): boolean =>
     node.op === "symbol" && (node.role === "past" || (node.role === "unknown" && !clocks.has(node.index)));
   for (let before = -1; clocks.size > before;) {
     before = clocks.size;
     const driven = tainted(rates, isState);
-    rates.forEach((rate, i) => driven.has(rate) || (rate.op === "number" && rate.value === 0) || clocks.add(i));
+    rates.forEach((rate, i) => driven.has(rate) || isNumber(rate, 0) || isNumber(masses[i], 0) || clocks.add(i));
   }
   return clocks;
 }
@@ -49,12 +50,9 @@ function affineForms(nodes: readonly Expr[], moving: ReadonlySet<Expr>): Map<Exp
   return forms;
 }
 
-/**
- * The nodes to watch in the right sides `rates`, of which the first are those of the `differential` equations in order,
- * and in the `observed` formulas, which no error estimate covers.
- */
+/** The nodes to watch in the right sides `rates`, and in the `observed` formulas, which no error estimate covers. */
 export function watchedNodes(
-  differential: readonly Expr[],
+  clocks: ReadonlySet<number>,
   rates: readonly Expr[],
   observed: readonly Expr[],
 ): Set<Expr> {
@@ -62,7 +60,6 @@ export function watchedNodes(
   const nodes = nodesOf(roots);
   const moving = tainted(roots, changesInStep);
   const affine = affineForms(nodes, moving);
-  const clocks = clocksOf(differential);
   const hasOffset = ({ args }: Expr): boolean => affine.get(args[0])?.offset ?? false;
 
   // A wave of the state is seen by the error estimate, unless another function makes pulses of it.

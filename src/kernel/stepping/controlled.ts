@@ -1,7 +1,7 @@
 // A step under error control, whoever chooses its length.
 import { reads } from "../../expr/search.js";
 import type { Cell } from "../../program/builder.js";
-import { all, type Bool, type Real } from "../../program/values.js";
+import { all, any, type Bool, type Real } from "../../program/values.js";
 import { either, gap } from "../algebra/pair.js";
 import { plus, type Vec } from "../algebra/space.js";
 import type { Past } from "../delays/past.js";
@@ -165,7 +165,8 @@ export function controlledStep(lane: Lane, course: Course, control: Control, wan
     accepted,
     () => {
       commit(lane, course, trial, length, { end: either(last, stop, clock.after(length)), stopped: last, crossing });
-      if (signed) b.if(signed.arrived.and(lane.running), () => control.refresh());
+      const changed = any(signed?.arrived ?? b.bool(false), lane.growth?.rescale() ?? b.bool(false));
+      b.if(changed.and(lane.running), () => control.refresh());
     },
     () => {
       saves.count.set(saved);

@@ -203,7 +203,9 @@ function formulate(analysis: Analysis, { family, omits, reported, steady, ownEnd
     resolution: seeding ? undefined : planResolution(g, { rates, masses, ...observed }, hoist),
     signs: planSigns(g, signed, { rates, masses }, hoist),
     growth: planGrowth(analysis, signed, hoist),
-    range: planRange(g, { rates, values: [...observed.values, ...conditions, ...reportable], response }, hoist),
+    range: seeding
+      ? undefined
+      : planRange(g, { rates, masses, values: [...observed.values, ...conditions, ...reportable], response }, hoist),
     dissipation: analysis.dissipation,
     start: keepsMass ? planStart(g, analysis.start!, hoist) : undefined,
     agenda: eventful ? agendaOf(analysis, sliding.slides, hoist) : undefined,
@@ -212,7 +214,7 @@ function formulate(analysis: Analysis, { family, omits, reported, steady, ownEnd
   if (!seeding) return plain;
   return augment(
     plain,
-    { analysis, hoister, rates, jacobian, masses, resting, observed, slides: sliding.slides },
+    { analysis, hoister, rates, jacobian, masses, resting, observed, reportable, slides: sliding.slides },
     seeding,
   );
 }

@@ -5,6 +5,7 @@ import { reads } from "../../expr/search.js";
 import { NEVER } from "../../model/system.js";
 import { range } from "../../support/arrays.js";
 import type { Elimination } from "../algebra/elimination.js";
+import { planRange } from "../range/plan.js";
 import { type Formulas, planResolution } from "../resolution/plan.js";
 import { magnitudes } from "../structure/magnitude.js";
 import { timeDerivative } from "../structure/tangent.js";
@@ -33,6 +34,7 @@ export interface Workings {
   /** The diagonal of the mass matrix. */
   readonly masses: readonly Expr[];
   readonly resting: readonly Expr[];
+  readonly reportable: readonly Expr[];
   readonly observed: Pick<Formulas, "values" | "conditions">;
   readonly slides: ReadonlyMap<Switch, Slide>;
 }
@@ -106,6 +108,7 @@ export function augment(plain: Problem, workings: Workings, seeding: Seeding): P
   }
   const drift = withTangents(exact, plain.drift);
   const { values, conditions } = workings.observed;
+  const allRates = withTangents(exact, rates);
   return {
     ...plain,
     ...(plain.plan && coupled(g, plain.plan, plain.matrix, count, method === "direct" ? [] : exact)),
@@ -121,7 +124,12 @@ export function augment(plain: Problem, workings: Workings, seeding: Seeding): P
     // A forcing with an amplitude of zero still drives the tangents.
     resolution: planResolution(
       g,
-      { rates: withTangents(exact, rates), masses, values: hoist(values), conditions: hoist(conditions) },
+      { rates: allRates, masses, values: hoist(values), conditions: hoist(conditions) },
+      hoist,
+    ),
+    range: planRange(
+      g,
+      { rates: allRates, masses, values: [...values, ...conditions, ...workings.reportable], response: respond },
       hoist,
     ),
     noise: [...range(n).map((i) => plain.noise[i] ?? g.number(0)), ...noise],
