@@ -64,13 +64,15 @@ export async function compareCommand(path: string, typed: Typed): Promise<number
   const { rows, ...report } = comparison;
   const { ranking, recommended, defaultMethod } = report;
   const table = { headers: HEADERS, rows: rows.map((row) => HEADERS.map((header) => row[header])) };
-  await writeResult(destinations, table, { error: goal, ...report }, async () => {
+  const written = await writeResult(destinations, table, { error: goal, ...report }, async () => {
     const { compareChart, svgText } = await import("../plots/node.js");
     const named = [recommended, ranking.find(({ method }) => method === defaultMethod), ...ranking];
     return svgText(compareChart(rows, [...new Set(named.flatMap((row) => row?.method ?? []))], goal));
   });
   const wordFor = (name: string): string =>
     words?.[methods!.findIndex((method) => typeof method !== "string" && method.name === name)] ?? name;
-  process.stderr.write(`${verdict(comparison, goal, wordFor).join("\n")}\n`);
+  const warnings = written.warnings.map((warning) => `warning: ${warning}`);
+  process.stderr.write(`${[...verdict(comparison, goal, wordFor), ...warnings].join("\n")}\n`);
+  if (written.failure) throw written.failure;
   return recommended ? 0 : 1;
 }

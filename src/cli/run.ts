@@ -60,7 +60,7 @@ export async function writeRows(
     controller.signal.addEventListener("abort", () => bar?.end());
     const chunks = collecting(picture ? picture.watching(stream) : stream);
     const pieces = await rowsOf(stream, chunks, destinations.format, diagnostics, labels);
-    const rows = await writeFiles(
+    const written = await writeFiles(
       destinations,
       { pieces, report: () => stream.report, plot: picture?.svg },
       controller.signal,
@@ -71,19 +71,10 @@ export async function writeRows(
       ...stream.report.warnings,
       ...repeatedHeaders(stream, diagnostics, labels),
       ...(picture?.warnings ?? []),
+      ...written.warnings,
     ];
-    process.stderr.write(
-      summary(
-        { ...stream.report, warnings },
-        {
-          rows,
-          to: destinations.rows.name,
-          report: destinations.report?.name,
-          plot: destinations.plot?.name,
-          traceable: true,
-        },
-      ),
-    );
+    process.stderr.write(summary({ ...stream.report, warnings }, { ...written.output, traceable: true }));
+    if (written.failure) throw written.failure;
     return stream.report.failed > 0 ? 1 : 0;
   } finally {
     bar?.end();

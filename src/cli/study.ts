@@ -51,17 +51,13 @@ export async function publish<R extends object>(
     rows: rows.map((row) => [...Object.values(inputsOf(row)), ...fields.map((field) => row[field] as number | string)]),
   };
   const warnings = [...report.warnings];
-  const count = await writeResult(to, table, report, async () => {
+  const written = await writeResult(to, table, report, async () => {
     const plots = await import("../plots/node.js");
     const chart = draw(plots);
     warnings.push(...chart.warnings);
     return plots.svgText(chart);
   });
-  process.stderr.write(
-    summary(
-      { ...report, warnings },
-      { rows: count, to: to.rows.name, report: to.report?.name, plot: to.plot?.name, traceable },
-      heading,
-    ),
-  );
+  warnings.push(...written.warnings);
+  process.stderr.write(summary({ ...report, warnings }, { ...written.output, traceable }, heading));
+  if (written.failure) throw written.failure;
 }

@@ -1,9 +1,9 @@
 // The folder of a run. Several processes may fill it at once, and any may be killed at any moment.
-import { randomBytes } from "node:crypto";
-import { readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { link, mkdir, open, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { explained } from "../io/system-error.js";
+import { removeAbandoned, temporaryTag } from "../io/temporary.js";
 import { LanewiseError } from "../support/errors.js";
 import { checksum, type Content } from "./checksum.js";
 import { type Description, descriptionText, differences, idOf, readDescription } from "./description.js";
@@ -11,7 +11,7 @@ import { type RangeResult, unseal } from "./result.js";
 import { nameOf, type Shard, type Task } from "./tasks.js";
 
 export const DESCRIPTION_FILE = "lanewise-run.json";
-const TEMPORARY = /^\.part-[0-9a-f]{16}$/;
+const TEMPORARY = /^\.part-([0-9a-f-]{16,})$/;
 /** No write takes this long, so a temporary file of this age was left by a crash. */
 const ABANDONED_MS = 3_600_000;
 
@@ -56,7 +56,7 @@ export class Folder {
     const description = this.descriptionLike(wanted) ?? wanted;
     for (const file of files) if (!this.input(file.checksum)) await this.write(`input-${file.checksum}`, file.bytes);
     if (shard) await this.write(`shard-${shard.index}-of-${shard.count}`, Buffer.alloc(0));
-    this.tidy();
+    removeAbandoned(this.path, TEMPORARY, ABANDONED_MS);
     return description;
   }
 
@@ -93,14 +93,6 @@ export class Folder {
     return undefined;
   }
 
-  private tidy(): void {
-    for (const name of this.names().filter((name) => TEMPORARY.test(name))) {
-      const path = join(this.path, name);
-      const age = Date.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Date.now());
-      if (age > ABANDONED_MS) rmSync(path, { force: true });
-    }
-  }
-
   private names(): string[] {
     try {
       return readdirSync(this.path);
@@ -120,7 +112,7 @@ export class Folder {
 
   /** A file appears whole or not at all. One that is there stays if `sound` finds it so, and then that is returned. */
   private async write<T>(name: string, bytes: Buffer, sound?: () => T | undefined): Promise<T | undefined> {
-    const [path, temporary] = [join(this.path, name), join(this.path, `.part-${randomBytes(8).toString("hex")}`)];
+    const [path, temporary] = [join(this.path, name), join(this.path, `.part-${temporaryTag()}`)];
     try {
       const file = await open(temporary, "wx");
       try {

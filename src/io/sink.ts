@@ -1,9 +1,10 @@
-import { closeSync, fchmodSync, fstatSync, open, openSync, renameSync, rmSync, write } from "node:fs";
+import { closeSync, fchmodSync, fstatSync, open, openSync, renameSync, rmSync, utimes, write } from "node:fs";
 import { dirname, join } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { promisify } from "node:util";
 import { explained } from "./system-error.js";
 import type { Target } from "./target.js";
+import { removeAbandoned, temporaryTag } from "./temporary.js";
 
 /** An open target. */
 export interface Sink {
@@ -16,6 +17,12 @@ export interface Sink {
   /** Removes a file that was not committed. It is synchronous, so that it can run as the process ends. */
   discard(): void;
 }
+
+const TEMPORARY = /^\.lanewise-(\d+-[0-9a-z-]+)\.tmp$/;
+/** A run touches its temporary files this often, so that other machines can see that it is alive. A choice. */
+const TOUCH_MS = 3_600_000;
+/** A temporary file from another machine is abandoned once it is unchanged for a week. A choice. */
+const ABANDONED_MS = 7 * 24 * TOUCH_MS;
 
 const writeSome = promisify(write);
 const nothing = (): void => {};
@@ -47,7 +54,8 @@ async function deviceSink(path: string): Promise<Sink> {
 }
 
 function replacingSink(path: string, mode: number | undefined): Sink {
-  const temporary = join(dirname(path), `.lanewise-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
+  removeAbandoned(dirname(path), TEMPORARY, ABANDONED_MS);
+  const temporary = join(dirname(path), `.lanewise-${temporaryTag()}.tmp`);
   const descriptor = openSync(temporary, "wx", mode);
   try {
     // The umask has taken bits away.
@@ -55,11 +63,15 @@ function replacingSink(path: string, mode: number | undefined): Sink {
   } catch {
     // Some file systems have no modes.
   }
+  const touching = setInterval(() => utimes(temporary, new Date(), new Date(), nothing), TOUCH_MS).unref();
   return {
     write: (bytes) => writeAll(descriptor, bytes),
     close: () => closeSync(descriptor),
     commit: () => renameSync(temporary, path),
-    discard: () => rmSync(temporary, { force: true }),
+    discard() {
+      clearInterval(touching);
+      rmSync(temporary, { force: true });
+    },
   };
 }
 

@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { CLI, lanewise, start } from "../support/cli.js";
@@ -64,11 +64,58 @@ test("a closed standard error costs no result", async () => {
   expect(await outcome).toMatchObject({ code: 0, stdout: expect.stringContaining("0,ok,1,0.3678") });
 });
 
-test.runIf(existsSync("/dev/full"))("a full disk is an error, and no other file is replaced", async () => {
+const FINISHED = ["run decay.model --to 1", "run decay.model --to 1 --vary k=1,2 --stats"];
+
+test.each([
+  [`${FINISHED[0]} --report -`, "report"],
+  [`${FINISHED[1]} --report -`, "report"],
+  [`${FINISHED[0]} --save 0,1 --plot - --report r.json`, "plot"],
+])("%s into a closed pipe keeps its rows, and warns", async (args, role) => {
   const { cwd } = withModels(OLD);
-  const { code, stderr } = await lanewise("run decay.model --to 1 --out a.csv --report /dev/full", { cwd });
+  const { child, outcome } = started(`${args} --out a.csv`, cwd);
+  child.stdout.destroy();
+  const { code, stderr } = await outcome;
+  expect([code, stderr]).toEqual([0, expect.stringContaining(`warning: The ${role} was not written`)]);
+  expect(stderr).not.toContain(`the ${role} to`);
+  expect(readFileSync(join(cwd, "a.csv"), "utf8")).toContain("0.3678");
+  expect(readFileSync(join(cwd, "r.json"), "utf8") === "old").toBe(role === "report");
+});
+
+test.runIf(existsSync("/dev/full")).each(FINISHED)("%s keeps its rows if the report's disk is full", async (args) => {
+  const { cwd } = withModels(OLD);
+  const { code, stderr } = await lanewise(`${args} --out a.csv --report /dev/full`, { cwd });
+  expect(code).toBe(2);
+  expect(stderr).toMatch(/to a.csv\nerror: Cannot write \/dev\/full: the disk is full.*rows in a.csv are complete/);
+  expect(readFileSync(join(cwd, "a.csv"), "utf8")).toContain("0.3678");
+});
+
+test.runIf(existsSync("/dev/full"))("rows that cannot be written replace no other file", async () => {
+  const { cwd } = withModels(OLD);
+  const { code, stderr } = await lanewise("run decay.model --to 1 --out /dev/full --report r.json", { cwd });
   expect([code, stderr]).toEqual([2, "error: Cannot write /dev/full: the disk is full.\n"]);
   expectUntouched(cwd);
+});
+
+test("the next run removes the temporary files of a killed run, and never those of a live one", async () => {
+  const { cwd } = withModels(OLD);
+  const temporaries = () => readdirSync(cwd).filter((name) => name.endsWith(".tmp"));
+  const { child, outcome } = started(`${ENDLESS} --threads 1 --out a.csv --report r.json`, cwd);
+  await writing(cwd, 1);
+  child.kill("SIGSTOP");
+  const live = temporaries();
+  expect(live).toHaveLength(2);
+  // Two are of another machine, where the process id says nothing. The last is the user's own.
+  const others = [".lanewise-4000000-0123-a.tmp", ".lanewise-4000000-0123-b.tmp", ".lanewise-notes.tmp"];
+  for (const name of others) writeFileSync(join(cwd, name), "");
+  for (const name of [...live, ...others.slice(1)]) utimesSync(join(cwd, name), 0, 0);
+  const kept = [others[0], others[2]];
+
+  await lanewise(`${FINISHED[0]} --out b.csv`, { cwd });
+  expect(temporaries().sort()).toEqual([...live, ...kept].sort());
+  child.kill("SIGKILL");
+  await outcome;
+  await lanewise(`${FINISHED[0]} --out b.csv`, { cwd });
+  expect(temporaries().sort()).toEqual(kept);
 });
 
 // util-linux's `script` gives a command a terminal.

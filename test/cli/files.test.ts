@@ -71,7 +71,8 @@ const TABLE = {
 
 async function written(name, table = TABLE) {
   const out = join(scratch(), name);
-  expect(await writeResult(destinationsOf({ model: "none", tables: [], out }), table, {})).toBe(table.rows.length);
+  const { output } = await writeResult(destinationsOf({ model: "none", tables: [], out }), table, {});
+  expect(output.rows).toBe(table.rows.length);
   return readFileSync(out);
 }
 
@@ -87,13 +88,14 @@ test("a result table in each format", async () => {
   expect(tableFromIPC(await written("a.arrow", { ...TABLE, rows: [] })).numCols).toBe(2);
 });
 
-test("nothing is replaced if the plot cannot be made", async () => {
+test("a plot that cannot be made costs neither the rows nor the report", async () => {
   const folder = scratch({ "a.csv": "old" });
   const [out, report, plot] = ["a.csv", "r.json", "p.svg"].map((name) => join(folder, name));
   const to = destinationsOf({ model: "none", tables: [], out, report, plot });
-  await expect(writeResult(to, TABLE, {}, () => Promise.reject(new Error("no")))).rejects.toThrow("no");
-  expect(readdirSync(folder)).toEqual(["a.csv"]);
-  expect(readFileSync(out, "utf8")).toBe("old");
+  const { failure } = await writeResult(to, TABLE, {}, () => Promise.reject(new Error("no")));
+  expect(failure.message).toBe("no");
+  expect(readdirSync(folder).sort()).toEqual(["a.csv", "r.json"]);
+  expect(readFileSync(out, "utf8")).toContain("value");
 
   await writeResult(to, TABLE, { members: 3 }, async () => "<svg/>");
   expect(JSON.parse(readFileSync(report, "utf8"))).toEqual({ version: 1, members: 3 });
