@@ -4,7 +4,7 @@ import type { Members } from "../ensemble/members.js";
 import { sample, type SampleOptions } from "../ensemble/sample.js";
 import { shown } from "../support/number.js";
 import { LanewiseError } from "../support/errors.js";
-import { suggestion } from "../support/suggest.js";
+import { didYouMean } from "../support/suggest.js";
 import { every, type Named, parseCount, parseNamed, parseNames, parseNumber, recordOf, type Typed } from "./values.js";
 
 const FORMS = new Map([
@@ -29,7 +29,7 @@ function parseDistribution(text: string): Named<Distribution> {
   const form = FORMS.get(kind);
   if (!form) {
     throw new LanewiseError(
-      `${shown(kind)} is not a distribution.${suggestion(kind, FORMS.keys())} Write uniform(a,b), loguniform(a,b), ` +
+      `${shown(kind)} is not a distribution.${didYouMean(kind, FORMS.keys())} Write uniform(a,b), loguniform(a,b), ` +
         "normal(mu,sd) or lognormal(mu,sigma).",
     );
   }

@@ -1,6 +1,6 @@
 // Checks of single options, for callers that TypeScript does not check.
 import { LanewiseError } from "../support/errors.js";
-import { suggestion } from "../support/suggest.js";
+import { didYouMean, suggestion } from "../support/suggest.js";
 import type { Options } from "./options.js";
 
 const isRecord = (value: unknown): boolean =>
@@ -60,7 +60,7 @@ export function checkKinds(options: Options): Options {
 export function oneOf<T extends string>(option: string, value: string, allowed: readonly T[]): T {
   if (allowed.includes(value as T)) return value as T;
   throw new LanewiseError(
-    `\`${option}\` cannot be "${value}".${suggestion(value, allowed)} Choose from ${allowed.join(", ")}.`,
+    `\`${option}\` cannot be "${value}".${didYouMean(value, allowed)} Choose from ${allowed.join(", ")}.`,
   );
 }
 

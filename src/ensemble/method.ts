@@ -2,7 +2,7 @@ import { catalogue } from "../kernel/catalogue.js";
 import type { TableauDefinition } from "../methods/definition.js";
 import type { Method } from "../methods/types.js";
 import { LanewiseError } from "../support/errors.js";
-import { suggestion } from "../support/suggest.js";
+import { didYouMean } from "../support/suggest.js";
 
 const ENABLE = 'enableMethods() from "lanewise/methods"';
 
@@ -16,7 +16,7 @@ export function findMethod(method: string | TableauDefinition): Method {
   const names = methods.map(({ name }) => name);
   if (names.includes(method)) return methods[names.indexOf(method)];
   throw new LanewiseError(
-    `\`method\` cannot be "${method}".${suggestion(method, names)} Choose from the list of "lanewise methods".` +
+    `\`method\` cannot be "${method}".${didYouMean(method, names)} Choose from the list of "lanewise methods".` +
       (own ? "" : ` The less common ones need ${ENABLE}.`),
   );
 }

@@ -2,7 +2,7 @@
 import { sum } from "../support/arrays.js";
 import { LanewiseError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
-import { suggestion } from "../support/suggest.js";
+import { didYouMean } from "../support/suggest.js";
 import { atInfinity, dot, orderOf, RESIDUAL } from "./order.js";
 import type { RungeKutta, Tableau } from "./types.js";
 
@@ -47,7 +47,7 @@ export function methodFrom(definition: unknown, label = "`method`"): RungeKutta 
     }
     const stray = Object.keys(value).find((key) => !keys.includes(key));
     if (stray !== undefined) {
-      fail(place, `cannot have "${stray}".${suggestion(stray, keys)} It may have ${keys.join(", ")}.`);
+      fail(place, `cannot have "${stray}".${didYouMean(stray, keys)} It may have ${keys.join(", ")}.`);
     }
     return value as Record<string, unknown>;
   }

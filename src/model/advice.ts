@@ -1,7 +1,7 @@
 // What to tell someone who wrote an expression as another language would have it.
 import { FUNCTIONS } from "../expr/operations.js";
 import type { ModelError } from "../support/errors.js";
-import { suggestion } from "../support/suggest.js";
+import { didYouMean } from "../support/suggest.js";
 import { clip, fault, quote, type Site } from "./source.js";
 import type { Token } from "./tokens.js";
 
@@ -85,6 +85,6 @@ export function unknownFunction(token: Token): ModelError {
   const name = token.text;
   const mend = CALLS.has(name)
     ? ` ${CALLS.get(name)}`
-    : `${suggestion(name, Object.keys(FUNCTIONS))} For a product, write ${clip(name)}*(...).`;
+    : `${didYouMean(name, Object.keys(FUNCTIONS))} For a product, write ${clip(name)}*(...).`;
   return fault(token, `Unknown function ${quote(name)}.${mend}`);
 }

@@ -1,5 +1,5 @@
 // Reads the statements that are made of several clauses: lists, tables and events.
-import { suggestion } from "../support/suggest.js";
+import { didYouMean } from "../support/suggest.js";
 import { type Draft, type DraftTable, type DraftTrigger, type Formula, type Statement, TABLE_KINDS } from "./draft.js";
 import { parseFormula } from "./formula.js";
 import { clip, fault, quote } from "./source.js";
@@ -56,7 +56,7 @@ export function readTables(draft: Draft, keyword: Token, rest: readonly Token[])
   for (const entry of entriesOf(keyword, rest, "table ", TABLE)) {
     const [name, equals, kind, open] = [entry[0], entry[1], entry.at(2), entry.at(3)];
     if (!kind || !TABLE_KINDS.includes(kind.text) || open?.text !== "(") {
-      const mend = kind && !TABLE_KINDS.includes(kind.text) ? suggestion(kind.text, TABLE_KINDS) : "";
+      const mend = kind && !TABLE_KINDS.includes(kind.text) ? didYouMean(kind.text, TABLE_KINDS) : "";
       throw fault(
         kind ?? after(equals),
         `A table is step(...), linear(...) or quadratic(...).${mend} Write table ${clip(name.text)} = ${TABLE}.`,

@@ -3,7 +3,7 @@ import { gradients } from "../expr/derivative.js";
 import { type Expr, isNumber, nodesOf } from "../expr/graph.js";
 import { FUNCTIONS } from "../expr/operations.js";
 import { postorder } from "../support/postorder.js";
-import { suggestion } from "../support/suggest.js";
+import { didYouMean } from "../support/suggest.js";
 import { type Draft, type DraftEquation, NOUNS } from "./draft.js";
 import { newName } from "./names.js";
 import type { Resolution } from "./resolve.js";
@@ -32,7 +32,7 @@ export function checkEquations(draft: Draft, whole: Site): void {
       other
         ? `${subject}, but is ${NOUNS[other.kind]} ${where(other.site)}, not an unknown. ` +
             `Declare it with ${declaration} instead.`
-        : `${subject}, but is not declared as an unknown.${suggestion(name, candidates)} ` +
+        : `${subject}, but is not declared as an unknown.${didYouMean(name, candidates)} ` +
             `To declare it with its start value, add ${declaration}`,
     );
   }

@@ -1,5 +1,5 @@
 // Reads the values that `defineModel` is given. JavaScript callers have no types, so nothing is taken on trust.
-import { suggestion } from "../support/suggest.js";
+import { didYouMean } from "../support/suggest.js";
 import type { Formula } from "./draft.js";
 import { newName } from "./names.js";
 import { fault, quote } from "./source.js";
@@ -28,7 +28,7 @@ export function call(callback: unknown, path: string, declared: Declared, exampl
   const scope = new Proxy(Object.fromEntries([...declared].map(([key, { terms }]) => [key, terms])), {
     get(target, key): unknown {
       if (typeof key === "symbol" || declared.has(key)) return Reflect.get(target, key);
-      const mend = suggestion(key, declared.keys()) || " Add it to params.";
+      const mend = didYouMean(key, declared.keys()) || " Add it to params.";
       throw fault(path, `The function reads ${quote(key)}, which is not among its names.${mend}`);
     },
   });
@@ -52,7 +52,7 @@ export function fieldsOf(value: unknown, path: string, keys: readonly string[]):
   const given = new Map(entriesOf(value, path));
   for (const key of given.keys()) {
     if (keys.includes(key)) continue;
-    throw fault(path, `Unknown key ${quote(key)}.${suggestion(key, keys)} The keys are ${keys.join(", ")}.`);
+    throw fault(path, `Unknown key ${quote(key)}.${didYouMean(key, keys)} The keys are ${keys.join(", ")}.`);
   }
   return keys.map((key) => given.get(key));
 }

@@ -1,7 +1,7 @@
 // Measures of one trajectory. An integral is one more unknown, a first time is an event, and the lane follows extremes.
 import { type Expr, Graph, type SymbolExpr } from "../expr/graph.js";
 import { LIMITS } from "../support/limits.js";
-import { suggestion } from "../support/suggest.js";
+import { didYouMean } from "../support/suggest.js";
 import { copyInto, formulaOf, freshName } from "./outputs.js";
 import { fault, quote } from "./source.js";
 import { NEVER, type System } from "./system.js";
@@ -61,7 +61,7 @@ export function withMeasures(system: System, measures: Readonly<Record<string, s
     const [, kind = "", inside] = /^\s*(\w+)\s*\((.*)\)\s*$/s.exec(text) ?? [];
     if (!KINDS.includes(kind)) {
       const forms = KINDS.map((known) => `${known}(${known === "dissipation" ? "" : "..."})`).join(", ");
-      throw fault(site, `${quote(text)} is not a measure.${suggestion(kind, KINDS)} Write one of ${forms}.`);
+      throw fault(site, `${quote(text)} is not a measure.${didYouMean(kind, KINDS)} Write one of ${forms}.`);
     }
     const bare = kind === "dissipation";
     if (bare && inside.trim()) throw fault(site, "The dissipation is that of all unknowns. Write dissipation().");

@@ -2,7 +2,7 @@
 import { FUNCTIONS } from "../expr/operations.js";
 import type { ModelError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
-import { suggestion } from "../support/suggest.js";
+import { didYouMean } from "../support/suggest.js";
 import { clip, fault, quote, type Site } from "./source.js";
 
 /** Subscript digits belong to a name. Superscripts do not, since whoever writes one means a power. */
@@ -58,6 +58,7 @@ export function unknownName(name: string, site: Site, known: Iterable<string>): 
     ? ` To call the function, write ${name}(...).`
     : FOREIGN.has(name)
       ? ` ${FOREIGN.get(name)}`
-      : suggestion(name, [...known, ...PREDEFINED.keys()]);
-  return fault(site, `Unknown name ${quote(name)}.${mend} Otherwise define ${clip(name)}, as a parameter for example.`);
+      : didYouMean(name, [...known, ...PREDEFINED.keys()]);
+  const define = mend === "" ? " Define" : `${mend} Otherwise define`;
+  return fault(site, `Unknown name ${quote(name)}.${define} ${clip(name)}, as a parameter for example.`);
 }

@@ -1,6 +1,6 @@
 // Reactions: `A + 2 B -> C: rate` takes from and adds to the derivatives of its species.
 import { cached } from "../support/arrays.js";
-import { suggestion } from "../support/suggest.js";
+import { didYouMean } from "../support/suggest.js";
 import { type Draft, NOUNS } from "./draft.js";
 import { parseFormula } from "./formula.js";
 import { clip, fault, quote, where } from "./source.js";
@@ -55,7 +55,7 @@ export function applyReactions(draft: Draft): void {
     if (other?.kind !== "unknown") {
       const mend = other
         ? `is ${NOUNS[other.kind]} ${where(other.site)}, so no reaction can change it. Leave it out of the reaction's sides`
-        : `is not declared.${suggestion(
+        : `is not declared.${didYouMean(
             name,
             draft.all("unknown").map((x) => x.name),
           )} Add init ${clip(name)} = ...`;

@@ -1,7 +1,7 @@
 // Tells the kinds of statement apart, and enters each in the draft.
 import { FUNCTIONS } from "../expr/operations.js";
 import type { ModelError } from "../support/errors.js";
-import { suggestion } from "../support/suggest.js";
+import { didYouMean } from "../support/suggest.js";
 import { unexpected } from "./advice.js";
 import { entriesOf, readEvent, readTables, rightOf } from "./clauses.js";
 import type { Draft, Kind } from "./draft.js";
@@ -67,12 +67,13 @@ function diagnose(tokens: readonly Token[], left: readonly Token[]): ModelError 
   const shape = left.map(({ kind, text }) => (kind === "name" ? "a" : text)).join(" ");
   const colon = freeColon(left);
   if (colon > 0 && first.kind === "name") {
-    const mend = suggestion(first.text, ["at", "every", "when"]);
+    const mend = didYouMean(first.text, ["at", "every", "when"]);
     return fault(first, `Unknown statement ${quote(first.text)}.${mend} An event starts with at, every or when.`);
   }
   if (left.length < tokens.length) {
     if (shape === "a a" || shape === "a a '") {
-      const mend = suggestion(first.text, READERS.keys());
+      const mend =
+        didYouMean(first.text, READERS.keys()) || ` Statements begin with ${[...READERS.keys()].join(", ")}.`;
       return fault(first, `Unknown statement ${quote(first.text)}.${mend} A name cannot hold a space.`);
     }
     if (Object.hasOwn(FUNCTIONS, first.text)) return undefined;

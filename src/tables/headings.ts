@@ -1,6 +1,6 @@
 // Decides from the header what each column is.
 import { shown } from "../support/number.js";
-import { suggestion } from "../support/suggest.js";
+import { didYouMean } from "../support/suggest.js";
 import { looksNumeric } from "./cells.js";
 import { fault } from "./fault.js";
 import type { Names } from "./names.js";
@@ -40,7 +40,9 @@ function checkRequired(sheet: Sheet, known: readonly (string | undefined)[], req
   const { cells, number } = sheet.header;
   const spare = cells.filter((cell, i) => known[i] === undefined && cell !== "" && !looksNumeric(cell)).map(String);
   const times = absent === "t" ? spare.filter((cell) => /^t(ime)?\b/i.test(cell)) : [];
-  const hint = suggestion(absent, times.length > 0 ? times : spare);
+  // A header such as "Time (h)" is the name with a unit after it.
+  const meant = times[0] ?? spare.find((cell) => cell.split(/[\s([/]/)[0].toLowerCase() === absent.toLowerCase());
+  const hint = meant === undefined ? didYouMean(absent, spare) : ` Did you mean ${shown(meant)}?`;
   const mend = `The header must name ${required.map(shown).join(" and ")}.`;
   throw fault(sheet, `no column is headed ${shown(absent)}.${hint} ${mend}`, number);
 }

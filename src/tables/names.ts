@@ -39,7 +39,9 @@ export class Names {
     const text = folded(header.slice(0, LIMITS.name));
     const [stem] = text.split(/[\s([/]/);
     for (const [key, names] of this.loose) {
-      const isNear = key === stem || (Math.abs(key.length - text.length) <= 1 && distance(key, text) <= 1);
+      // Any two single letters are one slip apart.
+      const isComparable = Math.abs(key.length - text.length) <= 1 && key.length + text.length > 2;
+      const isNear = key === stem || (isComparable && distance(key, text) <= 1);
       const name = isNear ? names.find((name) => !taken.has(name)) : undefined;
       if (name !== undefined) return name;
     }
