@@ -1,4 +1,4 @@
 export { readData } from "./tables/data.js";
 export { readTable } from "./tables/read.js";
 export { readText } from "./tables/text.js";
-export type { Table, TableOptions, TableSource } from "./tables/types.js";
+export type { Measurements, Table, TableOptions, TableSource } from "./tables/types.js";

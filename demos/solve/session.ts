@@ -105,8 +105,8 @@ export class Session {
         const { from, set } = options;
         // Read for each fit, since what a header means depends on the model.
         const { readData } = await import("lanewise/tables");
-        const { columns } = await readData(data!, this.model.names, { name: data!.name });
-        const found = await fit(this.model, columns, { estimate, from, set, ...plan.solving, ...watch });
+        const measured = await readData(data!, this.model.names, { name: data!.name });
+        const found = await fit(this.model, measured, { estimate, from, set, ...plan.solving, ...watch });
         const table = (): Iterable<Cells> => studyRows(found.rows, ["name", "estimate", "stderr"]);
         return { picture: { kind: "fit", fit: found }, report: found.report, table };
       }

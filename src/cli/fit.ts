@@ -1,8 +1,7 @@
 import { shown } from "../support/number.js";
 import { readMeasurements } from "../io/table.js";
-import { inputName } from "../io/text.js";
 import type { Bounds } from "../studies/fit/estimated.js";
-import { fitRows } from "../studies/fit/fit.js";
+import { fit } from "../studies/fit/fit.js";
 import type { Fit } from "../studies/fit/types.js";
 import { LanewiseError } from "../support/errors.js";
 import { aligned, counted, duration, short } from "./figures.js";
@@ -75,11 +74,8 @@ export async function fitCommand(path: string, dataPath: string, typed: Typed): 
     dataPath,
   );
   const names = [...model.names, ...Object.keys(options.output ?? {})];
-  const { columns, rows } = await readMeasurements(dataPath, names);
-  const rowName = (row: number): string => `${inputName(dataPath)}, row ${rows[row]}`;
-  const found = await attended(destinations, (more) =>
-    fitRows(model, columns, { ...options, ...own, ...more }, rowName),
-  );
+  const data = await readMeasurements(dataPath, names);
+  const found = await attended(destinations, (more) => fit(model, data, { ...options, ...own, ...more }));
   await publish(destinations, found, (plots) => plots.fitChart(found), { heading: heading(found) });
   return found.report.converged ? 0 : 1;
 }

@@ -8,7 +8,7 @@ import { fault } from "./fault.js";
 import { headingsOf } from "./headings.js";
 import type { Names } from "./names.js";
 import { Numbers } from "./numbers.js";
-import type { Row, Sheet, Table, TableOptions } from "./types.js";
+import type { Measurements, Row, Sheet, TableOptions } from "./types.js";
 
 function counted(cells: number): string {
   return cells === 1 ? "1 cell" : `${cells} cells`;
@@ -50,20 +50,22 @@ function checkLastRow(sheet: Sheet, columns: readonly Column[], row: number): vo
   throw fault(sheet, message, row, total.heading.position);
 }
 
-function labelsOf(columns: readonly Column[]): Table["labels"] {
+/** A column of labels that has no header is named by its position. */
+function withNames(columns: readonly Column[]): { name: string; column: Column }[] {
   const taken = new Set(columns.map(({ heading }) => heading.name));
-  const labels = columns.filter(({ kind }) => kind !== "numbers");
-  return Object.fromEntries(
-    labels.map(({ heading: { name, position }, texts }) => {
-      if (name !== "") return [name, texts];
-      let given = `column ${position + 1}`;
-      while (taken.has(given)) given += "_";
-      return [given, texts];
-    }),
-  );
+  return columns.map((column) => {
+    if (column.heading.name !== "") return { name: column.heading.name, column };
+    let name = `column ${column.heading.position + 1}`;
+    while (taken.has(name)) name += "_";
+    return { name, column };
+  });
 }
 
-export async function gather(sheet: Sheet, names: Names, options: TableOptions): Promise<Omit<Table, "warnings">> {
+export async function gather(
+  sheet: Sheet,
+  names: Names,
+  options: TableOptions,
+): Promise<Omit<Measurements, "name" | "warnings">> {
   if (sheet.header.cells.length > LIMITS.tableColumns) {
     const message = `the table is past the limit of ${LIMITS.tableColumns.toLocaleString("en-US")} columns.`;
     throw fault(sheet, message, sheet.header.number);
@@ -98,15 +100,17 @@ export async function gather(sheet: Sheet, names: Names, options: TableOptions):
   numbers.finish();
   if (rows.length > 1) checkLastRow(sheet, columns, rows.at(-1)!);
 
-  const kept = columns.filter((column) => column.finish());
-  const numeric = kept.filter(({ kind }) => kind === "numbers");
+  const kept = withNames(columns.filter((column) => column.finish()));
+  const numeric = kept.filter(({ column }) => column.kind === "numbers");
+  const labels = kept.filter(({ column }) => column.kind !== "numbers");
   if (numeric.length === 0) {
     const message = "no column below this header holds numbers. Separate the cells by commas, semicolons or tabs.";
     throw fault(sheet, message, sheet.header.number);
   }
   return {
-    columns: Object.fromEntries(numeric.map(({ heading, values }) => [heading.name, values])),
-    labels: labelsOf(kept),
+    columns: Object.fromEntries(numeric.map(({ name, column }) => [name, column.values])),
+    labels: Object.fromEntries(labels.map(({ name, column }) => [name, column.texts])),
+    positions: Object.fromEntries(kept.map(({ name, column }) => [name, column.heading.position + 1])),
     rows: Uint32Array.from(rows),
   };
 }

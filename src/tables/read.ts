@@ -3,7 +3,7 @@ import { joined, piecesOf, resumed, take } from "./bytes.js";
 import { decodeText } from "./decode.js";
 import { gather } from "./gather.js";
 import { Names } from "./names.js";
-import type { Sheet, Table, TableOptions, TableSource } from "./types.js";
+import type { Measurements, Sheet, Table, TableOptions, TableSource } from "./types.js";
 
 const ZIP = "PK\x03\x04";
 /** Files that are taken for tables, by how they begin. */
@@ -40,6 +40,15 @@ async function openSheet(
  * @example const { columns, labels } = await readTable(file, { name: file.name, names: model.parameters });
  */
 export async function readTable(source: TableSource, options: TableOptions = {}): Promise<Table> {
+  const { columns, labels, rows, warnings } = await readWithPositions(source, options);
+  return { columns, labels, rows, warnings };
+}
+
+/** @internal */
+export async function readWithPositions(
+  source: TableSource,
+  options: TableOptions,
+): Promise<Omit<Measurements, "name">> {
   const names = new Names([...(options.required ?? []), ...(options.names ?? [])]);
   const pieces = piecesOf(source);
   let isGuessed = false;

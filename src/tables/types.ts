@@ -28,6 +28,14 @@ export interface Table {
   readonly warnings: string[];
 }
 
+/** The data of a fit, with what its messages need to point into the file. */
+export interface Measurements extends Table {
+  /** The file, as messages name it. */
+  readonly name: string;
+  /** For each of `columns` and `labels`, its column in the file, from 1. */
+  readonly positions: Record<string, number>;
+}
+
 /** @internal Text without spaces around it, or a number that a workbook stored as one. */
 export type Cell = string | number;
 

@@ -60,3 +60,16 @@ test.each([
   const { code, stderr } = await lanewise(FIT, withModels({ "data.csv": data }));
   expect([code, stderr]).toEqual([2, expect.stringMatching(message)]);
 });
+
+test.each([
+  ["id,arm,t,xx\n1,a,1,0.6\n", /Column 4 of data.csv is headed "xx".*Did you mean "x"/],
+  [",t,x,weight\n0,1,0.6,70\n", /Column 4 of data.csv is headed "weight", which the model does not know. Rename/],
+])("a fit counts the columns of %j as the file does", async (data, message) => {
+  expect((await lanewise(FIT, withModels({ "data.csv": data }))).stderr).toMatch(message);
+});
+
+test("a fit warns that it pools subjects", async () => {
+  const data = "t,ID,x\n1,1,0.6\n2,1,0.4\n1,2,0.5\n2,2,0.3\n";
+  const { code, stderr } = await lanewise(FIT, withModels({ "data.csv": data }));
+  expect([code, stderr]).toEqual([0, expect.stringMatching(/warning: Column 2 of data.csv, "ID", .* are pooled/)]);
+});

@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { fit } from "../../src/fit.js";
 import { linspace, logspace, normal, parseModel, sample, solve } from "../../src/index.js";
 import { range } from "../../src/support/arrays.js";
+import { readData } from "../../src/tables.js";
 import { modelFile } from "../support/solving.js";
 import { gpuTargets } from "../support/targets.js";
 
@@ -193,4 +194,20 @@ test("starts that end in different optima stay apart", async () => {
 test("more intervals than times are named", async () => {
   const { report } = await fit(line, LINE, { estimate: ENDS, starts: 1, intervals: 9 });
   expect(report.warnings).toEqual([expect.stringMatching(/fewer times than `intervals`/)]);
+});
+
+test.each([
+  ["subjects at the same times", "id,t,x|1,1,2|1,2,4|2,1,3|2,2,5", true],
+  ["subjects at times in between", "sex,t,x|f,1,2|f,3,6|m,2,5|m,4,9", true],
+  ["subjects one after the other", "Subject,t,x|1,1,2|1,2,4|2,3,7|2,4,9", true],
+  ["subjects with one value each", "id,t,x|1,1,2|2,1,3|3,2,4|4,2,5", true],
+  ["subjects that have conditions of their own", "id,c,t,x|1,0,1,2|1,0,2,4|2,1,1,3|2,1,2,5", false],
+  ["one subject", "id,t,x|1,1,2|1,1,3|1,2,4", false],
+  ["numbered rows", "id,t,x|1,1,2|2,2,5|3,3,6", false],
+  ["phases", "phase,t,x|early,1,2|early,2,5|late,3,6|late,4,8", false],
+  ["notes", "note,t,x|cold,1,2|late,1,3|,2,4", false],
+])("the labels of %s: %j warns of pooling: %s", async (_, text, pooled) => {
+  const data = await readData(Buffer.from(text.replaceAll("|", "\n")), line.names);
+  const { report } = await fit(line, data, { estimate: { a: ENDS.a }, starts: 1 });
+  expect(report.warnings).toEqual(pooled ? [expect.stringMatching(/^Column 1 of the table.*pooled/)] : []);
 });

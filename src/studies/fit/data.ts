@@ -3,12 +3,15 @@ import { inputNames } from "../../ensemble/names.js";
 import type { System } from "../../model/system.js";
 import { cached, range } from "../../support/arrays.js";
 import { LanewiseError } from "../../support/errors.js";
-import { suggestion } from "../../support/suggest.js";
+import { didYouMean } from "../../support/suggest.js";
+import type { Measurements } from "../../tables/types.js";
 
 /** Columns by name. NaN is a missing value. */
 export type Data = Readonly<Record<string, ArrayLike<number>>>;
 
 export interface Observation {
+  /** Its position in the columns of the data. */
+  readonly row: number;
   readonly t: number;
   /** A position in `observed`. */
   readonly column: number;
@@ -28,8 +31,12 @@ export interface Dataset {
   readonly experiments: readonly Experiment[];
 }
 
-/** `rowName` names a row in messages, by its position. */
-export function datasetOf(system: System, data: Data, from: number, rowName: (row: number) => string): Dataset {
+/** Whether the data are what `readData` gives. */
+export const isFromFile = (data: Data | Measurements): data is Measurements =>
+  typeof data?.name === "string" && data.rows instanceof Uint32Array && typeof data.positions === "object";
+
+export function datasetOf(system: System, given: Data | Measurements, from: number): Dataset {
+  const [data, file] = isFromFile(given) ? [given.columns, given] : [given];
   const names = Object.keys(data ?? {});
   if (!names.includes("t")) throw new LanewiseError(`The data have no column "t". Head the times t.`);
   const rows = data.t.length;
@@ -37,7 +44,8 @@ export function datasetOf(system: System, data: Data, from: number, rowName: (ro
   if (uneven)
     throw new LanewiseError(`The column "${uneven}" of the data is not as long as "t". Mark missing values with NaN.`);
   const fail = (row: number, column: string, cause: string): never => {
-    throw new LanewiseError(`${rowName(row)}, column "${column}": ${cause}`);
+    const place = file ? `${file.name}, row ${file.rows[row]}` : `Position ${row} of the data`;
+    throw new LanewiseError(`${place}, column "${column}": ${cause}`);
   };
 
   const inputs = new Set(inputNames(system));
@@ -48,8 +56,8 @@ export function datasetOf(system: System, data: Data, from: number, rowName: (ro
   if (stray !== undefined) {
     const known = [...system.names.keys(), ...inputs, ...observed.map((name) => `${name}_sd`)];
     throw new LanewiseError(
-      `Column ${names.indexOf(stray) + 1} of the data is headed "${stray}", which the model does not know.` +
-        `${suggestion(stray, known)} Rename it, leave it out, or define it with \`output\`.`,
+      `Column ${file?.positions[stray] ?? names.indexOf(stray) + 1} of ${file?.name ?? "the data"} is headed "${stray}", which the model does not know.` +
+        `${didYouMean(stray, known)} Rename it, leave it out, or define it with \`output\`.`,
     );
   }
 
@@ -74,7 +82,7 @@ export function datasetOf(system: System, data: Data, from: number, rowName: (ro
       const sd = given ? data[`${name}_sd`][row] : NaN;
       if (given && !(sd > 0 && sd < Infinity))
         fail(row, `${name}_sd`, `the deviation is ${Number.isNaN(sd) ? "missing" : sd}. Give a positive one.`);
-      observations.push({ t, column: observed.indexOf(name), value: data[name][row], sd });
+      observations.push({ row, t, column: observed.indexOf(name), value: data[name][row], sd });
     }
   }
   if (experiments.size === 0) {

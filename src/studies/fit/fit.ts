@@ -9,12 +9,14 @@ import type { Model, System } from "../../model/system.js";
 import { range } from "../../support/arrays.js";
 import { LanewiseError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
+import type { Measurements } from "../../tables/types.js";
 import { Ledger } from "../ledger.js";
 import { checkShootable, SOLVING } from "../shooting.js";
-import { type Data, datasetOf } from "./data.js";
+import { type Data, datasetOf, isFromFile } from "./data.js";
 import { type Estimated, estimatedOf } from "./estimated.js";
 import { type Likelihood, Scorer } from "./likelihood.js";
 import { outcomeOf, pointsOf } from "./outcome.js";
+import { poolingWarnings } from "./pooling.js";
 import { Segments } from "./segments.js";
 import { type Box, descend, type Descent, type Effort } from "./trust-region.js";
 import type { Fit, FitOptions } from "./types.js";
@@ -30,24 +32,14 @@ const ROUGH_TIGHTNESS = 100;
 
 /**
  * Fits parameters to data by maximum likelihood, from many starts at once. `data` has a column `t`, and one for each
- * observed unknown or output, deviation (`A_sd`) and condition of an experiment.
+ * observed unknown or output, deviation (`A_sd`) and condition of an experiment. It may also be all that `readData` gives.
  *
  * @example await fit(model, { t: [1, 2, 4], A: [0.6, 0.37, 0.14] }, { estimate: { k: { log: [1e-3, 10] } } })
  */
-export function fit<Input extends string>(
+export async function fit<Input extends string>(
   model: Model<Input>,
-  data: Data,
+  data: Data | Measurements,
   options: FitOptions<NoInfer<Input>>,
-): Promise<Fit> {
-  return fitRows(model, data, options, (row) => `Position ${row} of the data`);
-}
-
-/** @internal */
-export async function fitRows(
-  model: Model,
-  data: Data,
-  options: FitOptions,
-  rowName: (row: number) => string,
 ): Promise<Fit> {
   checkKeys("A fit", options, [
     ...SOLVING,
@@ -83,10 +75,10 @@ export async function fitRows(
   if (intervals > 1) checkShootable(model.system);
 
   const system = withOutputs(model.system, solving.output ?? {});
-  const dataset = datasetOf(system, data, finite("`from`", from), rowName);
+  const dataset = datasetOf(system, data, finite("`from`", from));
   const { inputs, noise } = estimatedOf(system, dataset, estimate);
   const given = new Map(
-    Object.entries(set ?? {}).map(([name, x]) => [inputNames(system)[findInput(system, name, "set")], x!]),
+    Object.entries(set ?? {}).map(([name, x]) => [inputNames(system)[findInput(system, name, "set")], x as number]),
   );
   const overruled = Object.keys(dataset.experiments[0].conditions).find((name) => given.has(name.normalize()));
   if (overruled) throw new LanewiseError(`"${overruled}" is both set and a column of the data. Keep one.`);
@@ -99,6 +91,7 @@ export async function fitRows(
   }
 
   const ledger = new Ledger();
+  if (isFromFile(data)) for (const warning of poolingWarnings(data, dataset)) ledger.warn(warning);
   if (segments.all.length < intervals * dataset.experiments.length)
     ledger.warn("An experiment has fewer times than `intervals`, so it got one interval for each time.");
   try {
