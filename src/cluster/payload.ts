@@ -38,16 +38,28 @@ export function unpackRows(bytes: Buffer, request: Request, kind: "rows" | "pilo
   return rows;
 }
 
+/**
+ * Version 1 of the sums is the counts and the records. Version 2 adds the records' units, and then its number in one
+ * byte, which makes its length odd. It is written only where a unit is not 1.
+ */
+const WITH_UNITS = 2;
+
 /** Counts are mostly zero bytes, unlike rows, so they are worth compressing. */
-export const packSums = ({ counts, records }: Reduced): Buffer => deflateRawSync(pack([counts, records]), { level: 1 });
+export const packSums = ({ counts, records, units }: Reduced): Buffer =>
+  deflateRawSync(pack([counts, records, ...(units ? [units, Uint8Array.of(WITH_UNITS)] : [])]), { level: 1 });
 
 export function unpackSums(packed: Buffer, request: Request): Reduced {
   const [bytes, cells] = [inflateRawSync(packed), cellsIn(request)];
+  const hasUnits = bytes.length % 2 === 1 && bytes.at(-1) === WITH_UNITS;
   const counts = new Uint32Array(cells * BINS);
-  const blocks = Math.max(0, Math.floor((bytes.length - counts.byteLength) / (8 * RECORD * cells)));
+  const blocks = Math.max(
+    0,
+    Math.floor((bytes.length - counts.byteLength) / (8 * (RECORD + Number(hasUnits)) * cells)),
+  );
   const records = new Float64Array(blocks * cells * RECORD);
-  unpack(bytes, [counts, records]);
-  return { counts, records };
+  const units = hasUnits ? new Float64Array(blocks * cells) : undefined;
+  unpack(bytes, [counts, records, ...(units ? [units, new Uint8Array(1)] : [])]);
+  return { counts, records, units };
 }
 
 export const packBinning = ({ edges, centres }: Binning): Buffer => pack([edges, centres]);

@@ -172,7 +172,9 @@ async function pilot(
   for (const cell of range(width)) {
     const sorted = holder.sorted(cell);
     binning.edges.set(edgesOf(sorted), (cell * BINS) / 2);
-    binning.centres[cell] = FORMATS[access.precision].round(sorted[sorted.length >> 1] ?? 0);
+    const centre = FORMATS[access.precision].round(sorted[sorted.length >> 1] ?? 0);
+    // Members that were solved again in f64 may lie beyond the range of the device.
+    binning.centres[cell] = Number.isFinite(centre) ? centre : 0;
   }
   return binning;
 }

@@ -37,6 +37,11 @@ export function stats<Input extends string>(
   return study(subject, options, async function* (setting) {
     for await (const { inputs, t, name, failed, spread } of summaries(setting, quantileEdges)) {
       const { count, mean, sd, min, max } = spread;
+      if (count > 1 && Number.isNaN(sd)) {
+        setting.warn(
+          `The sd of ${name} is empty, since stored ranges hold squares that overflowed or underflowed. Run it again in a new folder.`,
+        );
+      }
       const quantiles = { ...QUANTILES };
       for (const key of Object.keys(QUANTILES) as (keyof typeof QUANTILES)[]) {
         const { value, doubt } = spread.quantile(QUANTILES[key]);
@@ -47,6 +52,12 @@ export function stats<Input extends string>(
       yield { inputs, t, name, count, failed, mean, sd, min, ...quantiles, max };
     }
   });
+}
+
+function evenEdges(low: number, high: number, bins: number): number[] {
+  // Halves have a finite difference.
+  const unit = Number.isFinite(high - low) ? 1 : 2;
+  return [...linspace(low / unit, high / unit, bins + 1)].map((x) => x * unit);
 }
 
 /**
@@ -62,7 +73,7 @@ export async function histogram<Input extends string>(
   if (!(Number.isInteger(count) && count >= 1 && count < MOST_EDGES)) {
     throw new LanewiseError(`A histogram cannot have ${count} bins. Give from 1 to ${MOST_EDGES - 1}, or their edges.`);
   }
-  let edgesOf: Edges = (sorted) => (sorted.length > 0 ? [...linspace(sorted[0], sorted.at(-1)!, count + 1)] : []);
+  let edgesOf: Edges = (sorted) => (sorted.length > 0 ? evenEdges(sorted[0], sorted.at(-1)!, count) : []);
   if (typeof bins !== "number") {
     checkValues("The list of edges", bins);
     const edges = [...bins];

@@ -19,6 +19,11 @@ export class ExactSum {
     else this.overflow += x;
   }
 
+  /** Exact for a power of two, but for parts that underflow. */
+  multiply(factor: number): void {
+    for (const part of this.parts.splice(0)) this.add(part * factor);
+  }
+
   /** Numbers with the same exact sum, no more of them than were added. */
   get terms(): number[] {
     return this.overflow === 0 ? [...this.parts] : [...this.parts, this.overflow];

@@ -1,5 +1,6 @@
 // Reduces the values of many members to counts in bins and sums over blocks. shaders/statistics.wgsl does the same.
 // A _cell_ is one column at one time: number `time * columns + column`.
+import { reachOf, unitFor } from "./scale.js";
 
 /** Sums are rounded over blocks of this many members, counted from the first of a group, and are exact beyond that. */
 export const BLOCK = 256;
@@ -21,6 +22,8 @@ export interface Reduced {
   readonly counts: Uint32Array;
   /** At `(block * cells + cell) * RECORD`. */
   readonly records: Float64Array;
+  /** For each record, the unit of the distances in its sums. Absent if all are 1. */
+  readonly units?: Float64Array;
 }
 
 /** `values` has a column's values at `member * times + time`. Only members that are `kept` count, and no NaN. */
@@ -34,6 +37,7 @@ export function reduce(
   const times = cells / values.length;
   const counts = new Uint32Array(cells * BINS);
   const records = new Float64Array(Math.ceil(members / block) * cells * RECORD);
+  let units: Float64Array | undefined;
   for (let cell = 0; cell < cells; cell++) {
     const column = values[cell % values.length];
     const time = Math.floor(cell / values.length);
@@ -58,6 +62,17 @@ export function reduce(
         for (let step = BINS / 4; step > 0; step >>= 1) edge += step & -Number(edges[edge + step - 1] < x);
         counts[2 * edge + Number(edges[edge] === x)]++;
       }
+      const unit = count > 0 ? unitFor(reachOf(least, greatest, centre)) : 1;
+      if (unit !== 1) {
+        (units ??= new Float64Array(records.length / RECORD).fill(1))[at / RECORD] = unit;
+        sum = squares = 0;
+        for (let i = first, end = Math.min(members, first + block); i < end; i++) {
+          const distance = column[i * times + time] / unit - centre / unit;
+          if (kept[i] === 0 || Number.isNaN(distance)) continue;
+          sum += distance;
+          squares += distance * distance;
+        }
+      }
       records[at] = count;
       records[at + 1] = sum;
       records[at + 2] = squares;
@@ -65,5 +80,5 @@ export function reduce(
       records[at + 4] = greatest;
     }
   }
-  return { counts, records };
+  return { counts, records, units };
 }

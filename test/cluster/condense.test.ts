@@ -6,7 +6,7 @@ import { Accumulator } from "../../src/summary/spread.js";
 test("condensed ranges give the very sums of their blocks, at any mix of magnitudes", () => {
   const binning = { edges: new Float64Array(BINS).fill(Infinity), centres: Float64Array.of(0, 1) };
   const member = fc.tuple(
-    fc.double({ min: -1e150, max: 1e150 }),
+    fc.double({ min: -1e308, max: 1e308 }),
     fc.oneof(fc.constant(NaN), fc.float({ min: 0, max: 2 })),
   );
   fc.assert(
@@ -27,4 +27,13 @@ test("condensed ranges give the very sums of their blocks, at any mix of magnitu
       expect(figures(merged)).toEqual(figures(direct));
     }),
   );
+});
+
+test.each([1e200, 1e-200])("a stored range that lost the squares of %d gives a mean and no sd", (size) => {
+  const accumulator = new Accumulator({
+    edges: new Float64Array(BINS / 2).fill(Infinity),
+    centres: Float64Array.of(0),
+  });
+  accumulator.add({ counts: new Uint32Array(BINS), records: Float64Array.of(2, size, size * size, 0, size) });
+  expect(accumulator.spread(0)).toMatchObject({ mean: size / 2, sd: NaN });
 });

@@ -131,6 +131,14 @@ test("statistics from WebGPU are those of a plain run", async () => {
   expect((await run("merge gpu")).stderr).toMatch(/audit +largest error .* see the warning.*warning: The audit found/s);
 });
 
+test("stored ranges keep the sums of very large and very small values", async () => {
+  const args =
+    "run m.model --to 0 --vary w=lin(0,1,40000) --output p=1e200*w --output q=1e-200*w --columns p,q,w --stats";
+  await expectPlain(args, await run(`${args} --resume extreme --range-size 20000`));
+  const [p, q, w] = readCsv((await run("merge extreme")).stdout).rows.map(({ sd }) => +sd);
+  expect([p / 1e200, q / 1e-200]).toEqual([expect.closeTo(w, 12), expect.closeTo(w, 12)]);
+});
+
 test("the saved folder of format 1 still merges and resumes", async () => {
   const saved = fileURLToPath(new URL("format-1", import.meta.url));
   cpSync(saved, at("saved"), { recursive: true });

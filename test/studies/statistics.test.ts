@@ -173,3 +173,43 @@ test("a probability has Wilson's interval, and may read a measure", async () => 
 
 test("too many cells are refused", () =>
   expect(stats(parseModel(DECAY), { to: 1, save: logspace(0.1, 1, 20_001) })).rejects.toThrow(/limit of 20000/));
+
+describe.each(targets)("at extreme sizes on $name", (target) => {
+  const powers = target.precision === "f64" ? [-300, -200, -155, -121, 120, 155, 200, 307] : [-30, -20, 20, 30, 37];
+  // The rare values lie beyond the pilot sample, or fill only some blocks.
+  const shapes = ["k", "5 + k/100", "k > 0.9999 ? k : 0", "exp(7*(k - 1))"];
+  const output = Object.fromEntries(shapes.map((shape, j) => [`y${j}`, `c*(${shape})`]));
+
+  test.each([300, 40_000])("statistics of %i members scale with their values", async (count) => {
+    const members = grid({ k: linspace(-1, 1, count) });
+    const solver = await solverFor(target, DECAY, { to: 0, output, columns: Object.keys(output), members });
+    const plain = (await stats(solver, { set: { c: 1 } })).rows;
+    const bins = (await histogram(solver, 7, { set: { c: 1 } })).rows;
+    for (const c of powers.map((power) => 10 ** power)) {
+      const { rows } = await stats(solver, { set: { c } });
+      rows.forEach((row, j) => {
+        for (const key of ["mean", "sd", "min", "q25", "q95", "max"])
+          expect(Math.abs(row[key] / c - plain[j][key]), `${key} of ${c}*(${shapes[j]})`).toBeLessThan(
+            2e-3 * plain[j].sd,
+          );
+      });
+      const scaled = (await histogram(solver, 7, { set: { c } })).rows;
+      // A value on an edge may be rounded to either side.
+      for (const k of range(18)) expect(Math.abs(scaled[k].count - bins[k].count)).toBeLessThanOrEqual(2);
+    }
+  });
+});
+
+test.each([2, 40_000])("%i values whose differences overflow have statistics", async (count) => {
+  const options = {
+    to: 0,
+    output: { y: "1.2e308*sign(k)" },
+    columns: ["y"],
+    members: grid({ k: linspace(-1, 1, count) }),
+  };
+  const [{ mean, sd, q25 }] = (await stats(parseModel(DECAY), options)).rows;
+  const expected = [0, 1.2 * Math.sqrt(count / (count - 1)), count === 2 ? -0.6 : -1.2];
+  expect([mean, sd, q25].map((x) => x / 1e308)).toEqual(expected.map((x) => expect.closeTo(x, 10)));
+  const { rows } = await histogram(parseModel(DECAY), 2, options);
+  expect(rows.map((row) => row.count)).toEqual([0, count / 2, count / 2, 0]);
+});
