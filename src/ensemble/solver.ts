@@ -102,6 +102,15 @@ export class Solver<Input extends string = string, Column extends string = strin
     return this.planFor(options, conditions);
   }
 
+  /** @internal The whole options of a run, and a way to solve in this process, even if a subclass's runs do not. */
+  aside(
+    overrides: Options,
+    conditions?: Options["output"],
+  ): { options: Options; solveAside: (own: Options) => Promise<Result> } {
+    const options = { ...this.options, ...checkKinds(overrides) };
+    return { options, solveAside: (own) => this.gather(this.planFor(own, conditions)) };
+  }
+
   private planFor(options: Options, conditions: Options["output"] = {}): Plan {
     const { output = {}, measure } = options;
     const outputs = JSON.stringify([output, measure, conditions]);

@@ -1,7 +1,8 @@
 // Morris's elementary effects (1991), in the radial design of Campolongo, Saltelli and Cariboni (2011). A row has a
 // base member, and for each input one in which that input has moved by half of its probability.
 import type { Options } from "../ensemble/options.js";
-import { type Design, lay, sumRows } from "./designs.js";
+import { type Design, lay } from "./designs.js";
+import { sumRows } from "./row-sums.js";
 import { type Study, study, type Subject } from "./study.js";
 
 export type MorrisRow = Readonly<
@@ -27,19 +28,29 @@ export async function morris<Input extends string>(
   const laid = lay(RADIAL, options, "Morris's effects");
   return study(subject, { ...options, members: laid.members }, async function* (setting) {
     const { inputs } = setting.request;
-    const found = await sumRows(setting, laid, 3 * inputs.length, (sums, values, point) => {
-      for (let k = 0; k < inputs.length; k++) {
-        const effect = (values[k + 1] - values[0]) * 2 * Math.sign(point()[k]);
-        sums[3 * k] += effect;
-        sums[3 * k + 1] += Math.abs(effect);
-        sums[3 * k + 2] += effect * effect;
-      }
+    const found = await sumRows(setting, laid, {
+      degrees: inputs.flatMap(() => [1, 1, 2]),
+      add(sums, values, point) {
+        for (let k = 0; k < inputs.length; k++) {
+          const effect = (values[k + 1] - values[0]) * 2 * Math.sign(point()[k]);
+          sums[3 * k] += effect;
+          sums[3 * k + 1] += Math.abs(effect);
+          sums[3 * k + 2] += effect * effect;
+        }
+      },
     });
-    for (const { cell, rows, sums } of found) {
+    for (const { cell, rows, unit, sums } of found) {
       for (const [k, input] of inputs.entries()) {
         const [sum, sizes, squares] = sums.slice(3 * k, 3 * k + 3);
         const sigma = Math.sqrt(Math.max(0, squares - (sum / rows) * sum) / (rows - 1));
-        yield { t: cell.t, name: cell.name, input, mu: sum / rows, mu_star: sizes / rows, sigma };
+        yield {
+          t: cell.t,
+          name: cell.name,
+          input,
+          mu: (sum / rows) * unit,
+          mu_star: (sizes / rows) * unit,
+          sigma: sigma * unit,
+        };
       }
     }
   });

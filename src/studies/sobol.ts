@@ -1,7 +1,8 @@
 // Sobol indices by Saltelli's design and Jansen's estimators (Saltelli et al. 2010). A row has the members A and B, and
 // for each input, A with that input from B.
 import type { Options } from "../ensemble/options.js";
-import { type Design, lay, type RowSums, sumRows } from "./designs.js";
+import { type Design, lay } from "./designs.js";
+import { type RowSums, sumRows } from "./row-sums.js";
 import { Z95 } from "./statistics.js";
 import { type Study, study, type Subject } from "./study.js";
 
@@ -16,7 +17,8 @@ const SALTELLI: Design = {
 };
 
 /** With m the mean of A and B and w that of their squares, the sums of m, w, mm, mw, ww; then of a, aa, am, aw. */
-const [COMMON, EACH] = [5, 4];
+const DEGREES = { common: [1, 2, 2, 3, 4], each: [2, 4, 3, 4] };
+const [COMMON, EACH] = [DEGREES.common.length, DEGREES.each.length];
 
 function addRow(sums: Float64Array, values: Float64Array): void {
   const [m, w] = [(values[0] + values[1]) / 2, (values[0] ** 2 + values[1] ** 2) / 2];
@@ -60,7 +62,8 @@ export async function sobol<Input extends string>(
   const laid = lay(SALTELLI, options, "Sobol indices");
   return study(subject, { ...options, members: laid.members }, async function* (setting) {
     const { inputs } = setting.request;
-    for (const found of await sumRows(setting, laid, COMMON + 2 * EACH * inputs.length, addRow)) {
+    const degrees = [...DEGREES.common, ...inputs.flatMap(() => [...DEGREES.each, ...DEGREES.each])];
+    for (const found of await sumRows(setting, laid, { degrees, add: addRow })) {
       for (const [k, input] of inputs.entries()) {
         const [[total, totalError], [rest, firstError]] = [ratio(found, 2 * k), ratio(found, 2 * k + 1)];
         const first = 1 - rest;

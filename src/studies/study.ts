@@ -2,7 +2,7 @@
 import type { Access } from "../ensemble/access.js";
 import type { Options } from "../ensemble/options.js";
 import type { Request } from "../ensemble/request.js";
-import type { Report } from "../ensemble/result.js";
+import type { Report, Result } from "../ensemble/result.js";
 import { Solver } from "../ensemble/solver.js";
 import type { Model } from "../model/system.js";
 import { range } from "../support/arrays.js";
@@ -20,6 +20,10 @@ export interface Setting {
   readonly request: Request;
   readonly access: Access;
   readonly warn: (message: string) => void;
+  /** Those of the study, over those of its solver. */
+  readonly options: Options;
+  /** Solves the same model under these options alone. The report does not count it. */
+  readonly solveAside: (options: Options) => Promise<Result>;
 }
 
 /** @internal */
@@ -34,9 +38,8 @@ export async function study<Row>(
     const [request, start] = solver.plan(options, conditions);
     const run = await start();
     const [rows, warnings] = [[] as Row[], new Set<string>()];
-    for await (const row of run.read((access) => rowsOf({ request, access, warn: (text) => warnings.add(text) }))) {
-      rows.push(row);
-    }
+    const setting = { request, warn: (text: string) => warnings.add(text), ...solver.aside(options, conditions) };
+    for await (const row of run.read((access) => rowsOf({ ...setting, access }))) rows.push(row);
     const report = run.report();
     return { rows, report: { ...report, warnings: [...report.warnings, ...warnings] } };
   } finally {
