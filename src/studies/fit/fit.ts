@@ -14,21 +14,22 @@ import { Ledger } from "../ledger.js";
 import { checkShootable, SOLVING } from "../shooting.js";
 import { type Data, datasetOf, isFromFile } from "./data.js";
 import { type Estimated, estimatedOf } from "./estimated.js";
-import { type Likelihood, Scorer } from "./likelihood.js";
-import { outcomeOf, pointsOf } from "./outcome.js";
+import { Scorer } from "./likelihood.js";
+import { type Optima, optimaOf } from "./optima.js";
+import { outcomeOf, pointsOf, SAME } from "./outcome.js";
 import { poolingWarnings } from "./pooling.js";
+import { profilesOf, type Spread } from "./profiles.js";
+import { Search, valueOf } from "./search.js";
 import { Segments } from "./segments.js";
-import { type Box, descend, type Descent, type Effort } from "./trust-region.js";
-import type { Fit, FitOptions } from "./types.js";
+import type { Box } from "./trust-region.js";
+import type { Fit, FitOptions, Profile } from "./types.js";
 
 /** Wild starts are many, and must not hold up the others. */
 const MAX_STEPS = 10_000;
-/** The weights of the gaps between intervals, in turn. A loose one lets the intervals follow the data first. */
-const TIGHTNESS = [10, 100, 1e3, 1e4, 1e5];
-/** Far from an optimum, a rough solution points the way as well as a fine one, in a fraction of the steps. */
-const ROUGH_RTOL = 1e-3;
-/** Tighter gaps would feel the error of a rough solution. */
-const ROUGH_TIGHTNESS = 100;
+/** The starts, spread over the bounds, from which each end of a profile is fitted again. A choice. */
+const END_STARTS = 16;
+/** The times that profiles are begun anew from a better fit that they found. A choice. */
+const MAX_RESTARTS = 3;
 
 /**
  * Fits parameters to data by maximum likelihood, from many starts at once. `data` has a column `t`, and one for each
@@ -100,47 +101,75 @@ export async function fit<Input extends string>(
     const rtol = solving.rtol ?? (inSingle(solving) ? 1e-5 : 1e-6);
     const scorer = new Scorer(segments, dataset, noise, Math.min(10 * rtol, 1e-4), ({ report }) => ledger.add(report));
     const adaptive = (solving.stepping ?? (solving.dt === undefined ? "adaptive" : "fixed")) !== "fixed";
-    const loose = adaptive && rtol < ROUGH_RTOL ? { rtol: ROUGH_RTOL, sensRtol: ROUGH_RTOL } : {};
-    const search = (from: readonly Box[], tightness: number, effort: Effort): Promise<Descent<Likelihood>[]> => {
-      const tolerances = effort.rough && tightness <= ROUGH_TIGHTNESS ? loose : {};
-      return descend(from, (points) => scorer.score(points, tightness, tolerances), effort);
-    };
-
-    const multiple = segments.size > inputs.length;
-    const stages = multiple ? TIGHTNESS : [0, 0];
-    const tightest = stages.at(-1)!;
-    let reached: readonly Box[] = boxes;
-    const progress = (stage: number) => (left: number) =>
-      onProgress?.({ done: Math.floor((stage * starts + starts - left) / stages.length), total: starts });
-    // Over a whole record, the error of a rough solution could lead a good first guess astray.
-    const spared = multiple ? 0 : 1;
-    for (const [stage, tightness] of stages.slice(0, starts > spared ? -1 : 0).entries()) {
-      // Each stage may use half of the rounds that the ones before it must leave.
-      const mostIterations = Math.floor(maxIterations * (1 - 2 ** -(stage + 1)));
-      const effort = { mostIterations, rough: true, onRound: progress(stage) };
-      reached = [...reached.slice(0, spared), ...(await search(reached.slice(spared), tightness, effort))];
-    }
-    const effort = { mostIterations: maxIterations };
-    const descents = await search(reached, tightest, { ...effort, onRound: progress(stages.length - 1) });
+    const search = new Search(scorer, {
+      multiple: segments.size > inputs.length,
+      maxIterations,
+      ...(adaptive && { rtol }),
+    });
+    const descents = await search.far(boxes, 1, (done) => onProgress?.({ done, total: starts }));
     if (!descents.some(({ found }) => found))
       throw new LanewiseError(`The model could not be solved from any start. ${ledger.cause}`);
-    const best = descents.reduce((a, b) => ((b.found?.value ?? Infinity) < (a.found?.value ?? Infinity) ? b : a));
-    const outcome = await outcomeOf(
-      best,
-      descents,
-      { inputs, scorer, ledger },
-      profile ? (from) => search(from, tightest, effort) : undefined,
-    );
+    const first = await optimaOf(search, descents, inputs.length);
+    const { optima, profiles } = profile
+      ? await withProfiles(search, first, inputs, spreadOver(inputs, seed, starts), ledger)
+      : { optima: first, profiles: undefined };
+    const outcome = outcomeOf(optima, descents, { inputs, scorer, ledger }, profiles);
     const order = Object.keys(estimate).map((name) => outcome.rows.find((row) => row.name === name));
     const rest = outcome.rows.filter((row) => !order.includes(row));
     return {
       ...outcome,
       rows: order.map((row) => row ?? rest.shift()!),
-      ...(await pointsOf(segments, dataset, best.point)),
+      ...(await pointsOf(segments, dataset, optima.best.point)),
     };
   } finally {
     solver.dispose();
   }
+}
+
+/** A profile may come upon a better fit, which then takes the place of the estimates. */
+async function withProfiles(
+  search: Search,
+  first: Optima,
+  inputs: readonly Estimated[],
+  spread: Spread,
+  ledger: Ledger,
+): Promise<{ optima: Optima; profiles: Profile[] }> {
+  for (let optima = first, restarts = 0; ; restarts++) {
+    const { profiles, warnings, lowest, valleys } = await profilesOf(search, optima, inputs, spread);
+    const isBetter = valueOf(lowest) < valueOf(optima.best) - SAME;
+    if (!isBetter || restarts === MAX_RESTARTS) {
+      if (isBetter) ledger.warn("A profile found a better fit than the estimates. Use more `starts`.");
+      else if (restarts > 0)
+        ledger.warn("The estimates come from a profile, which found a better fit than any start. Use more `starts`.");
+      for (const warning of warnings) ledger.warn(warning);
+      if (valleys.length > 0)
+        optima = await optimaOf(search, [...optima.others, ...valleys], inputs.length, optima.best);
+      return { optima, profiles };
+    }
+    const { lower, upper } = optima.best;
+    const freed = await search.near([{ point: lowest.point, lower, upper }]);
+    optima = await optimaOf(search, [...freed, optima.best, ...optima.others, ...valleys], inputs.length);
+  }
+}
+
+/** One array of coordinates for each input. */
+function sobolPoints(
+  inputs: readonly Estimated[],
+  seed: number | undefined,
+  first: number,
+  count: number,
+): Float64Array[] {
+  const cube = Object.fromEntries(inputs.map(({ name }) => [name, uniform(0, 1)]));
+  return sample(cube, { count: first + count, seed, design: "sobol" }).slice(first, count);
+}
+
+/** Goes on with the sequence of the starts, of which `used` are taken. */
+function spreadOver(inputs: readonly Estimated[], seed: number | undefined, used: number): Spread {
+  let first = used;
+  return () => {
+    const columns = sobolPoints(inputs, seed, (first += END_STARTS) - END_STARTS, END_STARTS);
+    return range(END_STARTS).map((k) => columns.map((column) => column[k]));
+  };
 }
 
 const definedOf = <T extends object>(options: T): T =>
@@ -162,8 +191,7 @@ function startBoxes(
       `"${input.name}" is set to ${value}, a start outside its bounds from ${input.low} to ${input.high}. Change one of them.`,
     );
   };
-  const cube = Object.fromEntries(inputs.map(({ name }) => [name, uniform(0, 1)]));
-  const spread = sample(cube, { count, seed, design: "sobol" }).slice(0, count);
+  const spread = sobolPoints(inputs, seed, 0, count);
   const bounds = (inside: number, outside: number): Float64Array =>
     new Float64Array(size).fill(outside).fill(inside, 0, inputs.length);
   const [lower, upper] = [bounds(0, -Infinity), bounds(1, Infinity)];

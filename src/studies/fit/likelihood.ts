@@ -1,6 +1,7 @@
 // The negative log-likelihood of data with normal noise. A noise level that is not given takes its most likely value at
 // every point, so the search need not know of it.
 import type { Result } from "../../ensemble/result.js";
+import { unitFor } from "../../summary/scale.js";
 import { range, sum } from "../../support/arrays.js";
 import type { Dataset } from "./data.js";
 import type { Estimated } from "./estimated.js";
@@ -11,6 +12,8 @@ import type { Quadratic } from "./trust-region.js";
 export interface NoiseGroup {
   readonly estimated?: Estimated;
   readonly count: number;
+  /** That of the residuals, which keeps their squares within range. */
+  readonly unit: number;
   readonly low: number;
   readonly high: number;
 }
@@ -45,11 +48,13 @@ export class Scorer {
     this.groupOf = observed.map((_, column) => levels.indexOf(noise.get(column)));
     this.groups = levels.map((estimated, group) => {
       const own = all.filter(({ column, sd }) => Number.isNaN(sd) && this.groupOf[column] === group);
-      const size = Math.sqrt(sum(own.map(({ value }) => value ** 2)) / own.length) || 1;
+      const unit = unitFor(own.reduce((most, { value }) => Math.max(most, Math.abs(value)), 0));
+      const size = unit * Math.sqrt(sum(own.map(({ value }) => (value / unit) ** 2)) / own.length) || 1;
       const high = estimated?.high ?? Infinity;
       return {
         estimated,
         count: own.length,
+        unit,
         low: Math.min(high, Math.max(estimated?.low ?? 0, accuracy * size)),
         high,
       };
@@ -95,11 +100,12 @@ export class Scorer {
     const squares = groups.map(() => 0);
     for (const { segment, stride, values } of parts) {
       for (const { column, time, value, sd } of segment.observations) {
-        if (Number.isNaN(sd)) squares[groupOf[column]] += (values[column][member * stride + time] - value) ** 2;
+        const g = groupOf[column];
+        if (Number.isNaN(sd)) squares[g] += ((values[column][member * stride + time] - value) / groups[g].unit) ** 2;
       }
     }
-    const levels = groups.map(({ count, low, high }, g) =>
-      Math.min(high, Math.max(low, Math.sqrt(squares[g] / count) || 0)),
+    const levels = groups.map(({ count, unit, low, high }, g) =>
+      Math.min(high, Math.max(low, unit * Math.sqrt(squares[g] / count) || 0)),
     );
 
     const [gradient, hessian] = [new Float64Array(size), new Float64Array(size * size)];

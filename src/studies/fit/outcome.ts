@@ -5,24 +5,23 @@ import type { Ledger } from "../ledger.js";
 import type { Dataset } from "./data.js";
 import type { Estimated } from "./estimated.js";
 import type { Likelihood, Scorer } from "./likelihood.js";
+import type { Optima } from "./optima.js";
+import { hasConverged, type Point, WIDEST_GAP } from "./search.js";
 import type { Segments } from "./segments.js";
-import type { Box, Descent } from "./trust-region.js";
-import type { Estimate, Fit, Profile } from "./types.js";
-import { covarianceOf, isDetermined, profileBoxes, profileInterval, restsOnBounds } from "./uncertainty.js";
+import type { Alternative, Estimate, Fit, Profile } from "./types.js";
+import { covarianceOf, isDetermined, restsOnBounds } from "./uncertainty.js";
 
 /** Starts within this of the best value have reached it. */
-const SAME = 0.05;
-const WIDEST_GAP = 1e-5;
+export const SAME = 0.05;
 const CURVE_POINTS = 200;
+const MAX_NAMED = 8;
 
-type Search = (boxes: readonly Box[]) => Promise<Descent<Likelihood>[]>;
-
-export async function outcomeOf(
-  best: Descent<Likelihood>,
-  descents: readonly Descent<Likelihood>[],
+export function outcomeOf(
+  { best, others }: Optima,
+  descents: readonly Point[],
   { inputs, scorer, ledger }: { inputs: readonly Estimated[]; scorer: Scorer; ledger: Ledger },
-  profileBy?: Search,
-): Promise<Pick<Fit, "rows" | "report">> {
+  profiles?: readonly Profile[],
+): Pick<Fit, "rows" | "report"> {
   const { point, iterations } = best;
   const { nll, value, levels, gap } = best.found!;
   const covariance = covarianceOf(best.found!, inputs.length);
@@ -43,8 +42,9 @@ export async function outcomeOf(
     if (levels[g] === estimated.low || levels[g] === estimated.high) atBound.push(estimated.name);
   });
   const undetermined = rows.filter(({ stderr }) => Number.isNaN(stderr)).map(({ name }) => name);
-  const reachedBest = descents.filter(({ found }) => found && found.value < value + SAME).length;
-  const converged = best.converged && gap < WIDEST_GAP;
+  // One start has led there, even if it first ended on a saddle.
+  const reachedBest = Math.max(1, descents.filter(({ found }) => found && found.value < value + SAME).length);
+  const converged = hasConverged(best);
   const floored = scorer.groups.some(
     ({ estimated, count, low }, g) => count > 0 && levels[g] === low && low > (estimated?.low ?? 0),
   );
@@ -73,7 +73,11 @@ export async function outcomeOf(
       "Only one start reached the best value, so there may be a better one. Use more `starts`.",
     ],
   ];
-  const profiles = profileBy && (await profilesOf(best, covariance, inputs, profileBy, ledger));
+  const alternatives = others.map((other) => ({
+    nll: other.found!.nll,
+    estimates: Object.fromEntries(inputs.map((input, i) => [input.name, input.valueAt(other.point[i])])),
+  }));
+  if (alternatives.length > 0) ledger.warn(alternativeWarning(alternatives, nll, rows.slice(0, inputs.length)));
   for (const [holds, warning] of warnings) if (holds) ledger.warn(warning);
   return {
     rows,
@@ -85,6 +89,7 @@ export async function outcomeOf(
         iterations,
         undetermined,
         atBound,
+        alternatives,
       },
       correlated: inputs.map(({ name }) => name),
       correlations: covariance.map((row, i) => row.map((x, j) => x / Math.sqrt(row[i] * covariance[j][j]))),
@@ -94,26 +99,19 @@ export async function outcomeOf(
   };
 }
 
-async function profilesOf(
-  best: Descent<Likelihood>,
-  covariance: number[][],
-  inputs: readonly Estimated[],
-  search: Search,
-  ledger: Ledger,
-): Promise<Profile[]> {
-  const boxes = profileBoxes(best, covariance);
-  const all = await search(boxes.flat());
-  if (all.some(({ found }) => found && found.value < best.found!.value - SAME)) {
-    ledger.warn("A profile found a better fit than the estimates. Use more `starts`.");
-  }
-  return inputs.map((input, i) => {
-    const profile = all.splice(0, boxes[i].length);
-    const [low, high] = profileInterval(profile, i, best.found!.nll).map((z) =>
-      Number.isNaN(z) ? z : input.valueAt(z),
-    );
-    const values = profile.map(({ point }) => input.valueAt(point[i]));
-    return { name: input.name, low, high, values, nll: profile.map(({ found }) => found?.nll ?? NaN) };
-  });
+function alternativeWarning([first, ...more]: readonly Alternative[], nll: number, rows: readonly Estimate[]): string {
+  // The parameters that differ most come first. Those that are undetermined differ anyway.
+  const values = rows
+    .map(({ name, estimate, stderr }) => ({ name, distance: Math.abs(first.estimates[name] - estimate) / stderr || 0 }))
+    .sort((a, b) => b.distance - a.distance)
+    .slice(0, MAX_NAMED)
+    .map(({ name }) => `${name} = ${Number(first.estimates[name].toPrecision(4))}`);
+  return (
+    `Another optimum fits as well as the data can tell: ${values.join(", ")}${rows.length > MAX_NAMED ? ", ..." : ""}, ` +
+    `whose nll is higher by ${Math.max(0, first.nll - nll).toFixed(2)}.` +
+    `${more.length > 0 ? ` The report lists ${more.length} more.` : ""} The standard errors hold near the estimates alone. ` +
+    "Narrow the bounds to the optimum that you mean, or add data that tell them apart."
+  );
 }
 
 /** The data, and the fitted model between them. */

@@ -1,6 +1,7 @@
 // Gauss-Newton within bounds and a trust region (Moré 1978), for many starts in step, so that each round is one batch.
 import { range } from "../../support/arrays.js";
 import { cholesky } from "./cholesky.js";
+import { bfgsUpdate } from "./secant.js";
 
 /** A negative log-likelihood near a point. */
 export interface Quadratic {
@@ -40,11 +41,15 @@ const HIDDEN_GAIN = 1e-2;
 const ROUGH = { gain: 0.05, setbacks: 4 };
 /** Starts have met within half a standard error and a hundredth of the bounds. Only the next best few are compared. */
 const MET = { rise: 0.125, distance: 0.01, candidates: 8 };
+/** Gauss-Newton creeps once this many rounds in a row have each gained less than this. Choices. */
+const CREEPING = { rounds: 4, gain: 0.2 };
 
 export interface Effort {
   readonly mostIterations: number;
   /** Whether another search follows, so that this one need only come near an optimum. */
   readonly rough?: boolean;
+  /** Whether a descent that creeps may update its matrix by BFGS, which would fill in a band. */
+  readonly secant?: boolean;
   readonly onRound?: (unfinished: number) => void;
 }
 
@@ -111,7 +116,7 @@ function gainOf({ gradient, hessian }: Quadratic, step: Float64Array): number {
   return -step.reduce((total, x, i) => total + x * (gradient[i] + dot(hessian, step, i * step.length) / 2), 0);
 }
 
-/** Starts that an earlier search has brought together go on as one. */
+/** Starts that share their arrays of bounds, and that an earlier search has brought together, go on as one. */
 export async function descend<Q extends Quadratic>(
   boxes: readonly Box[],
   evaluate: Evaluate<Q>,
@@ -127,8 +132,8 @@ export async function descend<Q extends Quadratic>(
   return boxes.map((box) => descents[positions.get(box)!]);
 }
 
-function hasMet({ point, found }: Box, leader: Box): boolean {
-  if (!leader.found || found!.value > leader.found.value + MET.rise) return false;
+function hasMet({ point, found, lower }: Box, leader: Box): boolean {
+  if (lower !== leader.lower || !leader.found || found!.value > leader.found.value + MET.rise) return false;
   const apart = point.map((x, i) => x - leader.point[i]);
   return apart.every((x) => Math.abs(x) < MET.distance) && Math.abs(gainOf(leader.found, apart)) < MET.rise;
 }
@@ -136,7 +141,7 @@ function hasMet({ point, found }: Box, leader: Box): boolean {
 async function descendEach<Q extends Quadratic>(
   boxes: readonly Box[],
   evaluate: Evaluate<Q>,
-  { mostIterations, rough, onRound }: Effort,
+  { mostIterations, rough, secant, onRound }: Effort,
 ): Promise<Descent<Q>[]> {
   const first = await evaluate(boxes.map(({ point }) => point));
   const all = boxes.map(({ point, lower, upper, iterations = 0 }, k) => ({
@@ -148,11 +153,22 @@ async function descendEach<Q extends Quadratic>(
     iterations,
     radius: FIRST_RADIUS,
     setbacks: 0,
+    slowRounds: 0,
+    updated: undefined as Float64Array | undefined,
   }));
   for (let going = all.filter(({ found }) => found); going.length > 0;) {
     const trials = going.flatMap((one) => {
-      const step = boundedStep(one, one.found!, one.radius);
-      const gain = gainOf(one.found!, step);
+      const propose = (): [Float64Array, number] => {
+        const model = one.updated ? { ...one.found!, hessian: one.updated } : one.found!;
+        const step = boundedStep(one, model, one.radius);
+        return [step, gainOf(model, step)];
+      };
+      let [step, gain] = propose();
+      // An updated matrix may overrate the curvature, so Gauss-Newton alone decides on convergence.
+      if (one.updated && !(gain > NEGLIGIBLE_GAIN && one.radius > LEAST_RADIUS)) {
+        [one.updated, one.slowRounds] = [undefined, 0];
+        [step, gain] = propose();
+      }
       if (rough && one.setbacks >= ROUGH.setbacks && one.radius < FIRST_RADIUS / 1000) return [];
       if (rough && gain < ROUGH.gain && Math.hypot(...step) < one.radius / 2) return [];
       const stuck = !(one.radius > LEAST_RADIUS);
@@ -171,6 +187,16 @@ async function descendEach<Q extends Quadratic>(
     trials.forEach(({ one, point, gain, length }, k) => {
       const ratio = gain > 0 ? (one.found!.value - (results[k]?.value ?? Infinity)) / gain : -1;
       one.iterations++;
+      one.slowRounds = ratio * gain < CREEPING.gain ? one.slowRounds + 1 : 0;
+      if (!secant || one.slowRounds < CREEPING.rounds) one.updated = undefined;
+      else if (results[k] && ratio > -1) {
+        const change = results[k].gradient.map((x, i) => x - one.found!.gradient[i]);
+        one.updated = bfgsUpdate(
+          one.updated ?? one.found!.hessian,
+          point.map((x, i) => x - one.point[i]),
+          change,
+        );
+      }
       one.setbacks = ratio > 0.25 ? 0 : one.setbacks + 1;
       one.radius =
         ratio > 0.75 ? Math.max(one.radius, 2 * length) : ratio > 0.25 ? one.radius : Math.min(one.radius, length) / 3;

@@ -30,11 +30,18 @@ export interface Estimate {
 
 export interface Profile {
   readonly name: string;
-  /** The 95 % interval. An end is NaN where the likelihood does not rule out the values that were tried. */
+  /** The 95 % interval, over all optima that were found. An end is NaN where the data do not close it within the bounds. */
   readonly low: number;
   readonly high: number;
   readonly values: readonly number[];
   readonly nll: readonly number[];
+}
+
+/** Another optimum, which the data cannot tell from the best: its `nll` is less than 1.92 higher. */
+export interface Alternative {
+  readonly nll: number;
+  /** Of the parameters and start values. */
+  readonly estimates: Readonly<Record<string, number>>;
 }
 
 /** `members` and the other counts are summed over all rounds. */
@@ -52,6 +59,8 @@ export interface FitReport extends Report {
   readonly iterations: number;
   readonly undetermined: readonly string[];
   readonly atBound: readonly string[];
+  /** The better come first. */
+  readonly alternatives: readonly Alternative[];
   /** The estimated parameters and start values, and the correlations between them. */
   readonly correlated: readonly string[];
   readonly correlations: readonly (readonly number[])[];
