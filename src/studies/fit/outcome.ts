@@ -4,7 +4,7 @@ import { range, sum } from "../../support/arrays.js";
 import type { Ledger } from "../ledger.js";
 import type { Dataset } from "./data.js";
 import type { Estimated } from "./estimated.js";
-import type { Likelihood, Scorer } from "./likelihood.js";
+import type { Scorer } from "./likelihood.js";
 import type { Optima } from "./optima.js";
 import { hasConverged, type Point, WIDEST_GAP } from "./search.js";
 import type { Segments } from "./segments.js";
