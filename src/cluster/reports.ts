@@ -8,7 +8,7 @@ const hull = (a: Span, b: Span): Span => [Math.min(a[0], b[0]), Math.max(a[1], b
 
 function joined(a: Failure, b: Failure): Failure {
   return {
-    ...a,
+    ...(a.member < b.member ? a : b),
     count: a.count + b.count,
     member: Math.min(a.member, b.member),
     reached: hull(a.reached, b.reached),

@@ -1,4 +1,6 @@
 // The ways in which a run's members can be solved: with all their values, or for their statistics alone.
+import { isNumber, nodesOf } from "../expr/graph.js";
+import { NEVER } from "../model/system.js";
 import { FORMATS, type Precision } from "../program/ir.js";
 import type { Assembly } from "../scheduler/assemble.js";
 import type { Batch, Inputs } from "../scheduler/batch.js";
@@ -7,6 +9,8 @@ import { countsOf } from "../scheduler/digest.js";
 import { digestWith, solveAll } from "../scheduler/fallback.js";
 import { type Binning, BLOCK, type Reduced } from "../summary/reduce.js";
 import type { AuditSample } from "./audit/sample.js";
+import { chunkViews } from "./chunk.js";
+import { findColumns } from "./names.js";
 import type { Request } from "./request.js";
 import type { Tally } from "./tally.js";
 
@@ -27,19 +31,45 @@ export interface Access {
 
 /** `counted` is called after each batch that the tally has taken. */
 export function accessTo(
-  { members, varied, chunkSize }: Request,
+  request: Request,
   { engine, shape }: Assembly,
   precision: Precision,
   tally: Tally,
   counted: () => void,
   sample?: AuditSample,
 ): Access {
+  const { members, varied, chunkSize } = request;
+
   function used(count: number, columns: Float64Array[]): Inputs {
     // Start and end times keep their digits, as the clock does.
     for (const column of precision === "f64" ? [] : columns.filter((_, k) => varied[k] >= 0)) {
       column.set(precision === "f32" ? new Float32Array(column) : column.map(FORMATS.df64.round));
     }
     return { count, columns };
+  }
+
+  async function solveAside(chosen: readonly number[]): Promise<Pick<Piece, "batch" | "inputs">> {
+    const rows = chosen.map((member) => members.slice(member, 1));
+    const inputs = used(
+      chosen.length,
+      members.names.map((_, k) => Float64Array.from(rows, (row) => row[k][0])),
+    );
+    return { inputs, batch: (await solveAll(engine, inputs, shape)).batch };
+  }
+
+  /** Statistics keep no values, so the member is solved once more. */
+  async function nameBadOutput(): Promise<void> {
+    const member = tally.unnamedBadOutput;
+    if (member === undefined) return;
+    const chunk = chunkViews(request)({ first: member, ...(await solveAside([member])) });
+    const names = [...request.columns, ...request.derivatives];
+    const bad = names.filter((name) => chunk.values(name).some((x, k) => chunk.has(0, k) && !Number.isFinite(x)));
+    // The time of something that never happened is empty, and no fault.
+    const mayBeEmpty = (name: string): boolean =>
+      nodesOf(findColumns(request.system, [request.columns[names.indexOf(name) % request.columns.length]])).some((x) =>
+        isNumber(x, NEVER),
+      );
+    tally.nameBadOutput(bad.every(mayBeEmpty) ? bad : bad.filter((name) => !mayBeEmpty(name)));
   }
 
   return {
@@ -53,6 +83,7 @@ export function accessTo(
       for await (const piece of chunks(engine, { first, count, chunkSize, unit: 1 }, work)) {
         tally.add(countsOf(piece.batch, piece.inputs), piece.first, piece.retried);
         sample?.watch(piece.batch, (i) => piece.first + i);
+        await nameBadOutput();
         counted();
         yield piece;
       }
@@ -67,15 +98,12 @@ export function accessTo(
       });
       for await (const digest of digests) {
         tally.add(digest, digest.first, digest.retried);
+        await nameBadOutput();
         counted();
         yield { reduced: digest.reduced, failed: digest.failed.positions.length };
       }
     },
 
-    async trial(chosen) {
-      const rows = chosen.map((member) => members.slice(member, 1));
-      const columns = members.names.map((_, k) => Float64Array.from(rows, (row) => row[k][0]));
-      return (await solveAll(engine, used(chosen.length, columns), shape)).batch;
-    },
+    trial: async (chosen) => (await solveAside(chosen)).batch,
   };
 }

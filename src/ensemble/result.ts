@@ -54,6 +54,8 @@ export interface Failure {
   readonly reached: readonly [number, number];
   /** The least and greatest value of each varied input among them. */
   readonly inputs: Readonly<Record<string, readonly [number, number]>>;
+  /** For `badoutput`: the columns that were not finite in the first of them. */
+  readonly columns?: readonly string[];
   readonly advice: string;
 }
 

@@ -119,7 +119,7 @@ export async function prepareRun(
       ? undefined
       : (wanted: number) => budget.grant(problem, work, wanted);
     const found = await auditRun(
-      { request, precision, ran, otherMethod, solve },
+      { request, precision, ran, otherMethod, lenient: affordable !== undefined, solve },
       { access, sample, affordable, isFirst: budget.isFirst(problem) },
     );
     audited = found.audit;

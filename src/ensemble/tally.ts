@@ -1,5 +1,5 @@
 // Counts what a report says, chunk by chunk.
-import { ADVICE, STATUSES } from "../kernel/status.js";
+import { ADVICE, CODE, STATUSES } from "../kernel/status.js";
 import type { Digest } from "../scheduler/digest.js";
 import { cached } from "../support/arrays.js";
 import type { Failure, Report } from "./result.js";
@@ -11,9 +11,14 @@ function widen(span: Span, value: number): void {
   if (value > span[1]) span[1] = value;
 }
 
+const MAX_COLUMNS_NAMED = 5;
+
 export class Tally {
   private readonly totals = { members: 0, failed: 0, stopped: 0, retried: 0, steps: 0, rejected: 0 };
-  private readonly kinds = new Map<number, { count: number; member: number; reached: Span; inputs: Span[] }>();
+  private readonly kinds = new Map<
+    number,
+    { count: number; member: number; reached: Span; inputs: Span[]; columns?: readonly string[] }
+  >();
 
   constructor(private readonly inputs: readonly string[]) {}
 
@@ -39,15 +44,29 @@ export class Tally {
     this.kinds.clear();
   }
 
+  /** The first member with a bad output, if its columns are still to be named. */
+  get unnamedBadOutput(): number | undefined {
+    const kind = this.kinds.get(CODE.badoutput);
+    return kind?.columns ? undefined : kind?.member;
+  }
+
+  nameBadOutput(columns: readonly string[]): void {
+    this.kinds.get(CODE.badoutput)!.columns = columns;
+  }
+
   get members(): number {
     return this.totals.members;
   }
 
   get counts(): Pick<Report, keyof Tally["totals"] | "failures"> {
-    const failures = [...this.kinds].map(([code, { count, member, reached, inputs }]): Failure => {
+    const failures = [...this.kinds].map(([code, { count, member, reached, inputs, columns = [] }]): Failure => {
       const status = STATUSES[code] as keyof typeof ADVICE;
       const spans = Object.fromEntries(this.inputs.map((name, k): [string, Span] => [name, [...inputs[k]]]));
-      return { status, count, member, reached: [...reached], inputs: spans, advice: ADVICE[status] };
+      const failure = { status, count, member, reached: [...reached] as Span, inputs: spans };
+      if (columns.length === 0) return { ...failure, advice: ADVICE[status] };
+      const named =
+        columns.slice(0, MAX_COLUMNS_NAMED).join(", ") + (columns.length > MAX_COLUMNS_NAMED ? " and others" : "");
+      return { ...failure, columns, advice: ADVICE[status].replace("a reported column", named) };
     });
     return { ...this.totals, failures: failures.sort((a, b) => b.count - a.count) };
   }

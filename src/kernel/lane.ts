@@ -260,7 +260,7 @@ export class Lane {
               .mul(2 * this.b.format.epsilon),
           )
           .select(0, lost);
-      return least || this.signs ? next(i).eq(0).select(0, lost) : lost;
+      return least || this.signs ? next(i).abs().le(this.b.format.least).select(0, lost) : lost;
     });
     this.past?.keep();
     y.set(next);

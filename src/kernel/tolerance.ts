@@ -132,7 +132,10 @@ export class Tolerance {
   /** Called before each step. */
   expect(length: Real, y: Vec): void {
     this.noise?.store.set(this.noise.now(length));
-    this.space.each(1, 1 + (this.problem.tangents?.count ?? 0), (k) => this.spreadNoise(k.mul(this.problem.size), y));
+    const { tangents } = this.problem;
+    // Differences are noisy without any cancellation.
+    if (!tangents || tangents.method === "difference") return;
+    this.space.each(1, 1 + tangents.count, (k) => this.spreadNoise(k.mul(this.problem.size), y));
   }
 
   /**
@@ -143,7 +146,10 @@ export class Tolerance {
     const plain = this.space.sized(this.problem.size);
     const { store } = this.noise!;
     const size = this.allowed(y);
-    const isNoise = (i: Index): Bool => y(i).abs().mul(this.sensRtol).lt(store(i));
+    const isNoise = (i: Index): Bool =>
+      y(i)
+        .ne(0)
+        .and(y(i).abs().mul(this.sensRtol).lt(store(i)));
     const level = plain.largest((j) => isNoise(first.add(j)).select(store(first.add(j)).div(size(j)), 0));
     plain.b.if(level.gt(0).and(level.isFinite()), () =>
       plain.each(0, plain.n, (j) => store.put(first.add(j), store(first.add(j)).max(size(j).mul(level)))),

@@ -65,7 +65,8 @@ test.each([
     options: ["Options", "SampleOptions"],
     onlyOptions: ["device", "onProgress", "signal"],
     // These are functions in TypeScript, or concern files and processes.
-    onlyFlags: "diagnostics histogram out plot probability queue rangeSize report resume sample shard stats trace vary",
+    onlyFlags:
+      "diagnostics histogram noAudit out plot probability queue rangeSize report resume sample shard stats trace vary",
   },
   {
     command: "fit",

@@ -1,5 +1,5 @@
 // Builds a small app with Vite as it comes, and runs it in Chromium.
-import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
@@ -46,11 +46,11 @@ function sweep(page: Page, count: number, options: Options): Promise<{ report: R
   return page.evaluate(`sweep(${count}, ${JSON.stringify(options)})`);
 }
 
-test("the app builds without a warning, into one script under 120 KB gzipped", () => {
+test("the app builds without a warning, and its first script is under 120 KB gzipped", () => {
   expect(build).toEqual({ code: 0, stdout: "", stderr: "" });
-  const assets = readdirSync(join(app, "dist/assets"));
-  expect(assets).toHaveLength(1);
-  expect(gzipSync(readFileSync(join(app, "dist/assets", assets[0]))).length).toBeLessThan(120_000);
+  const scripts = readFileSync(join(app, "dist/index.html"), "utf8").match(/assets\/[\w-]+\.js/g)!;
+  const sizes = scripts.map((script) => gzipSync(readFileSync(join(app, "dist", script))).length);
+  expect(sizes.reduce((total, size) => total + size)).toBeLessThan(120_000);
 });
 
 test("it solves on navigator.gpu", async () => {

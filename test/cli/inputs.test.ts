@@ -30,7 +30,7 @@ test("every corner of a table of 100,000 points is met, within the default step 
   expect(+readCsv(stdout).rows[0].x).toBeCloseTo(99_999 / 2 + 1, 3);
 });
 
-test("--nonnegative keeps a decay from dipping below zero", async () => {
+test("a decay never dips below zero, with or without --nonnegative", async () => {
   const command = "run decay.model --to 200 --save lin(0,200,201) --method tsit5 --rtol 1e-3 --atol 1e-3";
   const least = async (flags: string) => {
     const { code, stdout } = await lanewise(`${command} ${flags}`, withModels());
@@ -39,6 +39,6 @@ test("--nonnegative keeps a decay from dipping below zero", async () => {
     for (const row of rows) expect(+row.x).toBeCloseTo(Math.exp(-row.t), 1);
     return Math.min(...rows.map((row) => +row.x));
   };
-  expect(await least("")).toBeLessThan(0);
+  expect(await least("")).toBeGreaterThanOrEqual(0);
   expect(await least("--nonnegative x")).toBeGreaterThanOrEqual(0);
 });

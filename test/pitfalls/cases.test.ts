@@ -30,7 +30,9 @@ const places = [
 describe.each(places)("$name", ({ name: place, flags, told }) => {
   test.concurrent.each(cases)("$name", async ({ name, args: [command, ...args], expect: columns, floor = 0 }) => {
     const model = join(root, "test/pitfalls/models", `${name}.model`);
-    const { code, stdout, stderr } = await lanewise([command, model, ...args, ...flags], { env: driverEnvironments[place] });
+    const { code, stdout, stderr } = await lanewise([command, model, ...args, ...flags], {
+      env: driverEnvironments[place],
+    });
     if (name in told) return expect(stderr).toContain(told[name]);
     expect(code, stderr).toBe(0);
     const { rows } = readCsv(stdout);
@@ -51,9 +53,23 @@ const published = existsSync(outside) ? JSON.parse(readFileSync(join(outside, "p
 for (const { problem, args } of published) {
   test(`${problem} is solved with default tolerances, and its sensitivities agree with differences`, async () => {
     const folder = join(outside, "outside/petab/published", problem);
-    const model = parseSbml(readFileSync(join(folder, readdirSync(folder).find((file) => file.endsWith(".xml"))), "utf8"));
+    const model = parseSbml(
+      readFileSync(
+        join(
+          folder,
+          readdirSync(folder).find((file) => file.endsWith(".xml")),
+        ),
+        "utf8",
+      ),
+    );
     const valueOf = (flag) => (args.includes(flag) ? args[args.indexOf(flag) + 1] : undefined);
-    const record = (flag) => valueOf(flag) && Object.fromEntries(valueOf(flag).split(",").map((x) => [x.split("=")[0], Number(x.split("=")[1])]));
+    const record = (flag) =>
+      valueOf(flag) &&
+      Object.fromEntries(
+        valueOf(flag)
+          .split(",")
+          .map((x) => [x.split("=")[0], Number(x.split("=")[1])]),
+      );
     const options = {
       ...{ to: valueOf("--to") && Number(valueOf("--to")), steady: args.includes("--steady") },
       ...{ set: record("--set"), fromSteady: record("--from-steady"), columns: model.unknowns },
@@ -72,7 +88,9 @@ for (const { problem, args } of published) {
       for (const column of model.unknowns) {
         const [low, high] = twins.values(column);
         const [change, exact] = [(high - low) / 0.002, value * result.values(`d(${column})/d(${name})`)[0]];
-        expect(Math.abs(change - exact), `${column} by ${name}`).toBeLessThanOrEqual(1e-4 * (Math.abs(exact) + Math.abs(high)) + 1e-12);
+        expect(Math.abs(change - exact), `${column} by ${name}`).toBeLessThanOrEqual(
+          1e-4 * (Math.abs(exact) + Math.abs(high)) + 1e-12,
+        );
       }
     }
   });

@@ -13,7 +13,13 @@ const ALL = process.env.MATRIX === "all";
 async function check(sweep, target, more = {}) {
   const { model, inputs, options, truth, floor, within = WITHIN, count = 256 } = sweep;
   const members = sample(inputs, { count, seed: 14 });
-  const result = await solve(parseModel(model), { ...options, ...(await target.options()), ...more, members, audit: false });
+  const result = await solve(parseModel(model), {
+    ...options,
+    ...(await target.options()),
+    ...more,
+    members,
+    audit: false,
+  });
   const solved = statuses(result).flatMap((status, i) => (/^(ok|stopped)$/.test(status) ? [i] : []));
   const { length } = result.times;
   const wrong = solved.flatMap((i) => {
@@ -35,9 +41,17 @@ describe.each(Object.entries(KINDS))("%s", (_, sweeps) => {
   describe.each(ALL ? gpuTargets : gpuTargets.slice(-1))("$name", (target) => {
     test.each(ALL ? inSingle : inSingle.slice(0, 1))("$name", (sweep) => check(sweep, target));
   });
-  const others = [{ method: "kc-esdirk436" }, { method: "tsit5" }, { method: "radau5" }, { method: "ark436" }, { stepping: "scheduled" }];
+  const others = [
+    { method: "kc-esdirk436" },
+    { method: "tsit5" },
+    { method: "radau5" },
+    { method: "ark436" },
+    { stepping: "scheduled" },
+  ];
   for (const more of others) {
-    const fitting = sweeps.filter(({ model, name }) => more.method !== "tsit5" || !(/^0 =/m.test(model) || /stiff|satur|inflow/.test(name)));
+    const fitting = sweeps.filter(
+      ({ model, name }) => more.method !== "tsit5" || !(/^0 =/m.test(model) || /stiff|satur|inflow/.test(name)),
+    );
     for (const sweep of ALL ? fitting : fitting.slice(0, 1)) {
       test(`${Object.values(more)}: ${sweep.name}`, () => check({ ...sweep, count: 64 }, cpu64, more));
     }
@@ -74,6 +88,9 @@ describe("what needs no care stays cheap", () => {
 
   test.each(["sin(t - 5)/(t - 5)", "(sin(t - 5)/(t - 5))^2", "(t - 5)/abs(t - 5)", "abs(t - 5)^0.3"])(
     "a harmless singularity is passed: %s",
-    async (rate) => expect(await steps(`init x = 1, c = 0.1\nc' = 1\nx' = ${rate.replaceAll("t - 5", "c - 5")}`, { to: 10 })).toBeLessThan(400),
+    async (rate) =>
+      expect(
+        await steps(`init x = 1, c = 0.1\nc' = 1\nx' = ${rate.replaceAll("t - 5", "c - 5")}`, { to: 10 }),
+      ).toBeLessThan(400),
   );
 });

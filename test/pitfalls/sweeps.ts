@@ -47,7 +47,9 @@ export const FORCING = [
     model: periodic("sin(omega*t)^400"),
     inputs: PERIODS,
     options: { to: 100 },
-    truth: ({ A }) => ({ x: Array.from({ length: 200 }).reduce((x, _, k) => (x * (2 * k + 1)) / (2 * k + 2), 100 * A) }),
+    truth: ({ A }) => ({
+      x: Array.from({ length: 200 }).reduce((x, _, k) => (x * (2 * k + 1)) / (2 * k + 2), 100 * A),
+    }),
   },
   {
     name: "a pulse after each corner of mod",
@@ -122,7 +124,11 @@ export const KINKS = [
     inputs: WINDOW,
     options: {
       to: 100,
-      measure: { top: "max(max(0, 1 - abs(x/c - 1)/w) + 1)", gate: "max(abs(x/c - 1) < w)", seen: "first(abs(x/c - 1) < w)" },
+      measure: {
+        top: "max(max(0, 1 - abs(x/c - 1)/w) + 1)",
+        gate: "max(abs(x/c - 1) < w)",
+        seen: "first(abs(x/c - 1) < w)",
+      },
     },
     truth: ({ c, w }) => ({ top: 2, gate: 1, seen: 10 * log(100 / (c * (1 + w))) }),
   },
@@ -135,7 +141,8 @@ export const KINKS = [
   },
   {
     name: "a narrow parabola in a constraint",
-    model: "param c = 1, w = 1\ninit s = 0, z = 0, n = 0\ns' = 1\n0 = z*(1 + ((s - c)/w)^2) - 1\nn' = 0\nwhen z > 0.5: n = n + 1",
+    model:
+      "param c = 1, w = 1\ninit s = 0, z = 0, n = 0\ns' = 1\n0 = z*(1 + ((s - c)/w)^2) - 1\nn' = 0\nwhen z > 0.5: n = n + 1",
     inputs: { c: PULSE.c, w: loguniform(0.05, 10) },
     options: { to: 1000 },
     truth: () => ({ n: 1 }),
@@ -167,7 +174,8 @@ export const KINKS = [
   {
     name: "the derivative of a sharp peak",
     // A only rescales time, so the peak is proportional to it.
-    model: "param A = 1e10, E = 24000\ninit T = 800, Y = 1\nheating = 2200*A*Y*exp(-E/T)\nY' = -heating/2200\nT' = heating",
+    model:
+      "param A = 1e10, E = 24000\ninit T = 800, Y = 1\nheating = 2200*A*Y*exp(-E/T)\nY' = -heating/2200\nT' = heating",
     inputs: { A: loguniform(1e10, 1e12), E: uniform(12_000, 24_000) },
     options: { to: 100, measure: { peak: "max(heating)" }, columns: ["peak"], sens: ["A"], sensRelative: true },
     f64: true,
@@ -267,7 +275,8 @@ export const SMALL_VALUES = [
   },
   {
     name: "the invariant of predators and prey",
-    model: "init x = 400, y = 50\nx' = x*(0.1 - 0.02*y)\ny' = y*(0.02*x - 0.4)\noutput H = 0.02*(x + y) - 0.4*log(x) - 0.1*log(y)",
+    model:
+      "init x = 400, y = 50\nx' = x*(0.1 - 0.02*y)\ny' = y*(0.02*x - 0.4)\noutput H = 0.02*(x + y) - 0.4*log(x) - 0.1*log(y)",
     inputs: { x: uniform(50, 600) },
     options: { to: 1000 },
     truth: (p) => ({ H: 0.02 * (p["x(0)"] + 50) - 0.4 * log(p["x(0)"]) - 0.1 * log(50) }),
@@ -345,4 +354,5 @@ export const NARROW_RANGE = [
   },
 ];
 
-export const wrongBy = (value, truth, least = 0) => abs(value - truth) / (abs(truth) + least) || (value === truth ? 0 : Infinity);
+export const wrongBy = (value, truth, least = 0) =>
+  abs(value - truth) / (abs(truth) + least) || (value === truth ? 0 : Infinity);

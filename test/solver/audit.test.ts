@@ -1,5 +1,17 @@
 import { describe, expect, test, vi } from "vitest";
-import { compile, grid, linspace, logspace, parseModel, sample, sobol, solve, stats, table, uniform } from "../../src/index.js";
+import {
+  compile,
+  grid,
+  linspace,
+  logspace,
+  parseModel,
+  sample,
+  sobol,
+  solve,
+  stats,
+  table,
+  uniform,
+} from "../../src/index.js";
 import { modelFile } from "../support/solving.js";
 import { gpuTargets } from "../support/targets.js";
 import { sum } from "../../src/support/arrays.js";
@@ -108,7 +120,12 @@ test("the many short runs of an optimiser are seldom audited", async () => {
 });
 
 test.each([
-  ["atol", "init x = 1\nx' = (t < 40 ? -1 : 1)*x", { to: 80, atol: 1e-10 }, /fell below `atol`.*With `atol: 1e-(20|40)`/],
+  [
+    "atol",
+    "init x = 1\nx' = (t < 40 ? -1 : 1)*x",
+    { to: 80, atol: 1e-10 },
+    /fell below `atol`.*With `atol: 1e-(20|40)`/,
+  ],
   // A pulse on a formula of two unknowns is not one that the compiler looks for.
   [
     "feature",
@@ -127,7 +144,10 @@ test("an audit that fails leaves the run its results", async () => {
   const compiling = vi.spyOn(WebAssembly, "compile").mockRejectedValue(new Error("out of memory"));
   const result = await solver.run().finally(() => compiling.mockRestore());
   expect(result.values("x")[0]).toBeCloseTo(Math.exp(-1), 6);
-  expect(result.report).toMatchObject({ audit: { verdict: "unchecked" }, warnings: [expect.stringContaining("out of memory")] });
+  expect(result.report).toMatchObject({
+    audit: { verdict: "unchecked" },
+    warnings: [expect.stringContaining("out of memory")],
+  });
 });
 
 describe("the stability of a steady state", () => {
@@ -155,7 +175,9 @@ describe("the stability of a steady state", () => {
     ["a slide", "init x = 0.5\nx' = x - 2*sign(x)", {}],
     ["an unknown that is held at zero", "init x = 0.5\nx' = x - 1", { nonnegative: ["x"] }],
     ["a parameter that an event has changed", "param r = 1\ninit x = 1\nx' = r*x\nat 1: r = -1", {}],
-  ])("is quiet on %s", async (_, text, options) => expect(await warnings(text, { steady: true, ...options })).toEqual([]));
+  ])("is quiet on %s", async (_, text, options) =>
+    expect(await warnings(text, { steady: true, ...options })).toEqual([]),
+  );
 });
 
 test("failed members are not compared", async () => {

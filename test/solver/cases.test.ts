@@ -30,7 +30,7 @@ describe.each([...targets, ...pairTargets])("$name", ({ name, driver = name, bac
   test.concurrent.each(own)("$name", { timeout: 600_000 }, async (problem) => {
     const { args, allowance } = problem[precision] ?? problem.f64;
     // The audit must be quiet on what is accurate.
-    const audit = precision === "f32" && !problem.name.endsWith("differences") ? ["--audit"] : [];
+    const audit = [problem.name.endsWith("differences") || precision === "df64" ? "--no-audit" : "--audit"];
     const flags = [...problem.args, ...args, ...audit, "--backend", backend, "--precision", precision];
     // Any exit status but 0 rejects.
     const { stdout, stderr } = await promisify(execFile)(

@@ -1,11 +1,21 @@
 // A member is right, or says that it is not.
 import { describe, expect, test } from "vitest";
-import { grid, linspace, logspace, table } from "../../src/index.js";
+import { grid, linspace, logspace, parseModel, solve, stats, table } from "../../src/index.js";
 import { METHODS } from "../../src/methods/index.js";
 import { modelFile, solverFor, statuses, worstError } from "../support/solving.js";
 import { cpu64, targets } from "../support/targets.js";
 
 const POLE = "param k = 1\ninit x = 1\nx' = k*x^2";
+
+test("a bad output is named, in rows and in statistics", async () => {
+  const model = parseModel("param a = 1\ninit x = 1\nx' = -1\noutput fine = x, root = sqrt(x + a)");
+  const options = { to: 3, members: grid({ a: [5, 1] }), measure: { never: "first(x > 2)" } };
+  for (const { report } of [await solve(model, options), await stats(model, options)]) {
+    expect(report.failures).toMatchObject([
+      { status: "badoutput", columns: ["root"], advice: expect.stringContaining("but root was NaN") },
+    ]);
+  }
+});
 
 describe.each(targets)("$name", (target) => {
   test.each(["adaptive", "scheduled"])("%s: a pole is never passed", async (stepping) => {

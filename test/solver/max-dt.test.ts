@@ -7,7 +7,7 @@ const decay = parseModel("init x = 1\nx' = -x/1000");
 
 test.each(targets)("maxDt limits every step on $name", async (target) => {
   for (const more of [{ to: 10 }, { to: -10 }, { to: 10, stepping: "scheduled" }]) {
-    const { rows } = await trace(decay, 0, { ...(await target.options()), ...more, maxDt: 0.25 });
+    const { rows } = await trace(decay, { ...(await target.options()), ...more, maxDt: 0.25 });
     expect(Math.max(...rows.map(({ dt }) => Math.abs(dt)))).toBeCloseTo(0.25, 5);
     expect(rows.length).toBeLessThan(60);
   }

@@ -161,7 +161,7 @@ describe("a table of 100,000 points", () => {
       const u = points(length);
       const text = source === "model" ? u.t.map((t, i) => `${t}: ${u.values[i]}`).join() : "0: 0";
       buildKernel.mockClear();
-      const options = source === "model" ? { to: 2 } : { to: 2, table: { u } };
+      const options = source === "model" ? { to: 2, audit: false } : { to: 2, table: { u }, audit: false };
       await (await solverFor(cpu64, `table u = linear(${text})\ninit x = 0\nx' = u`, options)).run();
       expect(buildKernel).toHaveBeenCalledOnce();
       return buildKernel.mock.results[0].value.size;

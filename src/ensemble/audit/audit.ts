@@ -3,8 +3,8 @@ import { hasFailed } from "../../kernel/status.js";
 import type { Batch } from "../../scheduler/batch.js";
 import { range } from "../../support/arrays.js";
 import type { Audit, Result } from "../result.js";
-import { type Case, inputsOf, referenceSettings, succeeded, toleranceOf } from "./case.js";
-import { type Discrepancy, explain, ROUNDING_MARGIN } from "./explain.js";
+import { type Case, harmlessError, inputsOf, referenceSettings, succeeded } from "./case.js";
+import { type Discrepancy, explain } from "./explain.js";
 import { difference, floorsOf, timesAlong } from "./scales.js";
 
 /** The reference may take this many times the run's steps, and this many more, before its `atol` is taken to be too small. */
@@ -54,12 +54,12 @@ export async function audit(given: Case, members: readonly number[], own: Batch)
     ...(error > 0 && { worst: { member, column, t } }),
   });
   for (const worst of found.slice(0, MAX_EXPLAINED)) {
-    if (worst.error <= ROUNDING_MARGIN * toleranceOf(given)) return { verdict: "accurate", ...finding(worst) };
+    if (worst.error <= harmlessError(given)) return { verdict: "accurate", ...finding(worst) };
     const explanation = await explain(given, worst, { settings, paths, save, span });
     if (explanation) return { ...finding(worst), ...explanation };
   }
   const rest = found.at(MAX_EXPLAINED);
-  const accurate = !rest || rest.error <= ROUNDING_MARGIN * toleranceOf(given);
+  const accurate = !rest || rest.error <= harmlessError(given);
   return {
     verdict: accurate ? "accurate" : "unchecked",
     members: compared.length,

@@ -18,11 +18,16 @@ export interface Case {
   readonly ran: Options & { readonly rtol: number };
   /** A method of another family that suits the model, if there is one. */
   readonly otherMethod?: string;
+  /** Whether nobody asked for the audit, and the precision was named. A little rounding is then expected. */
+  readonly lenient: boolean;
   readonly solve: (options: Options) => Promise<Result>;
 }
 
 export const toleranceOf = ({ request, ran }: Case): number =>
   request.stepping === "fixed" ? FIXED_TOLERANCE : Math.max(ran.rtol, request.sens?.rtol ?? 0);
+
+/** An error up to this one needs no cause. */
+export const harmlessError = (given: Case): number => (given.lenient ? 30 : 2) * toleranceOf(given);
 
 export const unknownsOf = ({ system }: Request): string[] =>
   system.unknowns.filter((_, j) => !system.charges.has(j)).map(({ name }) => name);

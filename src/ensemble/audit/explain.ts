@@ -15,8 +15,6 @@ import {
 } from "./case.js";
 import { difference, peakOf } from "./scales.js";
 
-/** An error of up to this many tolerances needs no cause. */
-export const ROUNDING_MARGIN = 2;
 /** The errors of steps add up, so they are reported only from this many tolerances on. */
 const STEPS_MARGIN = 300;
 /** Rounding is the cause of an error if f64 does this many times better with the same settings. */

@@ -68,8 +68,11 @@ export class Signs {
           );
           released.set(b.bool(false));
           eachSigned((i, k) => {
-            const falls = next(i).ne(trial.next(i)).and(rates(k).lt(0));
-            next.put(i, falls.select(trial.next(i), next(i)));
+            const strayed = next(i).ne(trial.next(i));
+            const falls = strayed.and(rates(k).lt(0));
+            // An unknown with a supply is not exactly zero, which matters to the test for an underflow.
+            const rises = b.precision === "f64" ? b.bool(false) : strayed.and(rates(k).gt(0));
+            next.put(i, falls.select(trial.next(i), rises.select(b.format.least, next(i))));
             released.set(released.get().or(falls));
           });
           // A root of an unknown that is truly negative is undefined.
