@@ -59,6 +59,7 @@ async function judge(name) {
     const result = await solve(parseSbml(read(name, "model.xml")), {
       ...options,
       backend: flags.backend,
+      audit: true,
       to: times.at(-1),
       save: times,
       columns: [...new Set(columns)],
@@ -75,7 +76,8 @@ async function judge(name) {
         return ["wrong", `${columns[k]} at ${times[i]} is ${value}, not ${expected}`];
       }
     }
-    return ["passed"];
+    const { warnings } = result.report;
+    return warnings.length > 0 ? ["warned", warnings[0]] : ["passed"];
   } catch (error) {
     if (!(error instanceof LanewiseError)) throw error;
     return ["refused", error.message.split("\n")[0].replace(/^.*?\d+: /, "")];
@@ -86,8 +88,8 @@ const tiers = {};
 for (const { case: number, name = number, tier = "published" } of JSON.parse(read("index.json"))) {
   if (only.length > 0 && !only.includes(name)) continue;
   const [verdict, cause] = await judge(name);
-  (tiers[tier] ??= { passed: 0, refused: 0, failed: 0, wrong: 0 })[verdict]++;
+  (tiers[tier] ??= { passed: 0, warned: 0, refused: 0, failed: 0, wrong: 0 })[verdict]++;
   if (cause) console.log(`${name} (${tier}) ${verdict}: ${cause}`);
 }
 console.table(tiers);
-process.exit(Object.values(tiers).some(({ wrong }) => wrong > 0) ? 1 : 0);
+process.exit(Object.values(tiers).some(({ wrong, warned }) => wrong + warned > 0) ? 1 : 0);

@@ -172,7 +172,17 @@ export class Tolerance {
     );
   }
 
-  /** A size as a share of the unknown's peak so far. It is negative if the run gives that unknown's tolerance. */
+  /** Whether a value is below a share of its unknown's peak. It is false if the run gives that unknown's tolerance. */
+  isBelowPeak(i: Index, value: Real, share: number): Bool {
+    return this.space.b.roughly(() =>
+      value
+        .abs()
+        .mul(this.share(i).mul(1 / share))
+        .lt(this.atol(i)),
+    );
+  }
+
+  /** A size as a share of the unknown's peak so far. */
   shareOfPeak(i: Index, size: Real): Real {
     return size.mul(this.share(i)).div(this.atol(i));
   }
@@ -188,7 +198,12 @@ export class Tolerance {
   private absolute(i: Index): Real {
     const { least, epsilon } = this.space.b.format;
     const [atol, factor] = [this.atol(i), this.factor?.(i)];
-    return factor ? atol.gt(0).select(atol.mul(factor).max(least / epsilon), atol.neg()) : atol.abs();
+    return factor
+      ? atol
+          .abs()
+          .mul(factor)
+          .max(least / epsilon)
+      : atol.abs();
   }
 
   /** The size of a change, less what rounding explains of it in a tangent. */

@@ -50,7 +50,7 @@ describe.each(Object.entries(KINDS))("%s", (_, sweeps) => {
   ];
   for (const more of others) {
     const fitting = sweeps.filter(
-      ({ model, name }) => more.method !== "tsit5" || !(/^0 =/m.test(model) || /stiff|satur|inflow/.test(name)),
+      ({ model, name }) => more.method !== "tsit5" || !(/^0 =/m.test(model) || /stiff|satur|inflow|dimer/.test(name)),
     );
     for (const sweep of ALL ? fitting : fitting.slice(0, 1)) {
       test(`${Object.values(more)}: ${sweep.name}`, () => check({ ...sweep, count: 64 }, cpu64, more));

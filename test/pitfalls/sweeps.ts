@@ -111,6 +111,13 @@ export const KINKS = [
     options: { to: 100 },
     truth: ({ c, w }) => ({ n: c * w * (1 + sqrt(PI)) }),
   },
+  {
+    name: "a smooth window where two unknowns meet",
+    model: falling("init y = c\ny' = -y/20\nn' = x/(20*y)*exp(-((x/y - 1)/w)^2)").replace("n = 0", "n = w"),
+    inputs: { ...WINDOW, c: uniform(2, 90) },
+    options: { to: 100 },
+    truth: ({ w }) => ({ n: w * (1 + sqrt(PI)) }),
+  },
   ...["abs(x/c - 1) < w", "max(x/c - 1, 1 - x/c) < w", "exp(-((x/c - 1)/w)^2) > 0.5"].map((condition) => ({
     name: `an event when ${condition}`,
     model: falling(`n' = 0\nwhen ${condition}: n = n + 1`),

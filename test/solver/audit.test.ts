@@ -106,7 +106,7 @@ test("it runs unasked where it costs little, and always where auto gave up digit
     expect(await run(options)).toMatchObject({ verdict: "accurate" });
     expect(await run({ ...options, audit: false })).toBeUndefined();
   }
-  const dear = await solve(parseModel(modelFile("lorenz")), { to: 3000, maxSteps: 1e6 });
+  const dear = await solve(parseModel(modelFile("lorenz")), { to: 3000, maxSteps: 1e6, set: { rho: 28 } });
   expect(dear.report).toMatchObject({ failed: 0, warnings: [] });
   expect(dear.report.audit).toBeUndefined();
 });
@@ -129,9 +129,9 @@ test.each([
   // A pulse on a formula of two unknowns is not one that the compiler looks for.
   [
     "feature",
-    "init a = 0, b = 0, x = 1\na' = 1 + 0*x\nb' = 1 + 0*x\nx' = exp(-(a + b - 130)^2)",
-    { to: 100 },
-    /passed over something brief. With `maxDt: 1`/,
+    "init a = 0, b = 0, x = 1\na' = 1 + 0*x\nb' = 1 + 0*x\nx' = 1/(1 + ((a + b - 1300)/4)^16)",
+    { to: 1000 },
+    /passed over something brief. With `maxDt: 10`/,
   ],
   ["steps", "init x = 0, v = 1\nx' = v\nv' = -x", { to: 5000, rtol: 1e-4 }, /add up. With `rtol: 1e-6`/],
 ])("it finds the cause %s, and names the cure that it saw work", async (verdict, text, options, message) => {

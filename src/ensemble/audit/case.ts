@@ -59,7 +59,7 @@ export function referenceSettings(given: Case, members: readonly number[], span:
   // The dissipation belongs to the method and its steps.
   if (request.system.equations.some(({ dissipation }) => dissipation)) return { ...same, rtol: ran.rtol };
   const maxDt = request.steady || span === 0 ? undefined : Math.min(span / REFERENCE_STEPS, ran.maxDt ?? Infinity);
-  const tighter = request.stepping === "fixed" ? 1e-9 : Math.min(ran.rtol, 1e-6) / (ran.rtol > 1e-8 ? 1000 : 100);
+  const tighter = request.stepping === "fixed" ? 1e-9 : Math.min(ran.rtol, 1e-4) / (ran.rtol > 1e-8 ? 1000 : 100);
   return {
     ...{ ...same, method: otherMethod, stepping: "adaptive", dt: undefined, maxDt, maxSteps: 1e6 },
     ...{ rtol: Math.max(10 * LEAST_RTOL.f64, tighter), atol: undefined, atolFactor: REFERENCE_ATOL },

@@ -53,6 +53,7 @@ export function feedbackBlocks(
 /** Formulas with some symbols at zero, and with the products of those left out. */
 export function withZeros(g: Graph, roots: readonly Expr[], isZero: (symbol: SymbolExpr) => boolean): Expr[] {
   return g.rewrite(roots, (node, args) => {
+    if (node.op === "stiff") return args[0];
     const vanishes =
       node.op === "mul" ? args.some((x) => isNumber(x, 0)) : ["div", "pow"].includes(node.op) && isNumber(args[0], 0);
     return vanishes || (node.op === "symbol" && isZero(node)) ? g.number(0) : undefined;

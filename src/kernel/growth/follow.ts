@@ -1,12 +1,15 @@
 // Lowers the absolute tolerance of a block that can grow again, in proportion as the block falls below its peak.
-import { all, Bool, type Index, type Real } from "../../program/values.js";
+import { all, any, Bool, type Index, type Real } from "../../program/values.js";
 import { range, sum } from "../../support/arrays.js";
 import type { Store, Vec } from "../algebra/space.js";
 import type { Field } from "../dynamics.js";
 import type { Lane } from "../lane.js";
+import type { Flag } from "../memory.js";
 import type { Trial } from "../steppers/stepper.js";
 import type { GrowthPlan } from "./plan.js";
 
+/** The tolerances of a block fall with it from this share of its peak on, where they are still a hundredth of `rtol`. */
+const LOW = 1e-2;
 /**
  * Near zero a block is linear, so one that is about to leave the range of the precision is multiplied by this, and
  * divided again as it rises. It stays negligible throughout. After `MAX_SCALINGS`, following it costs too many steps.
@@ -27,6 +30,8 @@ export class Growth {
   private readonly scalings: Store;
   /** Nonzero for a block that is far below its peak and has no supply, in the step that is under way. */
   private readonly scalable: Store;
+  /** Whether some block is low in the step that is under way. */
+  private readonly active: Flag;
   private readonly blockOf: (i: Index) => Index;
   private readonly member: (k: Index) => Index;
   private readonly firstMember: (block: Index) => Index;
@@ -42,6 +47,7 @@ export class Growth {
     this.factors = memory.vector(blocks.length + 1);
     this.scalings = memory.vector(blocks.length + 1);
     this.scalable = space.store(blocks.length);
+    this.active = memory.flag();
     this.blockOf = space.table(range(space.n).map((i) => numbers.get(i % problem.size) ?? blocks.length));
     this.member = space.table(blocks.flat());
     this.firstMember = space.table(range(blocks.length + 1).map((k) => sum(blocks.slice(0, k).map((x) => x.length))));
@@ -63,23 +69,30 @@ export class Growth {
     const { lane } = this;
     const { b, space, clock, tolerance, y } = lane;
     const count = this.plan.blocks.length;
-    const values = this.formulas(clock.time(), y);
-    const supplied = (k: Index): Real => {
-      const amount = values(k.add(count)).mul(h);
-      return amount.isFinite().select(amount, 0);
+    const isLow = (block: Index): Bool => {
+      const low = b.variable(b.bool(true));
+      this.eachMember(block, (i) => low.set(low.get().and(tolerance.isBelowPeak(i, y(i), LOW))));
+      return low.get();
     };
-    space.each(0, count, (block) => {
-      const level = this.largest(block, (i, k) => tolerance.shareOfPeak(i, y(i).abs().add(supplied(k))));
-      const follows = values(block).ne(0).and(level.gt(0)).and(level.lt(1));
-      this.factors.put(block, follows.select(level, 1));
-      // An event or a supply replaces what was left of the block.
-      const size = this.largest(block, (i) => y(i).abs());
-      const replaced = size
-        .gt(this.rangeEnd.mul(REGROWN))
-        .or(this.largest(block, (_, k) => supplied(k)).gt(0))
-        .or(size.eq(0));
-      this.scalings.put(block, replaced.select(0, this.scalings(block)));
-      this.scalable.put(block, follows.and(replaced.not()).and(level.lt(FAR_BELOW)).select(1, 0));
+    const wasActive = this.active.get();
+    this.active.set(space.fold(b.bool(false), (found, block) => found.or(isLow(block)), count));
+    b.if(this.active.get().or(wasActive), () => {
+      const values = this.formulas(clock.time(), y);
+      const supplied = (k: Index): Real => {
+        const amount = values(k.add(count)).mul(h);
+        return amount.isFinite().select(amount, 0);
+      };
+      space.each(0, count, (block) => {
+        const level = this.largest(block, (i, k) => tolerance.shareOfPeak(i, y(i).abs().add(supplied(k))));
+        const follows = all(values(block).ne(0), isLow(block), level.gt(0), level.lt(LOW));
+        this.factors.put(block, follows.select(level.mul(1 / LOW), 1));
+        // An event or a supply replaces what was left of the block.
+        const size = this.largest(block, (i) => y(i).abs());
+        const supply = this.largest(block, (_, k) => supplied(k));
+        const replaced = any(size.gt(this.rangeEnd.mul(REGROWN)), supply.gt(0), size.eq(0));
+        this.scalings.put(block, replaced.select(0, this.scalings(block)));
+        this.scalable.put(block, all(follows, replaced.not(), level.lt(FAR_BELOW)).select(1, 0));
+      });
     });
   }
 
@@ -88,7 +101,7 @@ export class Growth {
     const { lane, scalings, rangeEnd } = this;
     const { b, space, y, problem } = lane;
     const scaled = b.variable(b.bool(false));
-    space.each(0, this.plan.blocks.length, (block) => {
+    this.eachBlock((block) => {
       const [size, count] = [this.largest(block, (i) => y(i).abs()), scalings(block)];
       const sinks = all(this.scalable(block).gt(0), size.gt(0), size.lt(rangeEnd), this.isLost(block).not());
       const rises = all(count.gt(0), this.isLost(block).not(), size.gt(rangeEnd.mul(4 * SCALE)));
@@ -123,7 +136,7 @@ export class Growth {
   hold(trial: Trial): Trial {
     const { b, space, y } = this.lane;
     const next = space.keep(trial.next);
-    space.each(0, this.plan.blocks.length, (block) => {
+    this.eachBlock((block) => {
       const size = this.largest(block, (i) => trial.next(i).abs());
       const held = this.isLost(block).and(size.lt((HELD * b.format.least) / b.format.epsilon));
       this.eachMember(block, (i) => next.put(i, held.select(y(i), next(i))));
@@ -133,7 +146,7 @@ export class Growth {
 
   /** Called with the end of a step that is taken. */
   checkRange(next: Vec): void {
-    this.lane.space.each(0, this.plan.blocks.length, (block) => {
+    this.eachBlock((block) => {
       const regrown = this.largest(block, (i) => next(i).abs()).gt(this.rangeEnd.mul(REGROWN));
       this.lane.endIf(this.isLost(block).and(regrown), "underflow");
     });
@@ -143,6 +156,11 @@ export class Growth {
   private get rangeEnd(): Real {
     const { b, tolerance } = this.lane;
     return b.real(b.format.least / b.format.epsilon).div(tolerance.rtol);
+  }
+
+  /** Nearly always no block is low, and then none needs a look. */
+  private eachBlock(body: (block: Index) => void): void {
+    this.lane.b.if(this.active.get(), () => this.lane.space.each(0, this.plan.blocks.length, body));
   }
 
   private eachMember(block: Index, body: (unknown: Index, position: Index) => void): void {

@@ -50,6 +50,16 @@ function affineForms(nodes: readonly Expr[], moving: ReadonlySet<Expr>): Map<Exp
   return forms;
 }
 
+/** Whether a formula is a multiple of a sum, a difference or a logarithm, and so is meant to pass through zero. */
+function changesSign(node: Expr, moving: ReadonlySet<Expr>): boolean {
+  const [inner, other] = node.args.filter((arg) => moving.has(arg));
+  const isMultiple =
+    !other && (node.op === "neg" || node.op === "mul" || (node.op === "div" && inner === node.args[0]));
+  return (
+    inner !== undefined && (isMultiple ? changesSign(inner, moving) : ["add", "sub", "log", "log10"].includes(node.op))
+  );
+}
+
 /** The nodes to watch in the right sides `rates`, and in the `observed` formulas, which no error estimate covers. */
 export function watchedNodes(
   clocks: ReadonlySet<number>,
@@ -65,8 +75,10 @@ export function watchedNodes(
   // A wave of the state is seen by the error estimate, unless another function makes pulses of it.
   const sharpened = new Set(nodesOf([...observed, ...nodes.flatMap(nonlinearArguments)]));
   const isWave = (node: Expr): boolean => PERIODIC.has(node.op) && moving.has(node) && sharpened.has(node);
+  const inExponents = new Set(nodesOf(nodes.flatMap(({ op, args }) => (op === "exp" ? args : []))));
   const isBump = (node: Expr): boolean =>
-    (isSquare(node) || ["abs", "cosh", "pow"].includes(node.op)) && hasOffset(node);
+    (isSquare(node) || ["abs", "cosh", "pow"].includes(node.op)) &&
+    (hasOffset(node) || (inExponents.has(node) && changesSign(node.args[0], moving)));
 
   // Two smooth thresholds on one unknown in one formula can enclose a window.
   const inDivisors = new Set(nodesOf(nodes.flatMap(({ op, args }) => (op === "div" ? [args[1]] : []))));

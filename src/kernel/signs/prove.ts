@@ -60,6 +60,13 @@ export function quasiPositive(rates: readonly (Expr | undefined)[], typical: (sy
   const usual = new Map(evaluate(constants, typical).map((value, k) => [constants[k], value]));
   const kept = new Set(range(rates.length).filter((i) => rates[i]));
 
+  // A model that divides by an unknown, or takes its root or logarithm, means it to be positive, as a temperature.
+  const positive = new Set(
+    nodesOf(roots).flatMap(({ op, args }) =>
+      op === "div" ? [args[1]] : ["log", "log10", "sqrt"].includes(op) ? [args[0]] : [],
+    ),
+  );
+
   /** A forcing that is added is left to the lane, and one that multiplies counts as positive. */
   function holds(i: number): boolean {
     const signs = new Map<Expr, number>();
@@ -75,7 +82,13 @@ export function quasiPositive(rates: readonly (Expr | undefined)[], typical: (sy
           const inner = node.args.map((x) => (summands.has(node) && isTerm(node, x) ? ZERO : signs.get(x)!));
           return signOfOperation(node, inner);
         }
-        return node.role === "past" ? POSITIVE : node.index === i ? ZERO : kept.has(node.index) ? POSITIVE : ANY;
+        return node.role === "past"
+          ? POSITIVE
+          : node.index === i
+            ? ZERO
+            : kept.has(node.index) || positive.has(node)
+              ? POSITIVE
+              : ANY;
       };
       signs.set(node, sign());
     }
