@@ -20,7 +20,12 @@ export function rescaler(lane: Lane, plan: Perturbation): (length: Real) => void
     const ahead = { length: () => length, derivative: plain.zero };
     const derivative = plain.keep(outlook(clock.time(), y, ahead));
     const found = bounds(clock.time(), y, { derivative });
-    const [ofParameter, ofRate] = [found(b.index(0)), found(b.index(1))];
+    const [own, ofRate] = [found(b.index(0)), found(b.index(1))];
+    // A parameter that is lost in the rounding of the rates gives no scale, and is treated as one of zero.
+    const ofParameter = own
+      .gt(0)
+      .and(own.lt(ofRate.mul(epsilon)))
+      .select(1, own);
     const wanted = ofParameter.gt(0).select(ofParameter.max(ofRate), 0);
     const largest = plain.largest(y).max(plain.largest(motion(clock.time(), y, ahead)));
     const generous = plain.largest(derivative).div(largest.eq(0).select(1, largest));
