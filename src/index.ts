@@ -1,23 +1,15 @@
-export { grid, linspace, logspace, table, type Members, type Values } from "./ensemble/members.js";
-export type { Direction, Options, Progress } from "./ensemble/options.js";
 export type { Audit, Chunk, Failure, Report, Result, Stream } from "./ensemble/result.js";
 export { compile, solve, type Solver } from "./ensemble/solver.js";
 export type { Status } from "./kernel/status.js";
+export { type Distribution, lognormal, loguniform, normal, type Truncation, uniform } from "./members/distributions.js";
+export { grid, linspace, logspace, type Members, table, type Values } from "./members/members.js";
+export { sample, type SampleOptions } from "./members/sample.js";
 export { defineModel } from "./model/define.js";
 export { parseModel } from "./model/parse.js";
 export type { Model } from "./model/system.js";
 export { expr, type Term } from "./model/term.js";
 export { transportModel } from "./model/transport.js";
-export { LanewiseError, ModelError } from "./support/errors.js";
-export {
-  type Distribution,
-  lognormal,
-  loguniform,
-  normal,
-  type Truncation,
-  uniform,
-} from "./ensemble/distributions.js";
-export { sample, type SampleOptions } from "./ensemble/sample.js";
+export type { Direction, Options, Progress } from "./plan/options.js";
 export { morris, type MorrisRow } from "./studies/morris.js";
 export { sobol, type SobolRow } from "./studies/sobol.js";
 export {
@@ -30,3 +22,4 @@ export {
 } from "./studies/statistics.js";
 export type { Study } from "./studies/study.js";
 export { trace, type TraceRow } from "./studies/trace.js";
+export { LanewiseError, ModelError } from "./support/errors.js";

@@ -1,4 +1,6 @@
-export { checkTableau } from "./ensemble/check-tableau.js";
 export type { TableauDefinition } from "./methods/definition.js";
 export type { TableauReport } from "./methods/properties.js";
-export { enableMethods } from "./kernel/all-methods.js";
+export { checkTableau } from "./plan/check-tableau.js";
+
+/** Does nothing: each method loads when a run names it. It is kept for programs that call it. */
+export function enableMethods(): void {}

@@ -1,5 +1,4 @@
 // Compiles and solves, one job at a time. A newer job cancels the one that runs, and replaces the one that waits.
-import { enableMethods } from "lanewise/methods";
 import { enableWebgl } from "lanewise/webgl";
 import { csvOf } from "./csv.js";
 import type { Job, News, Reply, Request } from "./messages.js";
@@ -93,7 +92,6 @@ async function work(): Promise<void> {
   cancel = undefined;
 }
 
-enableMethods();
 enableWebgl();
 
 onmessage = ({ data: request }: MessageEvent<Request>) => {

@@ -1,7 +1,7 @@
 // The commands that only print: check, methods and devices.
 import { listDevices } from "../backends/devices.js";
-import { describeModel, type Description } from "../ensemble/describe.js";
 import { inputName } from "../io/text.js";
+import { describeModel, type Description } from "../plan/describe.js";
 import { aligned, counted, short, whole } from "./figures.js";
 import { respell } from "./flags.js";
 import { loadModel } from "./load.js";

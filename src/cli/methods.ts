@@ -1,25 +1,25 @@
 // `lanewise methods`: the list, and the properties of one method.
-import { isTableau } from "../ensemble/check-tableau.js";
-import { findMethod } from "../ensemble/method.js";
-import { enableMethods } from "../kernel/all-methods.js";
+import { loadScheme } from "../families/index.js";
+import { adapts, doubles, type Scheme } from "../kernel/family.js";
 import { METHODS } from "../methods/index.js";
-import { adapts } from "../methods/traits.js";
 import { LEADING } from "../methods/leading.js";
 import { propertiesOf, type TableauReport } from "../methods/properties.js";
 import type { Method } from "../methods/types.js";
+import { findMethod, isTableau } from "../plan/check-tableau.js";
 import { LanewiseError } from "../support/errors.js";
 import { aligned, short } from "./figures.js";
 import { respell } from "./flags.js";
 import { methodNamed } from "./method-file.js";
 
 const orders = ({ order, embeddedOrder }: Method): string => `${order}${embeddedOrder ? `(${embeddedOrder})` : ""}`;
-const stepping = (method: Method): string =>
-  method.embeddedOrder ? "any" : adapts(method) ? "any, by doubling" : "fixed only";
+const stepping = (scheme: Scheme): string =>
+  doubles(scheme) ? "any, by doubling" : adapts(scheme) ? "any" : "fixed only";
 
-function list(all: boolean): string[] {
+async function list(all: boolean): Promise<string[]> {
+  const schemes = await Promise.all(METHODS.map(({ name }) => loadScheme(name)));
   const leading = [...LEADING].map(([name, use]) => [name, orders(findMethod(name)), use]);
-  const rows = METHODS.map((method) => [
-    ...[method.name, method.family, orders(method), stepping(method)],
+  const rows = METHODS.map((method, k) => [
+    ...[method.name, method.family, orders(method), stepping(schemes[k])],
     respell(method.summary),
   ]);
   return [
@@ -65,16 +65,15 @@ function properties(report: TableauReport): string[][] {
 }
 
 export async function methods(word: string | undefined, all = false): Promise<string[]> {
-  // This command solves nothing, so no platform has done it.
-  enableMethods();
   if (word === undefined) return list(all);
   if (all) throw new LanewiseError(`--all lists every method. Leave out either it or ${word}.`);
-  const method = findMethod(await methodNamed(word));
+  const scheme = await loadScheme(await methodNamed(word));
+  const { method } = scheme;
   const rows = [
     ["family", method.family],
     ["use", respell(method.summary)],
     ["source", method.source],
-    ["stepping", stepping(method)],
+    ["stepping", stepping(scheme)],
     ...(isTableau(method) ? properties(propertiesOf(method)) : [["order", `${orders(method)}, as published`]]),
   ].filter(([, text]) => text !== "");
   return [method.name, ...aligned(rows, "  ")];

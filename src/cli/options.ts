@@ -1,8 +1,8 @@
-import { grid, type Members, table } from "../ensemble/members.js";
-import type { Options } from "../ensemble/options.js";
 import { type Labels, memberLabels, NO_LABELS } from "../io/labels.js";
 import { inputName, splitSheet } from "../io/text.js";
+import { grid, type Members, table } from "../members/members.js";
 import type { Model } from "../model/system.js";
+import type { Options } from "../plan/options.js";
 import { cached } from "../support/arrays.js";
 import { LanewiseError } from "../support/errors.js";
 import { type Destinations, destinationsOf } from "./destinations.js";

@@ -1,6 +1,6 @@
 // What `run`, `sobol` and `morris` do with a solver, which may be this machine's or one that reads stored ranges.
-import type { Options } from "../ensemble/options.js";
 import { Solver } from "../ensemble/solver.js";
+import type { Options } from "../plan/options.js";
 import { SUMMARY_FLAGS } from "./flags.js";
 import { type Setup, setUp } from "./options.js";
 import { writeRows } from "./run.js";

@@ -1,4 +1,4 @@
-import type { Progress } from "../ensemble/options.js";
+import type { Progress } from "../plan/options.js";
 import { duration, whole } from "./figures.js";
 
 const REDRAW_MS = 100;

@@ -1,9 +1,9 @@
 // The flags that describe a sample.
-import { type Distribution, lognormal, loguniform, normal, uniform } from "../ensemble/distributions.js";
-import type { Members } from "../ensemble/members.js";
-import { sample, type SampleOptions } from "../ensemble/sample.js";
-import { shown } from "../support/number.js";
+import { type Distribution, lognormal, loguniform, normal, uniform } from "../members/distributions.js";
+import type { Members } from "../members/members.js";
+import { sample, type SampleOptions } from "../members/sample.js";
 import { LanewiseError } from "../support/errors.js";
+import { shown } from "../support/number.js";
 import { didYouMean } from "../support/suggest.js";
 import { every, type Named, parseCount, parseNamed, parseNames, parseNumber, recordOf, type Typed } from "./values.js";
 

@@ -1,6 +1,6 @@
 // `run` with statistics in place of rows, `sobol` and `morris`.
-import type { Options } from "../ensemble/options.js";
 import type { Solver } from "../ensemble/solver.js";
+import type { Options } from "../plan/options.js";
 import type { Chart } from "../plots/chart.js";
 import { morris } from "../studies/morris.js";
 import { sobol } from "../studies/sobol.js";

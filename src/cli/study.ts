@@ -1,6 +1,6 @@
 // The commands whose result is one small table: statistics, indices and fits.
-import type { Options, Progress } from "../ensemble/options.js";
 import type { Report } from "../ensemble/result.js";
+import type { Options, Progress } from "../plan/options.js";
 import type { Chart } from "../plots/chart.js";
 import { tidy } from "../support/tidy.js";
 import { type Destinations, showsProgress } from "./destinations.js";

@@ -1,5 +1,5 @@
-import type { Options } from "../ensemble/options.js";
 import type { Model } from "../model/system.js";
+import type { Options } from "../plan/options.js";
 import { trace, type TraceRow } from "../studies/trace.js";
 import { LanewiseError } from "../support/errors.js";
 import type { Destinations } from "./destinations.js";

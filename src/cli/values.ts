@@ -1,7 +1,7 @@
 // The syntax of the values that flags take. Whether a name or a number makes sense is for the library to say.
-import { linspace, logspace, type Values } from "../ensemble/members.js";
-import { readNumber, shown, whyNoNumber } from "../support/number.js";
+import { linspace, logspace, type Values } from "../members/members.js";
 import { LanewiseError } from "../support/errors.js";
+import { readNumber, shown, whyNoNumber } from "../support/number.js";
 
 export type Named<T> = readonly [name: string, value: T];
 

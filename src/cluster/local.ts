@@ -1,10 +1,10 @@
 // Solves ranges on this machine, one at a time, with one compiled kernel and one set of threads.
 import type { Access } from "../ensemble/access.js";
-import type { Options } from "../ensemble/options.js";
-import type { Request } from "../ensemble/request.js";
 import type { Report } from "../ensemble/result.js";
 import type { Run } from "../ensemble/run.js";
 import { Solver } from "../ensemble/solver.js";
+import type { Options } from "../plan/options.js";
+import type { Request } from "../plan/request.js";
 import { place } from "../scheduler/batch.js";
 import { enableReductions } from "../scheduler/reductions.js";
 import { BLOCK } from "../summary/reduce.js";
@@ -38,12 +38,12 @@ export class LocalSolver {
     try {
       // `auto` is kept where it agrees, since it also solves again in f64 what fails on a GPU.
       let own: Options = { ...options, audit: false };
-      let [request, start] = solver.plan(own, conditions);
-      let run = await start();
+      let plan = await solver.plan(own, conditions);
+      let run = await solver.execute(plan);
       if (precision !== undefined && run.report().precision !== precision) {
         own = { ...own, precision: precision as Options["precision"] };
-        [request, start] = solver.plan(own, conditions);
-        run = await start();
+        plan = await solver.plan(own, conditions);
+        run = await solver.execute(plan);
       }
       const reading = run.read(async function* (access) {
         yield await Promise.resolve(access);
@@ -51,7 +51,7 @@ export class LocalSolver {
       return new LocalSolver(
         solver,
         { model, options: own, conditions },
-        request,
+        plan.request,
         run,
         reading,
         (await reading.next()).value as Access,
@@ -91,7 +91,7 @@ export class LocalSolver {
   /** A run of which nothing is read audits a sample of its members. */
   private async audit(): Promise<Report> {
     const { options, conditions } = this.order;
-    const run = await this.solver.plan({ ...options, audit: true }, conditions)[1]();
+    const run = await this.solver.execute(await this.solver.plan({ ...options, audit: true }, conditions));
     await run.read(async function* () {}).next();
     return run.report();
   }

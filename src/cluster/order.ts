@@ -1,8 +1,8 @@
 // A study changes the options on their way to the solver: Sobol indices lay out members of their own, and probabilities
 // add columns. Whoever solves a range needs them as they arrive.
-import type { Options } from "../ensemble/options.js";
 import { Solver } from "../ensemble/solver.js";
 import type { Model } from "../model/system.js";
+import type { Options } from "../plan/options.js";
 
 export interface Order {
   readonly model: Model;
@@ -18,14 +18,10 @@ class Placed extends Error {
 
 /** Runs `work` up to the point at which it would solve. */
 export async function orderOf(model: Model, work: (solver: Solver) => Promise<unknown>): Promise<Order> {
-  class Listener extends Solver {
-    override plan(options: Options, conditions?: Options["output"]): never {
-      super.plan(options, conditions);
-      throw new Placed({ model, options, conditions });
-    }
-  }
   try {
-    await work(new Listener(model));
+    await work(
+      new Solver(model, {}, ({ options, conditions }) => Promise.reject(new Placed({ model, options, conditions }))),
+    );
   } catch (error) {
     if (error instanceof Placed) return error.order;
     throw error;

@@ -1,8 +1,8 @@
 // The numbers of a result: typed arrays end to end, whose lengths follow from the request.
 import { deflateRawSync, inflateRawSync } from "node:zlib";
-import type { Request } from "../ensemble/request.js";
+import type { Request } from "../plan/request.js";
 import { arraysOf, type Batch, emptyBatch, type Inputs } from "../scheduler/batch.js";
-import { BINS, type Binning, RECORD, type Reduced } from "../summary/reduce.js";
+import { type Binning, BINS, RECORD, type Reduced } from "../summary/reduce.js";
 import { LanewiseError } from "../support/errors.js";
 import { cellsIn, columnsOf } from "./tasks.js";
 

@@ -1,12 +1,12 @@
 // A solver that solves nothing itself: it cuts the members into ranges, and asks a source for the result of each. What
 // reads it is the code of a plain run, so the output is the same.
 import type { Access } from "../ensemble/access.js";
-import type { Options } from "../ensemble/options.js";
-import type { Request } from "../ensemble/request.js";
 import type { Report } from "../ensemble/result.js";
 import { requiresAudit, type Run } from "../ensemble/run.js";
-import { type Plan, Solver } from "../ensemble/solver.js";
+import { Solver } from "../ensemble/solver.js";
 import type { Model } from "../model/system.js";
+import type { Plan } from "../plan/plan.js";
+import type { Request } from "../plan/request.js";
 import type { Precision } from "../program/ir.js";
 import { place } from "../scheduler/batch.js";
 import { ahead } from "../support/ahead.js";
@@ -115,11 +115,10 @@ export class RangedSolver extends Solver {
     private readonly source: Source,
     private readonly cutting: Cutting,
   ) {
-    super(model);
+    super(model, {}, (plan) => Promise.resolve(this.runOf(plan)));
   }
 
-  override plan(options: Options, conditions?: Options["output"]): Plan {
-    const [request] = super.plan(options, conditions);
+  private runOf({ request, options }: Plan): Run {
     this.members = request.members.count;
     const total = Math.ceil(this.members / (this.cutting.survey?.count ?? 1));
     this.reports = new Reports();
@@ -141,7 +140,7 @@ export class RangedSolver extends Solver {
       const result = await this.source.get({ kind: "audit" });
       if (result) this.reports.addAudit(result.report);
     };
-    const run: Run = {
+    return {
       async *read(work) {
         yield* work(access);
         await audit();
@@ -149,6 +148,5 @@ export class RangedSolver extends Solver {
       report: () => this.reports.report,
       forget: () => void (this.reports = new Reports()),
     };
-    return [request, () => Promise.resolve(run)];
   }
 }

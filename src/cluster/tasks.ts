@@ -1,6 +1,6 @@
 // How members are cut into ranges. It depends on the request alone, and a change to it is a change of format.
 import * as v from "valibot";
-import type { Request } from "../ensemble/request.js";
+import type { Request } from "../plan/request.js";
 import { BINS, BLOCK } from "../summary/reduce.js";
 import { Checksum, checksum } from "./checksum.js";
 

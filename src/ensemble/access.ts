@@ -1,6 +1,8 @@
 // The ways in which a run's members can be solved: with all their values, or for their statistics alone.
 import { isNumber, nodesOf } from "../expr/graph.js";
 import { NEVER } from "../model/system.js";
+import { findColumns } from "../plan/names.js";
+import type { Request } from "../plan/request.js";
 import { FORMATS, type Precision } from "../program/ir.js";
 import type { Assembly } from "../scheduler/assemble.js";
 import type { Batch, Inputs } from "../scheduler/batch.js";
@@ -10,8 +12,6 @@ import { digestWith, solveAll } from "../scheduler/fallback.js";
 import { type Binning, BLOCK, type Reduced } from "../summary/reduce.js";
 import type { AuditSample } from "./audit/sample.js";
 import { chunkViews } from "./chunk.js";
-import { findColumns } from "./names.js";
-import type { Request } from "./request.js";
 import type { Tally } from "./tally.js";
 
 export interface Access {

@@ -1,9 +1,9 @@
 import { CODE, hasFailed, STATUSES } from "../kernel/status.js";
+import { headingOf, type Request } from "../plan/request.js";
 import type { Piece } from "../scheduler/chunks.js";
 import { timeOf } from "../scheduler/drive.js";
 import { LanewiseError } from "../support/errors.js";
 import { suggestion } from "../support/suggest.js";
-import { headingOf, type Request } from "./request.js";
 import type { Chunk } from "./result.js";
 
 const hasEnded = (status: number): boolean => !hasFailed(status) || status === CODE.badoutput;

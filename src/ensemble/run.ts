@@ -1,6 +1,14 @@
 // One run, from checked options to its last piece.
 import { platform } from "#platform";
 import { DeviceError } from "../backends/lanes.js";
+import type { ModelCache } from "../plan/cache.js";
+import { rtolOf } from "../plan/defaults.js";
+import type { Options } from "../plan/options.js";
+import type { Plan } from "../plan/plan.js";
+import { judgePrecision } from "../plan/precision.js";
+import { costOf } from "../plan/seeding.js";
+import { methodUnlike } from "../plan/suitability.js";
+import { warningsOf } from "../plan/warnings.js";
 import { assemble, type Assembly } from "../scheduler/assemble.js";
 import { type Choice, choose, GPU_NAMES, onCpu, type Wish } from "../scheduler/choose.js";
 import type { Compiler } from "../scheduler/compiler.js";
@@ -8,18 +16,11 @@ import { cached } from "../support/arrays.js";
 import { LanewiseError } from "../support/errors.js";
 import { type Access, accessTo } from "./access.js";
 import type { AuditBudget } from "./audit/budget.js";
+import type { Case } from "./audit/case.js";
 import { auditRun } from "./audit/index.js";
 import { AuditSample } from "./audit/sample.js";
-import { rtolOf } from "./defaults.js";
-import type { Options } from "./options.js";
-import { type Library, phasesOf, type Tracing } from "./phases.js";
-import { judgePrecision } from "./precision.js";
-import type { Request } from "./request.js";
 import type { Audit, Report, Result } from "./result.js";
-import { costOf } from "./seeding.js";
-import { methodUnlike } from "./suitability.js";
 import { Tally } from "./tally.js";
-import { warningsOf } from "./warnings.js";
 
 export interface Run {
   /** Solves what `work` asks for, as it is read. A run can be read once. */
@@ -29,13 +30,16 @@ export interface Run {
   forget(): void;
 }
 
-/** What the runs of one solver share. */
-export interface Workshop {
+/** Makes a run of a plan. It may compile for this machine, or hand the members to others. */
+export type Executor = (plan: Plan) => Promise<Run>;
+
+/** What the runs of one solver on this machine share. */
+export interface Resources {
   readonly compiler: Compiler;
-  readonly library: Library;
+  readonly cache: ModelCache;
   readonly budget: AuditBudget;
-  /** Solves the same model under these options alone. */
-  readonly solve: (options: Options) => Promise<Result>;
+  /** Solves the same model on this machine, under these options alone. */
+  solve(options: Options, conditions?: Options["output"]): Promise<Result>;
 }
 
 /** Without a reason, each abort would make an exception with a stack trace. */
@@ -46,18 +50,14 @@ export function requiresAudit({ audit, precision: wished = "auto" }: Options, pr
   return audit ?? (wished === "auto" && precision !== "f64");
 }
 
-/** Chooses the device and compiles. */
-export async function prepareRun(
-  request: Request,
-  options: Options,
-  { compiler, library, budget, solve }: Workshop,
-  tracing?: Tracing,
-): Promise<Run> {
+/** The executor for this machine: it chooses the device and compiles. */
+export async function runLocally(plan: Plan, resources: Resources): Promise<Run> {
+  const { request, options, method, analysis, problem, phases } = plan;
+  const { compiler, cache, budget } = resources;
   const { device, signal, onProgress } = options;
   signal?.throwIfAborted();
   const began = performance.now();
   const { members, stepping, backend } = request;
-  const { method, analysis, plain: problem, phases } = phasesOf(request, library, tracing);
   const ended = new AbortController();
   const verdicts = new Map<string, ReturnType<Wish["judge"]>>();
   const wish: Wish = {
@@ -71,7 +71,7 @@ export async function prepareRun(
   };
 
   async function build(choice: Choice): Promise<Assembly & { choice: Choice; warnings: string[] }> {
-    const warnings = warningsOf(request, wish, choice, method, problem);
+    const warnings = warningsOf(plan, wish, choice);
     try {
       const assembly = await assemble(compiler, {
         phases,
@@ -108,10 +108,11 @@ export async function prepareRun(
   async function audit(access: Access, sample: AuditSample): Promise<void> {
     const { precision } = choice;
     const ran = { ...options, method: options.method ?? method.name, rtol: rtolOf(request, precision) };
-    const otherMethod = methodUnlike(method, request, analysis)?.name;
+    const otherMethod: Case["otherMethod"] = () => methodUnlike(method, request, analysis, cache.scheme);
+    const solve: Case["solve"] = (own) => resources.solve(own, plan.conditions);
     const { steps, rejected, members } = tally.counts;
     const work = {
-      stepCost: costOf(problem, method, problem.index > 1) * (1 + (request.sens?.names.length ?? 0)),
+      stepCost: costOf(problem, plan) * (1 + (request.sens?.names.length ?? 0)),
       steps: steps + rejected,
       members,
     };

@@ -1,6 +1,7 @@
 import { type Data, Dictionary, Int32, Int64, Int8, makeBuilder, makeData, Utf8, vectorFromArray } from "apache-arrow";
-import type { Chunk, Heading } from "../ensemble/result.js";
+import type { Chunk } from "../ensemble/result.js";
 import { CODE, STATUSES } from "../kernel/status.js";
+import type { Heading } from "../plan/heading.js";
 import { ArrowFile, batchRows, doubles } from "./arrow-file.js";
 import { type Labels, NO_LABELS } from "./labels.js";
 import { headers, isAbsent, type Piece } from "./rows.js";

@@ -1,5 +1,6 @@
-import type { Chunk, Heading } from "../ensemble/result.js";
+import type { Chunk } from "../ensemble/result.js";
 import { CODE, hasFailed, type Status } from "../kernel/status.js";
+import type { Heading } from "../plan/heading.js";
 import { NUMBER_BYTES, writeAscii, writeNumber } from "./decimal.js";
 import type { Format } from "./formats.js";
 import { type Labels, NO_LABELS } from "./labels.js";

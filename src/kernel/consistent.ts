@@ -1,10 +1,10 @@
 // Makes a state satisfy the algebraic equations, and above index 1 their derivatives, by damped Newton iterations.
+import type { StartPlan, StartSystem } from "../analysis/consistent-start.js";
 import { all, type Bool, type Real } from "../program/values.js";
 import { range } from "../support/arrays.js";
 import type { Space, Store, Vec } from "./algebra/space.js";
 import type { Moment } from "./clock.js";
 import type { Dynamics } from "./dynamics.js";
-import type { StartPlan, StartSystem } from "./symbolic/start.js";
 
 const MOST_ITERATIONS = 200;
 /** A residual within this many of its rounding errors is zero. */

@@ -1,10 +1,11 @@
 // The model of one member, as the solver calls it.
+import type { Elimination } from "../analysis/elimination.js";
+import type { Problem } from "../analysis/formulate.js";
 import type { Expr } from "../expr/graph.js";
 import { reads } from "../expr/search.js";
 import type { Rows } from "../program/builder.js";
 import type { Bool, Real } from "../program/values.js";
 import { blockLu } from "./algebra/block-lu.js";
-import type { Elimination } from "./algebra/elimination.js";
 import { type Bindings, formulas } from "./algebra/formulas.js";
 import type { Pair } from "./algebra/pair.js";
 import { pivotingLu } from "./algebra/pivoting-lu.js";
@@ -13,7 +14,6 @@ import { type Factors, sparseLu, type Watch } from "./algebra/sparse-lu.js";
 import type { Moment } from "./clock.js";
 import { SHARED_INT, SHARED_REAL } from "./layout.js";
 import type { Memory } from "./memory.js";
-import type { Problem } from "./symbolic/problem.js";
 
 export type Field = (t: Moment, y: Vec, more?: Bindings) => Vec;
 

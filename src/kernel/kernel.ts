@@ -1,35 +1,29 @@
 // Puts together the program of one lane: start or resume, take some steps, report.
-import { type Expr, nodesOf } from "../expr/graph.js";
-import { doubles, errorPower, isMultistep } from "../methods/traits.js";
-import type { Method } from "../methods/types.js";
+import { operationCount } from "../analysis/cost.js";
+import type { Problem } from "../analysis/formulate.js";
 import { Builder } from "../program/builder.js";
 import type { Precision, Program } from "../program/ir.js";
 import type { Int } from "../program/values.js";
-import { isCostly } from "./algebra/lower.js";
 import { MOST_PIVOTED_UNKNOWNS } from "./algebra/pivoting-lu.js";
 import { Space } from "./algebra/space.js";
-import { catalogue } from "./catalogue.js";
 import { FIRST_CAPACITY } from "./delays/past.js";
 import { course } from "./events/course.js";
+import { doubles, errorPower, type Scheme } from "./family.js";
 import { Lane } from "./lane.js";
 import { LANE_INT, SHARED_INT, SHARED_REAL } from "./layout.js";
 import { resolutionCheck } from "./resolution/check.js";
 import { CODE } from "./status.js";
 import { dissipating } from "./steppers/dissipation.js";
 import { doubling, DOUBLING_CAUTION } from "./steppers/doubling.js";
-import { rosenbrock } from "./steppers/rosenbrock.js";
-import { rungeKutta } from "./steppers/runge-kutta.js";
 import { adaptive } from "./stepping/adaptive.js";
 import type { Control } from "./stepping/controlled.js";
 import type { Driver, Stepping } from "./stepping/driver.js";
 import { fixed } from "./stepping/fixed.js";
 import { scheduled } from "./stepping/scheduled.js";
-import type { Problem } from "./symbolic/problem.js";
 import type { Tracer } from "./tracer.js";
 
-export interface KernelSpec {
+export interface KernelSpec extends Scheme {
   readonly problem: Problem;
-  readonly method: Method;
   readonly stepping: Stepping;
   readonly precision: Precision;
   /** Whether to use the dense LU that pivots in each lane. */
@@ -46,34 +40,32 @@ export interface KernelSpec {
 export const UNROLL_LIMITS = { cpu: 12_000, webgpu: 6_000 };
 
 const CHEAP_STEP = 1500;
-const FUNCTION_COST = 30;
-/** What a start, a second error test or repeated solves add to the code of a step. */
-const EXTRA_STAGES: Partial<Record<Method["family"], number>> = { mdirk: 5, dimsim: 7, partitioned: 3 };
-
-const cost = (...lists: (readonly Expr[])[]): number =>
-  nodesOf(lists.flat()).reduce(
-    (total, { op, args }) => total + (args.length === 0 ? 0 : isCostly(op) ? FUNCTION_COST : 1),
-    0,
-  );
-
 /** Roughly how many operations one step takes, with those that surround it in each dispatch. */
-export function stepCost({ problem, method, pivoting }: Pick<KernelSpec, "problem" | "method" | "pivoting">): number {
-  // A multistep method also holds the two stages of the method that starts it.
-  const stages = isMultistep(method) ? 3 : method.c.length + (EXTRA_STAGES[method.family] ?? 0);
-  const coupled = !problem.inertia ? 0 : isMultistep(method) ? 2 : stages;
+export function stepCost({
+  problem,
+  method,
+  family,
+  pivoting,
+}: Pick<KernelSpec, "problem" | "method" | "family" | "pivoting">): number {
+  const { stages, coupled = 0 } = family.size(method);
   const n = problem.starts.length;
   const entries = problem.plan?.rows.length ?? 0;
   const factors = pivoting ? 1.5 * problem.size ** 2 : entries;
   const solving = problem.matrix.length - entries + (factors * n) / problem.size;
   const factorising = pivoting ? 4 * problem.size ** 3 : 2 * (problem.plan?.updates.length ?? 0);
-  const stage = cost(problem.explicit, problem.implicit, problem.mass) + 2 * solving + 2 * stages * n;
-  const search = 10 * cost(problem.agenda?.margins ?? [], problem.agenda?.floors ?? []);
+  const stage = operationCount(problem.explicit, problem.implicit, problem.mass) + 2 * solving + 2 * stages * n;
+  const search = 10 * operationCount(problem.agenda?.margins ?? [], problem.agenda?.floors ?? []);
   const { arguments: watched = [], operands = [], missed = [], ratios = [] } = problem.resolution ?? {};
-  const resolution = cost(watched) + cost(operands) + cost(missed, ratios) + 30 * (watched.length + operands.length);
+  const resolution =
+    operationCount(watched) +
+    operationCount(operands) +
+    operationCount(missed, ratios) +
+    30 * (watched.length + operands.length);
   const once =
     problem.defaults.length + problem.fixed.length + problem.columns.length + (problem.agenda?.tableValues.length ?? 0);
-  const tangents = problem.tangents ? cost(problem.noise, problem.tangents.difference?.truncation ?? []) : 0;
-  const together = coupled * cost(problem.matrix) + 2 * coupled ** 2 * (solving + 4 * n) + coupled ** 3 * factorising;
+  const tangents = problem.tangents ? operationCount(problem.noise, problem.tangents.difference?.truncation ?? []) : 0;
+  const together =
+    coupled * operationCount(problem.matrix) + 2 * coupled ** 2 * (solving + 4 * n) + coupled ** 3 * factorising;
   return (
     together +
     (stages + 1) * stage +
@@ -81,7 +73,7 @@ export function stepCost({ problem, method, pivoting }: Pick<KernelSpec, "proble
     resolution +
     tangents +
     4 * once +
-    cost(problem.matrix, problem.drift) +
+    operationCount(problem.matrix, problem.drift) +
     factorising
   );
 }
@@ -110,33 +102,19 @@ export function buildKernel(spec: KernelSpec): Program {
   return b.finish();
 }
 
-function stepperOf(lane: Lane, method: Method, fixedStep: boolean): Control["stepper"] {
-  switch (method.family) {
-    case "rosenbrock":
-      return rosenbrock(lane, method, fixedStep);
-    case "explicit":
-    case "esdirk":
-    case "dirk":
-    case "imex":
-      return rungeKutta(lane, method, fixedStep);
-    default:
-      return catalogue.stepper!(lane, method, fixedStep);
-  }
-}
-
 function driverOf(
   lane: Lane,
-  { method, stepping, pivoting }: KernelSpec,
+  { method, family, stepping, pivoting }: KernelSpec,
 ): [Driver & { judge?(): void }, Control["stepper"]] {
   const { b, problem } = lane;
-  const own = (): Control["stepper"] => stepperOf(lane, method, stepping === "fixed");
-  const doubled = stepping !== "fixed" && doubles(method);
+  const own = (): Control["stepper"] => family.stepper(lane, method, stepping === "fixed");
+  const doubled = stepping !== "fixed" && doubles({ method, family });
   const stepper = doubled ? doubling(lane, own) : own();
-  if (stepping === "fixed" || isMultistep(method))
+  if (stepping === "fixed")
     return [
       fixed(lane, dissipating(lane, stepper, method), {
-        stable: ["esdirk", "dirk", "mdirk", "firk", "multistep"].includes(method.family),
-        cheap: method.family === "explicit" && stepCost({ problem, method, pivoting }) < CHEAP_STEP,
+        stable: family.stable ?? false,
+        cheap: !problem.plan && family.oneStep && stepCost({ problem, method, family, pivoting }) < CHEAP_STEP,
       }),
       stepper,
     ];
@@ -147,9 +125,8 @@ function driverOf(
       .max(1)
       .min(method.caution ?? (doubled ? DOUBLING_CAUTION : 1)),
     controls: b.precision === "f32" ? 1 : (method.controls ?? 2),
-    interpolates: doubled || method.family === "mdirk" || "dense" in method || "implicit" in method,
-    // Only a method that iterates needs the derivative of a DAE.
-    refresh: () => stepper.begin(["rosenbrock", "partitioned"].includes(method.family) ? undefined : lane.settle()),
+    interpolates: doubled || family.interpolates(method),
+    refresh: () => stepper.begin(family.needsDerivative ? lane.settle() : undefined),
     resolution: problem.resolution && resolutionCheck(lane, problem.resolution),
     handsOver: problem.mass.length > 0 && !pivoting && problem.size <= MOST_PIVOTED_UNKNOWNS,
   };

@@ -1,3 +1,5 @@
+import type { AgendaEvent } from "../analysis/events/schedule.js";
+import type { Problem } from "../analysis/formulate.js";
 import type { Builder, Cell } from "../program/builder.js";
 import type { Bool, Index, Int, Real } from "../program/values.js";
 import { range } from "../support/arrays.js";
@@ -18,8 +20,6 @@ import { Saves } from "./saves.js";
 import { Signs } from "./signs/keep.js";
 import { CODE, type Status } from "./status.js";
 import type { Trial } from "./steppers/stepper.js";
-import type { AgendaEvent } from "./symbolic/agenda.js";
-import type { Problem } from "./symbolic/problem.js";
 import { rescaler } from "./tangents/rescale.js";
 import { Tolerance } from "./tolerance.js";
 import type { Tracer } from "./tracer.js";

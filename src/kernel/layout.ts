@@ -24,12 +24,6 @@ export const SHARED_REAL = { direction: 0, dt: 1, rtol: 3, sensRtol: 4, maxDt: 5
 /** A point of a table. `formula` is 0 if `value` counts, or else a position among the formulas plus 1. */
 export const POINT = { timeHigh: 0, timeLow: 1, value: 2, formula: 3, length: 4 } as const;
 
-/**
- * The modes that every model with restarts has. `start` is the start time. `calm` is 1 while a restart has been
- * caused by a crossing and nothing has jumped, and `firstPass` until the modes have been updated once.
- */
-export const MODE = { direction: 0, start: 1, calm: 2, firstPass: 3, reserved: 4 } as const;
-
 export interface TableData {
   readonly times: ArrayLike<number>;
   readonly values: ArrayLike<number>;

@@ -1,9 +1,9 @@
+import type { Problem } from "../analysis/formulate.js";
 import type { Bool, Index, Real } from "../program/values.js";
 import { range } from "../support/arrays.js";
 import { type Space, type Store, times, type Vec } from "./algebra/space.js";
 import { SHARED_REAL } from "./layout.js";
 import type { Memory } from "./memory.js";
-import type { Problem } from "./symbolic/problem.js";
 
 /** Below this share of its peak so far, an unknown is held to an absolute error, not a relative one. */
 const NEGLIGIBLE = 1e-4;

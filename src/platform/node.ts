@@ -2,11 +2,7 @@ import { readdirSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { setFlagsFromString } from "node:v8";
 import { Worker } from "node:worker_threads";
-import { enableMethods } from "../kernel/all-methods.js";
 import type { Platform } from "./types.js";
-
-// Only a browser has a reason to leave some out.
-enableMethods();
 
 // The V8 of Node 20 gives large functions a cruder register allocator, which slows a kernel of 20 unknowns by a tenth.
 if (process.versions.v8.startsWith("11.")) setFlagsFromString("--no-turbo-use-mid-tier-regalloc-for-huge-functions");

@@ -1,6 +1,7 @@
 // Keeps a bounded part of a streamed run, chosen before it starts.
-import type { Chunk, Heading } from "../ensemble/result.js";
+import type { Chunk } from "../ensemble/result.js";
 import { CODE, hasFailed } from "../kernel/status.js";
+import type { Heading } from "../plan/heading.js";
 import { range } from "../support/arrays.js";
 import { MOST_PANELS } from "./chart.js";
 import { MOST_CELLS } from "./heat.js";

@@ -1,4 +1,5 @@
 // Compiles the kernels of one model, each once, and makes engines of them.
+import type { Problem } from "../analysis/formulate.js";
 import type { Gpu, Webgl } from "../backends/devices.js";
 import { DeviceError, type Executable } from "../backends/lanes.js";
 import { WasmExecutable } from "../backends/wasm.js";
@@ -6,10 +7,9 @@ import { GpuExecutable } from "../backends/webgpu/executable.js";
 import { probePairs } from "../backends/webgpu/probe.js";
 import type { WasmPrecision } from "../codegen/wasm/abi.js";
 import { printWasm } from "../codegen/wasm/print.js";
+import { errorPower } from "../kernel/family.js";
 import { buildKernel, type KernelSpec, stepCost, UNROLL_LIMITS } from "../kernel/kernel.js";
 import { encode, LANE_INT, LANE_REAL, type Settings, type Shared } from "../kernel/layout.js";
-import type { Problem } from "../kernel/symbolic/problem.js";
-import { errorPower } from "../methods/traits.js";
 import type { Program } from "../program/ir.js";
 import { cached } from "../support/arrays.js";
 import type { Job } from "./drive.js";

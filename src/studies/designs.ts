@@ -1,6 +1,6 @@
 // Designs in which each base row of a sample becomes several members.
-import { Members } from "../ensemble/members.js";
-import type { Options } from "../ensemble/options.js";
+import { Members } from "../members/members.js";
+import type { Options } from "../plan/options.js";
 import { coordinate, valueAt } from "../sampling/sampler.js";
 import { LanewiseError } from "../support/errors.js";
 

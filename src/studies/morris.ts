@@ -1,6 +1,6 @@
 // Morris's elementary effects (1991), in the radial design of Campolongo, Saltelli and Cariboni (2011). A row has a
 // base member, and for each input one in which that input has moved by half of its probability.
-import type { Options } from "../ensemble/options.js";
+import type { Options } from "../plan/options.js";
 import { type Design, lay } from "./designs.js";
 import { sumRows } from "./row-sums.js";
 import { type Study, study, type Subject } from "./study.js";

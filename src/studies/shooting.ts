@@ -1,11 +1,11 @@
 // The inner loop of multiple shooting: any number of intervals, with their Jacobians, as one batch.
-import { checkKeys } from "../ensemble/check.js";
-import { table } from "../ensemble/members.js";
-import type { Options } from "../ensemble/options.js";
 import type { Report, Result } from "../ensemble/result.js";
 import { compile, type Solver } from "../ensemble/solver.js";
 import type { Status } from "../kernel/status.js";
+import { table } from "../members/members.js";
 import { differentialUnknowns, hasDelays, type Model, type System } from "../model/system.js";
+import type { Options } from "../plan/options.js";
+import { checkKeys } from "../support/check.js";
 import { LanewiseError } from "../support/errors.js";
 
 /** The options of a run that say how to solve, and nothing of what. */

@@ -1,6 +1,6 @@
 // Sobol indices by Saltelli's design and Jansen's estimators (Saltelli et al. 2010). A row has the members A and B, and
 // for each input, A with that input from B.
-import type { Options } from "../ensemble/options.js";
+import type { Options } from "../plan/options.js";
 import { type Design, lay } from "./designs.js";
 import { type RowSums, sumRows } from "./row-sums.js";
 import { Z95 } from "./statistics.js";

@@ -1,5 +1,5 @@
-import { checkValues, linspace, type Values } from "../ensemble/members.js";
-import type { Options } from "../ensemble/options.js";
+import { checkValues, linspace, type Values } from "../members/members.js";
+import type { Options } from "../plan/options.js";
 import { MOST_EDGES } from "../summary/reduce.js";
 import { LanewiseError } from "../support/errors.js";
 import { type Edges, quantileEdges, summaries } from "./spreads.js";

@@ -1,10 +1,10 @@
 // What all studies share: they take a model or a solver, and give a table with a report.
 import type { Access } from "../ensemble/access.js";
-import type { Options } from "../ensemble/options.js";
-import type { Request } from "../ensemble/request.js";
 import type { Report, Result } from "../ensemble/result.js";
 import { Solver } from "../ensemble/solver.js";
 import type { Model } from "../model/system.js";
+import type { Options } from "../plan/options.js";
+import type { Request } from "../plan/request.js";
 import { range } from "../support/arrays.js";
 
 /** A model, or a solver whose kernels and options are to be used. */
@@ -35,10 +35,13 @@ export async function study<Row>(
 ): Promise<Study<Row>> {
   const solver = subject instanceof Solver ? subject : new Solver(subject, options);
   try {
-    const [request, start] = solver.plan(options, conditions);
-    const run = await start();
+    const plan = await solver.plan(options, conditions);
+    const run = await solver.execute(plan);
     const [rows, warnings] = [[] as Row[], new Set<string>()];
-    const setting = { request, warn: (text: string) => warnings.add(text), ...solver.aside(options, conditions) };
+    const setting = {
+      ...{ request: plan.request, options: plan.options, warn: (text: string) => warnings.add(text) },
+      solveAside: (own: Options) => solver.solveLocally(own, conditions),
+    };
     for await (const row of run.read((access) => rowsOf({ ...setting, access }))) rows.push(row);
     const report = run.report();
     return { rows, report: { ...report, warnings: [...report.warnings, ...warnings] } };

@@ -1,8 +1,9 @@
 // One member, step by step.
-import type { Options } from "../ensemble/options.js";
 import { Solver } from "../ensemble/solver.js";
 import { CODE, type Status, STATUSES } from "../kernel/status.js";
 import { RECORD, tracer } from "../kernel/tracer.js";
+import type { Options } from "../plan/options.js";
+import type { Phase, Phases } from "../scheduler/assemble.js";
 import type { Watcher } from "../scheduler/drive.js";
 import { LanewiseError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
@@ -72,19 +73,23 @@ export async function trace<Input extends string>(
   if (options.audit) throw new LanewiseError("A trace is of one member, and has no `audit`. Leave that out.");
   const solver = subject instanceof Solver ? subject : new Solver(subject, options);
   try {
-    const [{ members, stepping }, start] = solver.plan({ ...options, audit: false });
+    const plan = await solver.plan({ ...options, audit: false });
+    const { members, stepping } = plan.request;
     if (!(Number.isInteger(member) && member >= 0 && member < members.count)) {
       throw new LanewiseError(`There is no member ${member} to trace. Give one from 0 to ${members.count - 1}.`);
     }
     const rows: TraceRow[] = [];
-    const run = await start((phase, names) => {
-      const own = watcher(rows, names, stepping === "fixed", member);
-      return {
-        ...phase,
-        kernel: { ...phase.kernel, tracer },
-        settings: (precision) => ({ ...phase.settings(precision), watcher: own }),
-      };
+    const own = watcher(rows, plan.analysis.names, stepping === "fixed", member);
+    const traced = (phase: Phase): Phase => ({
+      ...phase,
+      kernel: { ...phase.kernel, tracer },
+      settings: (precision) => ({ ...phase.settings(precision), watcher: own }),
     });
+    const phases: Phases = (backend) => {
+      const { main, prelude } = plan.phases(backend);
+      return { main: traced(main), prelude: prelude && traced(prelude) };
+    };
+    const run = await solver.execute({ ...plan, phases });
     for await (const piece of run.read((access) => access.pieces(member, 1))) void piece;
     return { rows, report: run.report() };
   } finally {

@@ -1,5 +1,5 @@
 // Picks a few cells of the matrix that cover the pairs of its axes.
-import { adapts } from "../../src/methods/traits.js";
+import { adapts } from "../support/variant.js";
 import { kindOf } from "../support/kinds.js";
 import { gpuTargets } from "../support/targets.js";
 

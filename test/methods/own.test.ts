@@ -1,6 +1,6 @@
 // A user's own tableau.
 import { expect, test } from "vitest";
-import { isTableau } from "../../src/ensemble/check-tableau.js";
+import { isTableau } from "../../src/plan/check-tableau.js";
 import { parseModel, solve } from "../../src/index.js";
 import { METHODS } from "../../src/methods/index.js";
 import { solverFor } from "../support/solving.js";

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { isTableau } from "../../src/ensemble/check-tableau.js";
-import { describeModel } from "../../src/ensemble/describe.js";
+import { isTableau } from "../../src/plan/check-tableau.js";
+import { describeModel } from "../../src/plan/describe.js";
 import { parseModel } from "../../src/index.js";
 import { METHODS } from "../../src/methods/index.js";
 import { LEADING } from "../../src/methods/leading.js";

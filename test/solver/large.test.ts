@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { defineModel, expr, grid, parseModel, solve } from "../../src/index.js";
-import { adapts } from "../../src/methods/traits.js";
+import { adapts } from "../support/variant.js";
 import { range } from "../../src/support/arrays.js";
 import { oneOfEachKind } from "../support/kinds.js";
 import { solverFor, worstError } from "../support/solving.js";

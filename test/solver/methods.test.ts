@@ -2,7 +2,7 @@
 import { describe, expect, test } from "vitest";
 import { grid, linspace } from "../../src/index.js";
 import { METHODS } from "../../src/methods/index.js";
-import { adapts } from "../../src/methods/traits.js";
+import { adapts } from "../support/variant.js";
 import { solverFor, statuses, worstError } from "../support/solving.js";
 import { cpu64, gpuTargets } from "../support/targets.js";
 

@@ -1,6 +1,6 @@
 // The published figures of the Runge-Kutta and IMEX tables, and what their shapes ask of the stepper.
 import { expect, test } from "vitest";
-import { describeModel } from "../../src/ensemble/describe.js";
+import { describeModel } from "../../src/plan/describe.js";
 import { grid, linspace, parseModel } from "../../src/index.js";
 import { modelFile, solverFor, worstError } from "../support/solving.js";
 import { cpu64 } from "../support/targets.js";

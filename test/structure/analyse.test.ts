@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { type Expr, Graph } from "../../src/expr/graph.js";
-import { analyse } from "../../src/kernel/structure/index.js";
+import { analyse } from "../../src/analysis/structure/index.js";
 import { ModelError } from "../../src/support/errors.js";
 import { modelText, study } from "./support.js";
 

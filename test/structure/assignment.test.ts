@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { assign, assignSome, type Costs } from "../../src/kernel/structure/assignment.js";
+import { assign, assignSome, type Costs } from "../../src/analysis/structure/assignment.js";
 
 const matrices = fc.integer({ min: 1, max: 6 }).chain((n) => {
   const entry = fc.tuple(fc.nat(n - 1), fc.integer({ min: -9, max: 9 }));

@@ -3,7 +3,7 @@ import { expect, it } from "vitest";
 import { evaluate } from "../../src/expr/evaluate.js";
 import { type Expr, Graph } from "../../src/expr/graph.js";
 import { type OperationName, OPERATIONS } from "../../src/expr/operations.js";
-import { enclose } from "../../src/kernel/structure/enclose.js";
+import { enclose } from "../../src/analysis/intervals/enclose.js";
 
 const g = new Graph();
 const t = g.symbol("time");

@@ -2,7 +2,7 @@ import { expect, it } from "vitest";
 import { evaluate } from "../../src/expr/evaluate.js";
 import { type Expr, Graph, nodesOf } from "../../src/expr/graph.js";
 import { OPERATIONS } from "../../src/expr/operations.js";
-import { magnitudes } from "../../src/kernel/structure/magnitude.js";
+import { magnitudes } from "../../src/analysis/rounding.js";
 
 const g = new Graph();
 const [x, y] = [g.symbol("unknown", 0), g.symbol("unknown", 1)];

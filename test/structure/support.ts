@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { gradients } from "../../src/expr/derivative.js";
 import { evaluate } from "../../src/expr/evaluate.js";
 import { Graph, type SymbolExpr } from "../../src/expr/graph.js";
-import { analyse, type Structure } from "../../src/kernel/structure/index.js";
+import { analyse, type Structure } from "../../src/analysis/structure/index.js";
 import { parseModel } from "../../src/model/parse.js";
 
 export const modelText = (name: string) => readFileSync(new URL(`../../models/${name}.model`, import.meta.url), "utf8");

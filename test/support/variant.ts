@@ -1,8 +1,15 @@
+import { loadScheme } from "../../src/families/index.js";
 import { METHODS } from "../../src/methods/index.js";
 
-/** Registers a changed copy of a method, for the calling file alone, and returns its name. */
+const families = new Map(await Promise.all(METHODS.map(async ({ name }) => [name, (await loadScheme(name)).family])));
+
+/** Adds a changed copy of a method to its family, for the calling file alone, and returns its name. */
 export function variant(of, changes) {
-  const name = `${of}-${METHODS.length}`;
-  METHODS.push({ ...METHODS.find((method) => method.name === of), ...changes, name });
+  const { methods } = families.get(of);
+  const name = `${of}-${methods.length}`;
+  methods.push({ ...methods.find((method) => method.name === of), ...changes, name });
   return name;
 }
+
+/** Whether a built-in method can take steps under error control. */
+export const adapts = (method) => method.embeddedOrder !== undefined || families.get(method.name).oneStep;

@@ -25,7 +25,7 @@ export async function audit(given: Case, members: readonly number[], own: Batch)
   const starts = chosen.map((member) => inputsOf(given, member)[request.from.column ?? -1]?.[1] ?? request.from.value);
   const span = Math.max(...solved.map((i, k) => Math.abs(own.reached[i] - starts[k])));
 
-  let settings = referenceSettings(given, chosen, span);
+  let settings = await referenceSettings(given, chosen, span);
   const steps = Math.max(...solved.map((i) => own.steps[i] + own.rejected[i]));
   let reference = await solve({ ...settings, maxSteps: Math.min(1e6, STEP_FACTOR * steps + STEP_ALLOWANCE) });
   if (reference.report.failed > 0) {

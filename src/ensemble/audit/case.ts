@@ -1,9 +1,9 @@
 // What an audit is given of a run, and the options with which it solves members of that run again.
+import { table } from "../../members/members.js";
+import type { Options } from "../../plan/options.js";
+import type { Request } from "../../plan/request.js";
 import { FORMATS, type Precision } from "../../program/ir.js";
 import { LEAST_RTOL } from "../../scheduler/choose.js";
-import { table } from "../members.js";
-import type { Options } from "../options.js";
-import type { Request } from "../request.js";
 import type { Result } from "../result.js";
 
 /** Fixed steps promise no tolerance, so they are held to this one. */
@@ -17,7 +17,7 @@ export interface Case {
   /** The run's options, with the method and the tolerance that it took. */
   readonly ran: Options & { readonly rtol: number };
   /** A method of another family that suits the model, if there is one. */
-  readonly otherMethod?: string;
+  readonly otherMethod: () => Promise<string | undefined>;
   /** Whether nobody asked for the audit, and the precision was named. A little rounding is then expected. */
   readonly lenient: boolean;
   readonly solve: (options: Options) => Promise<Result>;
@@ -53,7 +53,11 @@ export function sameSettings(given: Case, members: readonly number[]): Options {
 }
 
 /** Settings that share as little as possible with the run's. `span` is the longest time that a member ran for. */
-export function referenceSettings(given: Case, members: readonly number[], span: number): Options & { rtol: number } {
+export async function referenceSettings(
+  given: Case,
+  members: readonly number[],
+  span: number,
+): Promise<Options & { rtol: number }> {
   const { request, ran, otherMethod } = given;
   const same = { ...sameSettings(given, members), columns: [...new Set([...request.columns, ...unknownsOf(request)])] };
   // The dissipation belongs to the method and its steps.
@@ -61,7 +65,7 @@ export function referenceSettings(given: Case, members: readonly number[], span:
   const maxDt = request.steady || span === 0 ? undefined : Math.min(span / REFERENCE_STEPS, ran.maxDt ?? Infinity);
   const tighter = request.stepping === "fixed" ? 1e-9 : Math.min(ran.rtol, 1e-4) / (ran.rtol > 1e-8 ? 1000 : 100);
   return {
-    ...{ ...same, method: otherMethod, stepping: "adaptive", dt: undefined, maxDt, maxSteps: 1e6 },
+    ...{ ...same, method: await otherMethod(), stepping: "adaptive", dt: undefined, maxDt, maxSteps: 1e6 },
     ...{ rtol: Math.max(10 * LEAST_RTOL.f64, tighter), atol: undefined, atolFactor: REFERENCE_ATOL },
     ...(request.sens && { sensMethod: "tangent", sensRtol: undefined }),
   };

@@ -1,6 +1,6 @@
 // Finds the cause of a difference between a run and its reference, by trying each cure on the member that shows it.
+import type { Options } from "../../plan/options.js";
 import { LEAST_RTOL } from "../../scheduler/choose.js";
-import type { Options } from "../options.js";
 import type { Audit, Result } from "../result.js";
 import {
   type Case,

@@ -1,7 +1,7 @@
 // The sizes by which an audit measures the error of a value near zero.
+import { linspace } from "../../members/members.js";
+import { inputNames, inputValues } from "../../plan/names.js";
 import { range } from "../../support/arrays.js";
-import { linspace } from "../members.js";
-import { inputNames, inputValues } from "../names.js";
 import type { Result } from "../result.js";
 import { type Case, toleranceOf } from "./case.js";
 

@@ -6,10 +6,10 @@ import { evaluate } from "../../expr/evaluate.js";
 import { type Expr, Graph, nodesOf, type SymbolExpr } from "../../expr/graph.js";
 import { isRole, tainted } from "../../expr/search.js";
 import { hasDelays } from "../../model/system.js";
+import { inputValues } from "../../plan/names.js";
+import type { Options } from "../../plan/options.js";
 import { range } from "../../support/arrays.js";
 import { stronglyConnected } from "../../support/components.js";
-import { inputValues } from "../names.js";
-import type { Options } from "../options.js";
 import { type Case, inputsOf, sameSettings, tableOf } from "./case.js";
 import { spread } from "./sample.js";
 

@@ -1,5 +1,5 @@
 // Solves with the matrix of a system and its tangents, by one factorisation of the plain system's.
-import type { Elimination } from "./elimination.js";
+import type { Elimination } from "../../analysis/elimination.js";
 import type { Space } from "./space.js";
 import type { Factors } from "./sparse-lu.js";
 

@@ -1,8 +1,8 @@
 // Turns expressions of the model into code, in either shape.
+import { type Loop, reroll } from "../../analysis/reroll.js";
 import { type Expr, nodesOf, type Role } from "../../expr/graph.js";
 import type { Index, Real } from "../../program/values.js";
 import { asReal, lower, type Lowered } from "./lower.js";
-import { type Loop, reroll } from "./reroll.js";
 import type { Space, Vec } from "./space.js";
 
 /** What each kind of symbol reads. */

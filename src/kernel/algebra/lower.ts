@@ -9,11 +9,6 @@ export type Lowered = Real | Bool;
 export const asReal = (x: Lowered): Real => (x instanceof Bool ? x.select(1, 0) : x);
 const asBool = (x: Lowered): Bool => (x instanceof Bool ? x : x.ne(0));
 
-const CHEAP = new Set(["abs", "sign", "floor", "ceil", "min", "max", "sqrt"]);
-
-/** Whether an operation takes tens of instructions. */
-export const isCostly = (op: string): boolean => op in elementary && !CHEAP.has(op);
-
 export function lower(op: OperationName, args: readonly Lowered[]): Lowered {
   switch (op) {
     case "stiff":

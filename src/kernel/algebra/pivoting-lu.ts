@@ -1,6 +1,6 @@
 // A dense LU with scaled row pivoting, for the members on which the planned order meets a bad pivot.
+import type { Elimination } from "../../analysis/elimination.js";
 import type { Bool, Index } from "../../program/values.js";
-import type { Elimination } from "./elimination.js";
 import type { Space, Store } from "./space.js";
 import type { Factors } from "./sparse-lu.js";
 

@@ -1,5 +1,5 @@
+import type { Elimination } from "../../analysis/elimination.js";
 import type { Bool, Index, Real } from "../../program/values.js";
-import type { Elimination } from "./elimination.js";
 import type { Space, Vec } from "./space.js";
 
 /** The factors of a matrix `shift - J`. They last to the end of the block that made them. */

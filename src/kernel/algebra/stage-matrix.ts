@@ -1,10 +1,10 @@
 // The Jacobian of all stages of a fully implicit step. Block (s, r) is `inverse_sr M / h`, less J where s = r, with
 // M and J taken at stage s.
+import { type Elimination, planElimination } from "../../analysis/elimination.js";
+import type { Problem } from "../../analysis/formulate.js";
 import { isNumber } from "../../expr/graph.js";
 import type { Index } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
-import type { Problem } from "../symbolic/problem.js";
-import { type Elimination, planElimination } from "./elimination.js";
 import type { Space } from "./space.js";
 
 interface Block {

@@ -1,10 +1,10 @@
 // Breaking points. Each tracked lag reads within one smooth piece of the past, between two of them, until an event
 // moves it on to the next. That event makes a breaking point of its own, one order smoother.
+import type { Tracked } from "../../analysis/delays/plan.js";
 import type { Cell } from "../../program/builder.js";
 import type { Bool, Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
 import type { Lane } from "../lane.js";
-import type { Tracked } from "./plan.js";
 import type { Record, Ring } from "./ring.js";
 
 /** A jump in a higher derivative than this is left to the step control. */

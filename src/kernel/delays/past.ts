@@ -1,5 +1,6 @@
 // Reads and writes a lane's past. A step that is longer than a lag reads its own interpolant, and is repeated until
 // that no longer changes.
+import type { PastPlan } from "../../analysis/delays/plan.js";
 import type { Cell } from "../../program/builder.js";
 import { all, type Bool, type Index, type Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
@@ -13,7 +14,6 @@ import type { Flag } from "../memory.js";
 import type { Trial } from "../steppers/stepper.js";
 import { Breaks, NONE } from "./breaks.js";
 import { fitRecord } from "./fit.js";
-import type { PastPlan } from "./plan.js";
 import { horner, recordRows, Ring } from "./ring.js";
 
 /** A repeated step has settled when its interpolant moves by less than this share of the tolerance. */

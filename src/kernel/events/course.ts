@@ -1,4 +1,5 @@
 // A member's run as smooth stretches with restarts between them: at its start, at known stops, and at crossings.
+import type { Agenda } from "../../analysis/events/schedule.js";
 import { all, type Bool, type Int, type Real } from "../../program/values.js";
 import { gap, type Pair } from "../algebra/pair.js";
 import type { Vec } from "../algebra/space.js";
@@ -6,7 +7,6 @@ import type { Lane } from "../lane.js";
 import { SHARED_INT } from "../layout.js";
 import { CODE } from "../status.js";
 import type { Stepper } from "../steppers/stepper.js";
-import type { Agenda } from "../symbolic/agenda.js";
 import { crossingFinder, type FindCrossing } from "./crossing.js";
 import { restDetector } from "./rest.js";
 import { restarts } from "./restart.js";

@@ -1,9 +1,9 @@
 // Finds the first point of a step at which a switch changes sides, on the step's interpolant.
+import type { Agenda } from "../../analysis/events/schedule.js";
 import type { Bool, Real } from "../../program/values.js";
 import type { Vec } from "../algebra/space.js";
 import type { Lane } from "../lane.js";
 import type { Trial } from "../steppers/stepper.js";
-import type { Agenda } from "../symbolic/agenda.js";
 import { bernsteinWeights, NODES, quarticDoubt } from "./hull.js";
 
 const MOST_PIECES = 400;

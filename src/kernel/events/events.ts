@@ -1,9 +1,9 @@
 // The events of a model: which are due, and what firing one does.
+import type { AgendaEvent } from "../../analysis/events/schedule.js";
 import { all, type Bool } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
 import { gap, type Pair } from "../algebra/pair.js";
 import type { Lane } from "../lane.js";
-import type { AgendaEvent } from "../symbolic/agenda.js";
 import type { Delays } from "../tangents/shifts.js";
 import { countTimes, delaysOf, type Propose } from "./timers.js";
 

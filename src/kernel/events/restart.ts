@@ -1,12 +1,12 @@
 // What happens between two smooth stretches: the modes are brought up to date, the state is made consistent, and
 // what is due fires, one event at a time, until nothing changes any more.
+import type { Agenda } from "../../analysis/events/schedule.js";
+import { MODE } from "../../analysis/modes.js";
 import { any, type Bool, type Index, type Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
 import { either, exactly, gap, type Pair, pairSum } from "../algebra/pair.js";
 import type { Store, Vec } from "../algebra/space.js";
 import type { Lane } from "../lane.js";
-import { MODE } from "../layout.js";
-import type { Agenda } from "../symbolic/agenda.js";
 import { type Delays, shifter, type Shifts } from "../tangents/shifts.js";
 import { laneEvent } from "./events.js";
 import { setTables } from "./tables.js";

@@ -1,9 +1,9 @@
 // Tables of inputs. A restart finds each table's segment and sets its polynomial as modes, so steps look nothing up.
+import type { Agenda } from "../../analysis/events/schedule.js";
 import type { Real } from "../../program/values.js";
 import { gap, type Pair, signed } from "../algebra/pair.js";
 import type { Lane } from "../lane.js";
 import { POINT, SHARED_INT } from "../layout.js";
-import type { Agenda } from "../symbolic/agenda.js";
 import type { Propose } from "./timers.js";
 
 /** `now` is the time of the tables, and `horizon` a little after it, both in the direction of travel. */

@@ -1,4 +1,5 @@
 // What is known to happen at given times: timed events, and switches that are linear in time.
+import type { Agenda, AgendaEvent } from "../../analysis/events/schedule.js";
 import type { Trigger } from "../../model/system.js";
 import type { Bool, Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
@@ -16,7 +17,6 @@ import {
 } from "../algebra/pair.js";
 import type { Lane } from "../lane.js";
 import { split } from "../layout.js";
-import type { Agenda, AgendaEvent } from "../symbolic/agenda.js";
 import type { Delays } from "../tangents/shifts.js";
 import { precise } from "./precise.js";
 

@@ -1,4 +1,5 @@
 // Lowers the absolute tolerance of a block that can grow again, in proportion as the block falls below its peak.
+import type { GrowthPlan } from "../../analysis/growth/plan.js";
 import { all, any, Bool, type Index, type Real } from "../../program/values.js";
 import { range, sum } from "../../support/arrays.js";
 import type { Store, Vec } from "../algebra/space.js";
@@ -6,7 +7,6 @@ import type { Field } from "../dynamics.js";
 import type { Lane } from "../lane.js";
 import type { Flag } from "../memory.js";
 import type { Trial } from "../steppers/stepper.js";
-import type { GrowthPlan } from "./plan.js";
 
 /** The tolerances of a block fall with it from this share of its peak on, where they are still a hundredth of `rtol`. */
 const LOW = 1e-2;

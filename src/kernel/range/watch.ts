@@ -1,10 +1,10 @@
 // Fails a member in f32 or df64 whose formulas overflow, or whose time is too coarse for its forcing.
+import type { RangePlan } from "../../analysis/range/plan.js";
 import type { Bool, Index, Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
 import { type Store, times, type Vec } from "../algebra/space.js";
 import type { Field } from "../dynamics.js";
 import type { Lane } from "../lane.js";
-import type { RangePlan } from "./plan.js";
 
 /** An overflow may change a reported value by this share, or by an amount that is next to zero in f32. */
 const VALUE_TOLERANCE = { relative: 1e-5, absolute: 1e-30 };

@@ -1,11 +1,11 @@
 // Rejects a step that may have passed over a pulse, a period or a kink. plan.ts has the reasoning.
+import { HULL, type ResolutionPlan, TOLERANCE } from "../../analysis/resolution/plan.js";
 import type { Real } from "../../program/values.js";
 import type { Store, Vec } from "../algebra/space.js";
 import type { Field } from "../dynamics.js";
 import { bernsteinWeights, NODES, quarticDoubt } from "../events/hull.js";
 import type { Lane } from "../lane.js";
 import type { Trial } from "../steppers/stepper.js";
-import { HULL, type ResolutionPlan, TOLERANCE } from "./plan.js";
 
 /** The bound is a height over the whole step, and a pulse or a kink fills a part of that. A choice. */
 const AREA_SHARE = 0.25;

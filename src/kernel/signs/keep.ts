@@ -1,12 +1,12 @@
 // Keeps an unknown at zero or above if its rate at zero is not negative, since only numerical error can take it below.
 // A step that does so is rejected, unless setting the unknown to zero adds no more than a rounding error to the total.
+import type { SignPlan } from "../../analysis/signs/plan.js";
 import type { Bool, Index, Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
 import type { Vec } from "../algebra/space.js";
 import type { Field } from "../dynamics.js";
 import type { Lane } from "../lane.js";
 import type { Trial } from "../steppers/stepper.js";
-import type { SignPlan } from "./plan.js";
 
 /** What may be added to an unknown to bring it to zero: this many rounding errors of the largest one. */
 const ROUNDING = 4;

@@ -1,7 +1,7 @@
 // Chooses the perturbation of internal differences anew for each step, after Franz and Kiehl, section 2.2.
+import type { Perturbation } from "../../analysis/tangents/types.js";
 import type { Real } from "../../program/values.js";
 import type { Lane } from "../lane.js";
-import type { Perturbation } from "./types.js";
 
 /**
  * It starts from a small share of the parameters and of the state. A parameter that is tiny beside what it is added to

@@ -1,10 +1,10 @@
 // Takes tangents through a restart whose time moves with the inputs. While one cause and its effects are worked off,
 // the tangents follow that moving time: s + y' delay. Causes that coincide may move apart, so they take turns.
+import type { ShiftPlan } from "../../analysis/tangents/types.js";
 import { any, type Bool, type Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
 import type { Store, Vec } from "../algebra/space.js";
 import type { Lane } from "../lane.js";
-import type { ShiftPlan } from "./types.js";
 
 /** One for each direction. */
 export type Delays = readonly Real[];

@@ -1,11 +1,11 @@
 // Measures error against time for the methods that fit a model, and ranks them.
-import { describeModel } from "../../ensemble/describe.js";
-import { findMethod } from "../../ensemble/method.js";
-import type { Options } from "../../ensemble/options.js";
 import { Solver } from "../../ensemble/solver.js";
 import { METHODS } from "../../methods/index.js";
 import { LEADING } from "../../methods/leading.js";
 import type { Model } from "../../model/system.js";
+import { findMethod } from "../../plan/check-tableau.js";
+import { describeModel } from "../../plan/describe.js";
+import type { Options } from "../../plan/options.js";
 import { LanewiseError } from "../../support/errors.js";
 import { type Bench, ladder, type Measurement } from "./ladder.js";
 import { referenceOf } from "./reference.js";

@@ -1,7 +1,7 @@
 // One method at ever finer settings, until it is more accurate than was asked.
-import type { Options } from "../../ensemble/options.js";
 import type { Result } from "../../ensemble/result.js";
 import type { Solver } from "../../ensemble/solver.js";
+import type { Options } from "../../plan/options.js";
 import { LEAST_RTOL } from "../../scheduler/choose.js";
 import { range } from "../../support/arrays.js";
 import type { Reference } from "./reference.js";

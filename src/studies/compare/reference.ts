@@ -1,8 +1,8 @@
 // The members that methods are compared on, and the solution that their errors are measured against.
-import { grid, linspace, type Members, table } from "../../ensemble/members.js";
-import type { Options } from "../../ensemble/options.js";
 import type { Result } from "../../ensemble/result.js";
 import type { Solver } from "../../ensemble/solver.js";
+import { grid, linspace, type Members, table } from "../../members/members.js";
+import type { Options } from "../../plan/options.js";
 import { range } from "../../support/arrays.js";
 import { LanewiseError } from "../../support/errors.js";
 
@@ -53,7 +53,7 @@ export async function referenceOf(solver: Solver, options: Options, goal: number
     );
   }
 
-  const { hull } = solver.plan(exact)[0];
+  const { hull } = (await solver.plan(exact)).request;
   const span = hull[1] - hull[0];
   if (!(span > 0)) throw new LanewiseError("The run has no length. Give a `to` that differs from `from`.");
   const course = await solved({ rtol: rtol * 10, save: linspace(hull[0], hull[1], SIZE_TIMES) });

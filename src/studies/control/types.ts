@@ -1,6 +1,6 @@
-import type { Values } from "../../ensemble/members.js";
-import type { Progress } from "../../ensemble/options.js";
 import type { Report } from "../../ensemble/result.js";
+import type { Values } from "../../members/members.js";
+import type { Progress } from "../../plan/options.js";
 import type { SolvingOptions } from "../shooting.js";
 
 /** A parameter that is chosen anew for each interval. */

@@ -1,6 +1,6 @@
 // Reads a table of measurements as experiments.
-import { inputNames } from "../../ensemble/names.js";
 import type { System } from "../../model/system.js";
+import { inputNames } from "../../plan/names.js";
 import { cached, range } from "../../support/arrays.js";
 import { LanewiseError } from "../../support/errors.js";
 import { didYouMean } from "../../support/suggest.js";

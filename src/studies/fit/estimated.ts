@@ -1,6 +1,6 @@
 // What a fit estimates. It searches in a coordinate that runs from 0 to 1 between each one's bounds.
-import { findInput, inputNames } from "../../ensemble/names.js";
 import type { System } from "../../model/system.js";
+import { findInput, inputNames } from "../../plan/names.js";
 import { LanewiseError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
 import type { Dataset } from "./data.js";

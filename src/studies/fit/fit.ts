@@ -1,12 +1,12 @@
-import { checkKeys, finite, whole } from "../../ensemble/check.js";
-import { inSingle } from "../../ensemble/precision.js";
-import { uniform } from "../../ensemble/distributions.js";
-import { findInput, inputNames, inputValues } from "../../ensemble/names.js";
-import { sample } from "../../ensemble/sample.js";
 import { Solver } from "../../ensemble/solver.js";
+import { uniform } from "../../members/distributions.js";
+import { sample } from "../../members/sample.js";
 import { withOutputs } from "../../model/outputs.js";
 import type { Model, System } from "../../model/system.js";
+import { findInput, inputNames, inputValues } from "../../plan/names.js";
+import { inSingle } from "../../plan/precision.js";
 import { range } from "../../support/arrays.js";
+import { checkKeys, finite, whole } from "../../support/check.js";
 import { LanewiseError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
 import type { Measurements } from "../../tables/types.js";

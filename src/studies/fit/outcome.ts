@@ -1,5 +1,5 @@
 // What a fit tells of its best start.
-import { linspace } from "../../ensemble/members.js";
+import { linspace } from "../../members/members.js";
 import { range, sum } from "../../support/arrays.js";
 import type { Ledger } from "../ledger.js";
 import type { Dataset } from "./data.js";

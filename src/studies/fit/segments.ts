@@ -1,9 +1,9 @@
 // The pieces into which a fit cuts its experiments: one each for single shooting, and several for multiple shooting.
-import { table } from "../../ensemble/members.js";
-import type { Options } from "../../ensemble/options.js";
 import type { Result } from "../../ensemble/result.js";
 import type { Solver } from "../../ensemble/solver.js";
+import { table } from "../../members/members.js";
 import { differentialUnknowns, type System } from "../../model/system.js";
+import type { Options } from "../../plan/options.js";
 import { range } from "../../support/arrays.js";
 import { endBeforeEvents } from "../shooting.js";
 import type { Dataset, Observation } from "./data.js";

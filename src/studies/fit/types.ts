@@ -1,5 +1,5 @@
-import type { Progress } from "../../ensemble/options.js";
 import type { Report } from "../../ensemble/result.js";
+import type { Progress } from "../../plan/options.js";
 import type { SolvingOptions } from "../shooting.js";
 import type { Bounds } from "./estimated.js";
 

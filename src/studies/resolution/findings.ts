@@ -1,5 +1,5 @@
 // The ways in which a column's variation can be numerical error, and their warnings.
-import type { Options } from "../../ensemble/options.js";
+import type { Options } from "../../plan/options.js";
 import { cached } from "../../support/arrays.js";
 import type { Cell, Setting } from "../study.js";
 

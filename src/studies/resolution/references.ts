@@ -1,7 +1,7 @@
 // Solves a few members of a study again, in f64 on the CPU, to see how much of their variation is numerical error.
-import { type Members, table } from "../../ensemble/members.js";
-import type { Options } from "../../ensemble/options.js";
 import type { Result } from "../../ensemble/result.js";
+import { type Members, table } from "../../members/members.js";
+import type { Options } from "../../plan/options.js";
 import { LEAST_RTOL } from "../../scheduler/choose.js";
 import { LanewiseError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";

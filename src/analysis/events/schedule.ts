@@ -1,0 +1,121 @@
+// The formulas by which a lane finds its next restart, and what it does there.
+import { gradients } from "../../expr/derivative.js";
+import { type Expr, nodesOf, type SymbolExpr } from "../../expr/graph.js";
+import { isRole } from "../../expr/search.js";
+import type { Trigger } from "../../model/system.js";
+import type { Analysis } from "../analyse.js";
+import { enclose } from "../intervals/enclose.js";
+import { magnitudes } from "../rounding.js";
+import { timeBounds } from "../steady-state.js";
+import type { Slide } from "./sliding.js";
+import { actual, MOTION, type Switch } from "./switches.js";
+
+export interface AgendaEvent {
+  /** Times read inputs, so that they can be computed in twice the precision. */
+  readonly trigger: Trigger;
+  /** For a `when`: its condition as written, and in terms of modes. */
+  readonly conditions?: readonly Expr[];
+  /** Whether it leaves its own condition true, so that rounding could keep that from ever turning false again. */
+  readonly lingers: boolean;
+  readonly targets: readonly SymbolExpr[];
+  readonly values: readonly Expr[];
+  readonly stops: boolean;
+  /** The lag that it moves past a breaking point, if that is all it does. */
+  readonly passes?: number;
+  /** With tangents, by time and direction: those of the times that are formulas, or of the first time and the period. */
+  readonly delays?: readonly Expr[];
+}
+
+export interface Agenda {
+  /** Switches that are linear in time, with their slopes. They read inputs, as the times of events do. */
+  readonly timed: readonly (Switch & { readonly slope: Expr })[];
+  /** `tangents` has the first mode in each direction. Their values then follow the others in `tableValues`. */
+  readonly tables: readonly (Analysis["tables"][number] & { readonly tangents?: readonly number[] })[];
+  readonly tableValues: readonly Expr[];
+  readonly events: readonly AgendaEvent[];
+  /** What is assigned at the start, before it is made consistent. */
+  readonly charges: Pick<AgendaEvent, "targets" | "values">;
+  /** Modes with their first values, and those of the other switches with their next. */
+  readonly initial: { readonly modes: readonly number[]; readonly values: readonly Expr[] };
+  readonly updates: { readonly modes: readonly number[]; readonly values: readonly Expr[] };
+  /** Nonzero once one of those is out of date. */
+  readonly tripped: Expr[];
+  /** Smooth functions of the state that are not negative until then, and their rounding errors in epsilons. */
+  readonly margins: readonly Expr[];
+  readonly noise: readonly Expr[];
+  /** Lower bounds of such functions of time alone, between the `bound` symbols. */
+  readonly floors: readonly Expr[];
+  /** Whether they read an unknown of an index above 1, whose interpolant is poor. */
+  readonly projects: boolean;
+  /** While its `flag` mode is set, the values that put the state right on a switch that it slides along. */
+  readonly landings: readonly Slide["landing"][];
+}
+
+export function agendaOf(
+  analysis: Analysis,
+  slides: ReadonlyMap<Switch, Slide>,
+  hoist: (roots: readonly Expr[]) => Expr[],
+): Agenda {
+  const { g, switches, assigned } = analysis;
+  const mode = (index: number): Expr => g.symbol("mode", index);
+  const linear = switches.all.filter(({ motion }) => motion === MOTION.linear);
+  const slopes = gradients(
+    g,
+    linear.map(({ value }) => value),
+    ({ role }) => (role === "time" ? 0 : undefined),
+  );
+
+  const updates = new Map<number, Expr>();
+  const margins: Expr[] = [];
+  const floors: Expr[] = [];
+  let tripped = g.number(0);
+  for (const found of switches.all.filter(({ motion }) => motion !== MOTION.linear)) {
+    const [held, now, slide] = [mode(found.mode), actual(g, found), slides.get(found)];
+    const whileSliding = (yes: Expr | number, no: Expr): Expr =>
+      slide ? g.apply("select", mode(slide.flag), yes, no) : no;
+    updates.set(found.mode, slide ? g.apply("select", slide.next, -1, now) : now);
+    if (slide) updates.set(slide.flag, slide.next);
+    const moved = g.apply("and", g.apply("finite", found.value), g.apply("not", g.apply("eq", now, held)));
+    tripped = g.apply("or", tripped, whileSliding(slide ? g.apply("le", slide.push, 0) : 0, moved));
+
+    const distances =
+      found.kind === "side"
+        ? [whileSliding(slide?.push ?? 0, g.apply("select", g.apply("lt", held, 0), g.neg(found.value), found.value))]
+        : [g.sub(found.value, held), g.sub(g.add(held, 1), found.value)];
+    if (found.motion === MOTION.state) margins.push(...distances);
+    else floors.push(...distances.map((distance) => enclose(g, distance, timeBounds(g))[0]));
+  }
+
+  const events = analysis.events.map(({ trigger, locked, assignments, stops, observes, passes }): AgendaEvent => {
+    const targets = assignments.map(({ target }) => target);
+    const read =
+      trigger.kind === "when" ? nodesOf([trigger.condition]).filter((x) => isRole(x, "unknown", "mode")) : [];
+    return {
+      ...{ trigger, targets, stops, passes },
+      conditions: trigger.kind === "when" ? hoist([observes ? g.number(0) : trigger.condition, locked!]) : undefined,
+      lingers: trigger.kind === "when" && !targets.some((target) => read.includes(target)),
+      values: hoist(assignments.map(({ value }) => value)),
+    };
+  });
+
+  const listed = (map: ReadonlyMap<number, Expr>): Agenda["initial"] => ({
+    modes: [...map.keys()],
+    values: hoist([...map.values()]),
+  });
+  return {
+    ...{ events, tables: analysis.tables, tableValues: hoist(analysis.tableValues) },
+    timed: linear.map((found, k) => ({ ...found, slope: slopes[k].get(0) ?? g.number(0) })),
+    charges: {
+      targets: [...analysis.charges.keys()].map((j) => g.symbol("unknown", j) as SymbolExpr),
+      values: hoist([...analysis.charges.values()]),
+    },
+    initial: listed(assigned),
+    updates: listed(updates),
+    tripped: hoist([tripped]),
+    margins: hoist(margins),
+    noise: hoist(magnitudes(g, margins)),
+    floors: hoist(floors),
+    projects: nodesOf(margins).some((x) => x.op === "symbol" && x.role === "unknown" && analysis.indices[x.index] > 1),
+    landings: [...slides.values()].map(({ landing }) => ({ ...landing, values: hoist(landing.values) })),
+  };
+}

@@ -1,0 +1,317 @@
+// An error estimate sees the model only at the stages, so a step can pass over a pulse or a whole period unnoticed.
+// These formulas bound what a step may have missed.
+//
+// A function is *resolved* by a step if its argument changes little on the function's own scale, such as a quarter of
+// a period, or if a kink's argument keeps its sign. Sums and products of resolved functions are close to polynomials of
+// low degree, which the error estimate does see. Any other function may hide its whole range, and interval arithmetic
+// carries that bound to the right sides.
+import { smoothArguments } from "../../expr/directional.js";
+import { type Expr, type Graph, isNumber, nodesOf, type Operand } from "../../expr/graph.js";
+import { tainted } from "../../expr/search.js";
+import { cached } from "../../support/arrays.js";
+import { postorder } from "../../support/postorder.js";
+import { Intervals } from "../intervals/arithmetic.js";
+import type { Interval } from "../intervals/domain.js";
+import { magnitudes } from "../rounding.js";
+import { changesInStep, clocksOf, EXPONENTIAL, isSquare, KINKS, PERIODIC, SIGMOID, watchedNodes } from "./select.js";
+
+// How far an argument may move in one step. These are choices: each keeps the function close to a cubic.
+const MAX_RADIANS = 1.5;
+const MAX_EXPONENT_CHANGE = 3;
+const MAX_RATIO = 3;
+/** A power up to this one is as smooth as its base. */
+const MAX_SMOOTH_POWER = 8;
+/** How much steeper than on average a resolved function can be within the step. */
+const SLOPE_MARGIN = 4;
+/** A formula may be missed by this many of its rounding errors. */
+const ROUNDING = 4;
+
+/** What the `hull` symbols say of each sampled formula, in this order. */
+export const HULL = ["low", "high", "first", "last"] as const;
+/** The `tolerance` symbols. `shortStep` is 1 for a step that is as short as the rounding of the time. */
+export const TOLERANCE = { rtol: 0, epsilon: 1, shortStep: 2 } as const;
+
+export interface ResolutionPlan {
+  /** The arguments of the watched functions. Their hulls over the step are the first `hull` symbols. */
+  readonly arguments: readonly Expr[];
+  /** Nonzero if a function may be unresolved. The rest is needed only then. */
+  readonly suspect: Expr;
+  /** More formulas to sample, whose hulls follow those of the arguments. */
+  readonly operands: readonly Expr[];
+  /** For each unknown, a bound on the part of its derivative that the stages may have missed. */
+  readonly missed: readonly Expr[];
+  /** The same for formulas that are not integrated, each over what is allowed. */
+  readonly ratios: readonly Expr[];
+  readonly hasKinks: boolean;
+}
+
+export interface Formulas {
+  /** The right sides and the diagonal of the mass matrix. The right sides of tangents may follow. */
+  readonly rates: readonly Expr[];
+  readonly masses: readonly Expr[];
+  /** Formulas that must be right to the tolerance, and those of which only the sign counts. */
+  readonly values: readonly Expr[];
+  readonly conditions: readonly Expr[];
+}
+
+const isSum = ({ op }: Expr): boolean => op === "add" || op === "sub" || op === "neg";
+
+type Hull = Record<(typeof HULL)[number], Expr>;
+
+/** Absent for a model in which nothing can hide between the stages. */
+export function planResolution(
+  g: Graph,
+  { rates, masses, values, conditions }: Formulas,
+  hoist: (roots: readonly Expr[]) => Expr[],
+): ResolutionPlan | undefined {
+  const massOf = (i: number): Expr => masses[i % masses.length];
+  const algebraic = rates.filter((_, i) => isNumber(massOf(i), 0));
+  const roots = [...rates, ...values, ...conditions];
+  const reached = new Set(postorder(roots, smoothArguments));
+  const clocks = clocksOf(rates, masses);
+  const watched = [...watchedNodes(clocks, rates, [...algebraic, ...values, ...conditions])].filter((node) =>
+    reached.has(node),
+  );
+  if (watched.length === 0) return undefined;
+
+  const bounds = new Bounds(g, roots, watched, clocks);
+  const suspect = watched.reduce((any, node) => g.apply("or", any, g.apply("not", bounds.resolved(node))), g.number(0));
+  const argumentCount = bounds.sampled.length;
+  const missed = bounds.missed();
+  const [rtol, epsilon] = [TOLERANCE.rtol, TOLERANCE.epsilon].map((k) => g.symbol("tolerance", k));
+  const over = (root: Expr, allowed: (magnitude: Expr) => Expr): Expr =>
+    isNumber(missed(root), 0)
+      ? missed(root)
+      : g.apply("select", missed(root), g.div(missed(root), allowed(magnitudes(g, [root])[0])), 0);
+  const rounding = (magnitude: Expr): Expr => g.mul(g.mul(ROUNDING, epsilon), magnitude);
+  // The terms of a constraint add up to zero, so it is they that give its size.
+  const relative = (root: Expr): Expr =>
+    over(root, (magnitude) => {
+      const terms = postorder([root], (x) => (isSum(x) ? x.args : [])).filter((x) => !isSum(x));
+      const size = terms.reduce((total, x) => g.add(total, g.apply("abs", x)), g.number(0));
+      return g.add(g.mul(rtol, size), rounding(magnitude));
+    });
+  // What is missed of a condition matters only if it can reach zero.
+  const clearance = (root: Expr): Expr =>
+    over(root, (magnitude) => {
+      const { low, high } = bounds.hull(root);
+      const distance = g.apply("max", g.apply("max", low, g.neg(high)), 0);
+      return g.add(g.mul(0.5, distance), rounding(magnitude));
+    });
+  const ratios = [
+    ...rates.map((rate, i) =>
+      massOf(i).op === "number" && !isNumber(massOf(i), 0)
+        ? g.number(0)
+        : g.apply("select", massOf(i), 0, relative(rate)),
+    ),
+    ...values.map(relative),
+    ...conditions.map(clearance),
+  ];
+  const perMass = (rate: Expr, i: number): Expr =>
+    isNumber(missed(rate), 0)
+      ? missed(rate)
+      : g.apply("select", massOf(i), g.div(missed(rate), g.apply("abs", massOf(i))), 0);
+  return {
+    arguments: hoist(bounds.sampled.slice(0, argumentCount)),
+    suspect: hoist([suspect])[0],
+    operands: hoist(bounds.sampled.slice(argumentCount)),
+    missed: hoist(rates.map(perMass)),
+    ratios: hoist(ratios.filter((ratio) => !isNumber(ratio, 0))),
+    hasKinks: watched.some(({ op }) => KINKS.has(op)),
+  };
+}
+
+/** Builds the formulas for the range of each node over a step, and for the part of it that may be missed. */
+class Bounds {
+  readonly sampled: Expr[] = [];
+  private readonly hulls = new Map<Expr, Hull>();
+  private readonly ranges = new Map<Expr, Interval>();
+  private readonly intervals: Intervals;
+  private readonly watched: ReadonlySet<Expr>;
+  private readonly moving: ReadonlySet<Expr>;
+  private readonly ofState: ReadonlySet<Expr>;
+  /** The nodes whose range samples cannot show, so that it takes interval arithmetic. */
+  private readonly composite: ReadonlySet<Expr>;
+
+  constructor(
+    private readonly g: Graph,
+    private readonly roots: readonly Expr[],
+    watched: readonly Expr[],
+    clocks: ReadonlySet<number>,
+  ) {
+    this.intervals = new Intervals(g);
+    this.watched = new Set(watched);
+    this.moving = tainted(roots, changesInStep);
+    this.ofState = tainted(roots, (node) => node.op === "symbol" && node.role === "unknown" && !clocks.has(node.index));
+    const inArguments = new Set(nodesOf(watched.filter(({ op }) => !KINKS.has(op))));
+    this.composite = tainted(
+      roots,
+      (node) => this.watched.has(node) || (isSquare(node) && this.moving.has(node) && inArguments.has(node)),
+    );
+  }
+
+  hull(formula: Expr): Hull {
+    return cached(this.hulls, formula, () => {
+      const first = HULL.length * (this.sampled.push(formula) - 1);
+      return Object.fromEntries(HULL.map((name, k) => [name, this.g.symbol("hull", first + k)])) as Hull;
+    });
+  }
+
+  /** Whether the step resolves a watched node, by the samples of its argument. One that is undefined counts as resolved. */
+  resolved(node: Expr): Expr {
+    const { g } = this;
+    const { low, high } = this.hull(this.argumentOf(node));
+    const change = g.sub(high, low);
+    const distance = g.apply("max", low, g.neg(high));
+    const within = (limit: Operand): Expr => g.apply("le", change, limit);
+    const withinRatio = (ratio: Operand): Expr => within(g.mul(g.sub(ratio, 1), distance));
+    const test = (): Expr => {
+      if (KINKS.has(node.op)) return g.apply("le", 0, distance);
+      if (PERIODIC.has(node.op)) return within(MAX_RADIANS);
+      if (EXPONENTIAL.has(node.op) || this.hasMovingExponent(node)) return within(MAX_EXPONENT_CHANGE);
+      if (SIGMOID.has(node.op)) return within(g.apply("max", distance, 1));
+      if (node.op !== "pow") return withinRatio(MAX_RATIO);
+      const power = node.args[1];
+      const smooth = g.apply("and", g.apply("le", 1, power), g.apply("le", power, MAX_SMOOTH_POWER));
+      const ratio = g.apply("exp", g.div(MAX_EXPONENT_CHANGE, g.apply("abs", power)));
+      return g.apply("or", smooth, withinRatio(g.apply("min", ratio, MAX_RATIO)));
+    };
+    return g.apply("or", g.apply("not", g.apply("finite", change)), test());
+  }
+
+  /** For each node, a bound on how far it may be from what the stages show of it. */
+  missed(): (node: Expr) => Expr {
+    const known = new Map<Expr, Expr>();
+    const of = (node: Expr): Expr => known.get(node) ?? this.g.number(0);
+    for (const node of postorder(this.roots, smoothArguments)) {
+      if (this.watched.has(node) || smoothArguments(node).some((x) => !isNumber(of(x), 0))) {
+        known.set(node, this.missedOf(node, node.args.map(of)));
+      }
+    }
+    return of;
+  }
+
+  private missedOf(node: Expr, [u, v, w]: Expr[]): Expr {
+    const { g } = this;
+    const [x, y] = node.args;
+    switch (node.op) {
+      case "neg":
+      case "stiff":
+        return u;
+      case "add":
+      case "sub":
+        return g.add(u, v);
+      case "mul":
+        return g.add(
+          this.scaled(u, () => this.range(y)),
+          this.scaled(v, () => this.range(x)),
+        );
+      case "div": {
+        const inverse = (): Interval => this.intervals.apply("div", [[g.number(1), g.number(1)], this.range(y)]);
+        const ofInverse = this.watched.has(node) || !isNumber(v, 0) ? this.throughFunction(node, inverse(), y, v) : v;
+        return g.add(
+          this.scaled(u, inverse),
+          this.scaled(ofInverse, () => this.range(x)),
+        );
+      }
+      case "select":
+        // A test for a finite value only guards the first branch.
+        return !this.moving.has(x)
+          ? g.apply("select", x, v, w)
+          : x.op === "finite"
+            ? g.apply("select", x, v, 0)
+            : g.add(v, w);
+      case "abs":
+      case "min":
+      case "max": {
+        const inherited = node.op === "abs" ? u : g.add(u, v);
+        return g.apply("min", g.add(inherited, this.beyondKink(node)), this.width(this.range(node)));
+      }
+      default:
+        return this.throughFunction(node, this.range(node), x, v && !isNumber(v, 0) ? g.number(Infinity) : u);
+    }
+  }
+
+  /** How far the argument of a kink goes to the side that the stages may not have seen. */
+  private beyondKink(node: Expr): Expr {
+    const { g } = this;
+    const argument = this.argumentOf(node);
+    const { low, high, first, last } = this.hull(argument);
+    const [rtol, epsilon, shortStep] = Object.values(TOLERANCE).map((k) => g.symbol("tolerance", k));
+    // Between its ends, a step knows the state only to the tolerance.
+    const returns = g.apply("le", 0, g.mul(g.apply("sign", first), g.apply("sign", last)));
+    const share = this.ofState.has(argument) ? g.apply("select", returns, rtol, epsilon) : epsilon;
+    const depth = g.sub(g.apply("min", high, g.neg(low)), g.mul(share, magnitudes(g, [argument])[0]));
+    const counts = g.apply(
+      "and",
+      g.apply("and", g.apply("finite", depth), g.apply("lt", 0, depth)),
+      g.apply("not", shortStep),
+    );
+    return g.apply("select", counts, g.mul(node.op === "abs" ? 2 : 1, depth), 0);
+  }
+
+  /** What may be missed of a function with the given range, if `inner` may be missed of its argument. */
+  private throughFunction(node: Expr, range: Interval, argument: Expr, inner: Expr): Expr {
+    const { g } = this;
+    const whole = this.width(range);
+    let inherited = inner;
+    if (!isNumber(inner, 0)) {
+      const [part, all] = [g.mul(SLOPE_MARGIN, inner), this.width(this.range(argument))];
+      inherited = g.apply(
+        "select",
+        inner,
+        g.apply("select", g.apply("lt", part, all), g.mul(whole, g.div(part, all)), whole),
+        0,
+      );
+    }
+    if (!this.watched.has(node)) return inherited;
+    let resolved = this.resolved(node);
+    if (![PERIODIC, EXPONENTIAL, SIGMOID].some((ops) => ops.has(node.op)) && !this.hasMovingExponent(node)) {
+      // No step resolves a singularity. A pole is left to the error estimate, and one such as sin(t)/t is harmless.
+      const [low, high] = this.range(argument);
+      const meetsZero = g.apply("and", g.apply("le", low, 0), g.apply("le", 0, high));
+      const singular = node.op === "pow" ? g.apply("and", meetsZero, g.apply("lt", node.args[1], 1)) : meetsZero;
+      resolved = g.apply("or", resolved, singular);
+    }
+    return g.apply("select", resolved, inherited, whole);
+  }
+
+  private argumentOf(node: Expr): Expr {
+    const { g } = this;
+    const [x, y] = node.args;
+    if (node.op === "min" || node.op === "max") return g.sub(x, y);
+    if (this.hasMovingExponent(node)) return g.mul(y, g.apply("log", x));
+    return node.op === "div" ? y : x;
+  }
+
+  private hasMovingExponent({ op, args }: Expr): boolean {
+    return op === "pow" && this.moving.has(args[1]);
+  }
+
+  private range(root: Expr): Interval {
+    const { ranges, composite, intervals } = this;
+    for (const node of postorder([root], (x) => (composite.has(x) && !ranges.has(x) ? x.args : []))) {
+      cached(ranges, node, (): Interval => {
+        if (!this.moving.has(node) || node.op === "number") return [node, node];
+        if (!composite.has(node) || node.op === "symbol") return [this.hull(node).low, this.hull(node).high];
+        const args = node.args.map((x) => ranges.get(x)!);
+        return isSquare(node) ? intervals.square(args[0]) : intervals.apply(node.op, args);
+      });
+    }
+    return ranges.get(root)!;
+  }
+
+  /** It is zero, and not NaN, where both ends have overflowed. */
+  private width([low, high]: Interval): Expr {
+    return this.g.apply("select", this.g.apply("lt", low, high), this.g.sub(high, low), 0);
+  }
+
+  /** A bound times the largest size of a factor. It is zero if either is, though the other be infinite. */
+  private scaled(bound: Expr, factor: () => Interval): Expr {
+    const { g } = this;
+    if (isNumber(bound, 0)) return bound;
+    const [low, high] = factor();
+    const size = low === high ? g.apply("abs", low) : g.apply("max", g.neg(low), high);
+    return g.apply("select", g.apply("and", bound, size), g.mul(bound, size), 0);
+  }
+}

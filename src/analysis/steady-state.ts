@@ -1,0 +1,31 @@
+import type { Expr, Graph, SymbolExpr } from "../expr/graph.js";
+import { isRole, tainted } from "../expr/search.js";
+import { enclose } from "./intervals/enclose.js";
+import { magnitudes } from "./rounding.js";
+
+/** The time runs between the `bound` symbols. */
+export function timeBounds(g: Graph): (symbol: SymbolExpr) => [Expr, Expr] | undefined {
+  return ({ role }) => {
+    const first = role === "time" ? 0 : role === "since" ? 2 : undefined;
+    return first === undefined ? undefined : [g.symbol("bound", first), g.symbol("bound", first + 1)];
+  };
+}
+
+/**
+ * What tells a steady state: how fast each unknown moves, the rounding errors of that in epsilons, and by what share of
+ * its size each right side may yet change with the time alone. `masses` is the diagonal of the mass matrix.
+ */
+export function restFormulas(g: Graph, rates: readonly Expr[], masses: readonly Expr[]): Expr[] {
+  const speeds = rates.map((rate, i) => {
+    const mass = masses[i % masses.length];
+    return g.apply("select", mass, g.div(rate, mass), 0);
+  });
+  const forced = tainted(rates, (node) => isRole(node, "time", "since"));
+  const sizes = magnitudes(g, rates);
+  const changes = rates.map((rate, i) => {
+    if (!forced.has(rate)) return g.number(0);
+    const [low, high] = enclose(g, rate, timeBounds(g));
+    return g.apply("select", g.sub(high, low), g.div(g.sub(high, low), sizes[i]), 0);
+  });
+  return [...speeds, ...magnitudes(g, speeds), ...changes];
+}

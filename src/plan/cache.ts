@@ -1,0 +1,44 @@
+// The symbolic work on one model, each part done once. An optimiser plans thousands of runs of the same model.
+import { analyseSystem, type Analysis, type Variant } from "../analysis/analyse.js";
+import { prepare, type Problem, type Purpose } from "../analysis/formulate.js";
+import { loadScheme } from "../families/index.js";
+import type { Scheme } from "../kernel/family.js";
+import { withMeasures } from "../model/measures.js";
+import { withOutputs } from "../model/outputs.js";
+import type { Model, System } from "../model/system.js";
+import { cached } from "../support/arrays.js";
+import { findColumns } from "./names.js";
+import type { Options } from "./options.js";
+
+export class ModelCache {
+  private readonly systems = new Map<string, System>();
+  private readonly analyses = new Map<System, Map<string, Analysis>>();
+  private readonly problems = new Map<Analysis, Map<string, Problem>>();
+  private readonly schemes = new Map<string, Promise<Scheme>>();
+
+  constructor(private readonly model: Model) {}
+
+  /** The model with a run's outputs and measures. `conditions` are outputs that may read measures. */
+  system({ output = {}, measure }: Options, conditions: Options["output"] = {}): System {
+    return cached(this.systems, JSON.stringify([output, measure, conditions]), () => {
+      const base = withOutputs(this.model.system, output);
+      return withOutputs(measure ? withMeasures(base, measure) : base, conditions);
+    });
+  }
+
+  analysis(system: System, variant: Variant): Analysis {
+    const known = cached(this.analyses, system, () => new Map<string, Analysis>());
+    return cached(known, JSON.stringify(variant), () => analyseSystem(system, variant));
+  }
+
+  /** `columns` are the names of what is reported. */
+  problem(analysis: Analysis, purpose: Omit<Purpose, "reported">, columns: readonly string[]): Problem {
+    const known = cached(this.problems, analysis, () => new Map<string, Problem>());
+    return cached(known, JSON.stringify([purpose, columns]), () =>
+      prepare(analysis, { ...purpose, reported: findColumns(analysis.system, columns) }),
+    );
+  }
+
+  readonly scheme = (method: NonNullable<Options["method"]>): Promise<Scheme> =>
+    cached(this.schemes, JSON.stringify(method), () => loadScheme(method));
+}

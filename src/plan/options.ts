@@ -1,0 +1,95 @@
+import type { Members, Values } from "../members/members.js";
+import type { TableauDefinition } from "../methods/definition.js";
+
+export interface Progress {
+  /** Members whose results are complete. */
+  readonly done: number;
+  readonly total: number;
+}
+
+/** A direction to differentiate in: a weight for each of some parameters and start values. */
+export interface Direction<Input extends string = string> {
+  /** Heads its derivatives, as in `d(A)/d(name)`. */
+  readonly name: string;
+  readonly along: Partial<Record<Input | `${Input}(0)`, number>>;
+}
+
+/** The settings of a run. Each has the name of its flag on the command line. An unknown one is an error. */
+export interface Options<Input extends string = string> {
+  /** The start time. Default: 0. */
+  from?: number;
+  /** The end time. Below `from`, the run goes backward. */
+  to?: number;
+  /** Parameters and start values that all members share. A start value is named `A` or `A(0)`. */
+  set?: Partial<Record<Input | `${Input}(0)`, number>>;
+  /** What differs between members: see `grid`, `table` and `sample`. `from` and `to` may too. Default: one member. */
+  members?: Members;
+  /** The times to report. Default: the end only. */
+  save?: Values;
+  /** What to report: unknowns, outputs, parameters or named expressions. Default: the unknowns, then the outputs. */
+  columns?: readonly string[];
+  /** More outputs, as model text by name: `{ c: "A/V" }`. */
+  output?: Readonly<Record<string, string>>;
+  /**
+   * More columns, each of a trajectory up to the row's time: `{ peak: "max(A/V)" }`. The others are `min`, `argmax` and
+   * `argmin` for their times, `integral`, and `first` for the time at which a condition first holds. `dissipation()` is
+   * the energy that the fixed steps of an energy-stable method took out.
+   */
+  measure?: Readonly<Record<string, string>>;
+  /** New points for the model's tables, by name. The times must increase. */
+  table?: Readonly<Record<string, { readonly t: Values; readonly values: Values }>>;
+  /** Ends each member when nothing moves any more. `to` is then the longest time to wait, and may be left out. */
+  steady?: boolean;
+  /** Starts each member from its steady state under these inputs. Others keep the run's values. */
+  fromSteady?: Partial<Record<Input, number>>;
+  /** Unknowns that are kept at zero or above. */
+  nonnegative?: readonly Input[];
+
+  /** Parameters, start values or directions, by which every reported column is differentiated. */
+  sens?: readonly (Input | `${Input}(0)` | Direction<Input>)[];
+  /** Default: `tangent`, which is exact. `direct` is only of first order in the step. */
+  sensMethod?: "tangent" | "difference" | "direct";
+  /** The relative tolerance of the sensitivities in one step. Default: `rtol`. */
+  sensRtol?: number;
+  /** Reports `p/y * dy/dp`, headed `dlog(y)/dlog(p)`. */
+  sensRelative?: boolean;
+
+  /** A name from `lanewise methods`, or your own tableau. Default: one that is safe for stiff models. */
+  method?: string | TableauDefinition;
+  /** Default: `fixed` if `dt` is given, else `adaptive`. */
+  stepping?: "adaptive" | "scheduled" | "fixed";
+  /** The length of a fixed step, or else of the first one. Positive, also in a backward run. */
+  dt?: number;
+  /** The longest step under error control. Default: no limit. */
+  maxDt?: number;
+  /** The relative tolerance of one step. Default: 1e-6, and 1e-5 in f32. */
+  rtol?: number;
+  /**
+   * The absolute tolerance: one for all unknowns, or some by name with `"*"` for the rest.
+   * Default: it follows the size of each unknown.
+   */
+  atol?: number | Partial<Record<Input | "*", number>>;
+  /** The most steps that one member may try. Default: 100,000, and no limit for fixed steps. */
+  maxSteps?: number;
+
+  /** A backend that is named is used or refused. `webgl` needs `enableWebgl` from `lanewise/webgl`. Default: `auto`. */
+  backend?: "auto" | "webgpu" | "webgl" | "cpu";
+  /** A precision that is named is used or refused. `df64` is two f32 on WebGPU, for 13 digits. Default: `auto`. */
+  precision?: "auto" | "f32" | "f64" | "df64";
+  /** Checks some members afterwards, by another method in f64. Default: if that costs little, or `auto` takes f32 or df64. */
+  audit?: boolean;
+  /** CPU threads. Default: one for each core. */
+  threads?: number;
+  /** The device for WebGPU, in place of one that is opened for you. It is never destroyed. */
+  device?: GPUDevice;
+  /** The most members to solve at a time. It changes no result. Default: chosen while running. */
+  chunkSize?: number;
+
+  /** Ends the run early, which then rejects with the signal's reason. */
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+  /** @internal For the audit: multiplies the default absolute tolerances. */
+  atolFactor?: number;
+  /** @internal For the audit: time stands still and no event fires, as on the way to a steady start. */
+  frozen?: boolean;
+}

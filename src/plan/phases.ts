@@ -1,0 +1,93 @@
+// The kernels that a run needs: its own, and before it perhaps one that finds the steady state to start from.
+import type { Analysis } from "../analysis/analyse.js";
+import type { Problem } from "../analysis/formulate.js";
+import type { Scheme } from "../kernel/family.js";
+import type { Phase, Phases } from "../scheduler/assemble.js";
+import { cached, range } from "../support/arrays.js";
+import type { ModelCache } from "./cache.js";
+import { settingsOf } from "./defaults.js";
+import type { Request } from "./request.js";
+import { type Backend, type Role, seeded, weightsOf } from "./seeding.js";
+import { schemeOf } from "./suitability.js";
+
+interface Planned extends Scheme {
+  readonly analysis: Analysis;
+  /** Without tangents. */
+  readonly problem: Problem;
+  on(backend: Backend): Phase;
+}
+
+async function planPhase(request: Request, cache: ModelCache, frozen: boolean, role: Role): Promise<Planned> {
+  const { system, stepping, steady, ownEnd, nonnegative, columns, sens, varied } = request;
+  const differentiated = Boolean(sens && system.peaks?.length);
+  const analysis = cache.analysis(system, { nonnegative, frozen, differentiated });
+  const { method, family } = await schemeOf(request, analysis, cache.scheme);
+  const purpose = { form: family.formulation(analysis, method), steady, ownEnd };
+  const plain = cache.problem(analysis, purpose, columns);
+  const settings: Phase["settings"] = (precision) => settingsOf(request, analysis, precision);
+
+  function on(backend: Backend): Phase {
+    if (!sens) return { kernel: { problem: plain, method, family, stepping }, settings };
+    const { problem, seeding } = seeded({ sens, role, plain, scheme: { method, family }, backend }, (seeding) =>
+      cache.problem(analysis, { ...purpose, seeding }, columns),
+    );
+    const { perLane, laneInput, inputs: count } = seeding;
+    const own = range(count).slice(laneInput);
+    const spreads = perLane < sens.names.length || role.givenStart;
+    return {
+      kernel: { problem, method, family, stepping },
+      spread: !spreads
+        ? undefined
+        : {
+            perLane,
+            directions: sens.names.length,
+            columns: columns.length,
+            starts: (own.length - 1) / perLane,
+            steady,
+          },
+      settings(precision) {
+        const usual = settings(precision);
+        const inputs = [...usual.inputs, ...weightsOf(sens), ...own.map(() => 0)];
+        return { ...usual, inputs, varied: spreads ? [...varied, ...own] : varied };
+      },
+    };
+  }
+  const phases = new Map<Backend, Phase>();
+  return { method, family, analysis, problem: plain, on: (backend) => cached(phases, backend, () => on(backend)) };
+}
+
+export async function phasesOf(request: Request, cache: ModelCache): Promise<Omit<Planned, "on"> & { phases: Phases }> {
+  const { system, set, varied, fromSteady, stepping, sens } = request;
+  const logarithmic = sens?.relative ?? false;
+  if (!fromSteady) {
+    const main = await planPhase(request, cache, request.frozen ?? false, {
+      muted: [],
+      givenStart: false,
+      logarithmic,
+    });
+    return { ...main, phases: (backend) => ({ main: main.on(backend) }) };
+  }
+
+  const starts = range(system.unknowns.length).map((i) => system.parameters.length + i);
+  const settling: Request = {
+    ...request,
+    ...{ to: { value: Infinity }, direction: 1, steady: true, ownEnd: true, saves: new Float64Array() },
+    ...{ method: undefined, stepping: "adaptive", dt: undefined, maxDt: undefined },
+    sens: sens?.method === "direct" ? { ...sens, method: "tangent" } : sens,
+    maxSteps: stepping === "fixed" ? undefined : request.maxSteps,
+    columns: system.unknowns.map(({ name }) => name),
+    set: new Map([...set, ...fromSteady]),
+    varied: varied.map((input) => (fromSteady.has(input) ? -1 : input)),
+  };
+  const prelude = await planPhase(settling, cache, true, {
+    muted: [...fromSteady.keys()],
+    givenStart: false,
+    logarithmic: false,
+  });
+  const main = await planPhase({ ...request, varied: [...varied, ...starts] }, cache, false, {
+    muted: starts,
+    givenStart: true,
+    logarithmic,
+  });
+  return { ...main, phases: (backend) => ({ main: main.on(backend), prelude: prelude.on(backend) }) };
+}

@@ -1,0 +1,28 @@
+// From a model and the options of a run to all that can be decided without a device: every default and every refusal.
+import type { Analysis } from "../analysis/analyse.js";
+import type { Problem } from "../analysis/formulate.js";
+import type { Scheme } from "../kernel/family.js";
+import type { Phases } from "../scheduler/assemble.js";
+import type { ModelCache } from "./cache.js";
+import type { Options } from "./options.js";
+import { phasesOf } from "./phases.js";
+
+import { type Request, request } from "./request.js";
+
+export interface Plan extends Scheme {
+  /** As they were given, and checked with their defaults. */
+  readonly options: Options;
+  readonly request: Request;
+  /** Outputs of a study that may read measures. */
+  readonly conditions?: Options["output"];
+  readonly analysis: Analysis;
+  /** The equations in the method's form, without tangents. */
+  readonly problem: Problem;
+  readonly phases: Phases;
+}
+
+/** It is asynchronous only because a family of methods may have to load. */
+export async function plan(cache: ModelCache, options: Options, conditions?: Options["output"]): Promise<Plan> {
+  const asked = request(cache.system(options, conditions), options);
+  return { options, conditions, request: asked, ...(await phasesOf(asked, cache)) };
+}

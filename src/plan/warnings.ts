@@ -1,0 +1,78 @@
+// No option is ignored in silence: one that cannot take effect is named in the report.
+import type { Family } from "../kernel/family.js";
+import { atInfinity, RESIDUAL } from "../methods/order.js";
+import { type Choice, GPU_NAMES, type Wish } from "../scheduler/choose.js";
+import type { Plan } from "./plan.js";
+import { tooFine } from "./precision.js";
+import type { Request } from "./request.js";
+
+/** What rounding leaves of a central difference. */
+const DIFFERENCE_FLOOR = { f32: 1e-4, df64: 1e-9, f64: 1e-10 };
+
+export function warningsOf({ request, method, family, analysis, problem }: Plan, wish: Wish, choice: Choice): string[] {
+  const warnings: string[] = [];
+  const tolerant = request.rtol !== undefined || request.atol.some((atol) => atol !== undefined);
+  if (request.stepping === "fixed" && tolerant) {
+    const { iterates } = family;
+    warnings.push(
+      `With fixed steps, \`rtol\` and \`atol\` ${iterates ? "only end the Newton iteration" : `have no effect on ${method.name}`}. ` +
+        'For error control, use `stepping: "adaptive"`.',
+    );
+  }
+  if (
+    request.stepping === "fixed" &&
+    "undamped" in method &&
+    method.undamped &&
+    "implicit" in method &&
+    method.implicit
+  ) {
+    const grows = Math.abs(atInfinity(method.implicit)) > 1 + RESIDUAL;
+    if (grows)
+      warnings.push(
+        `${method.name} amplifies very stiff modes, and fixed steps may not notice. Halve \`dt\` and compare.`,
+      );
+  }
+  warnings.push(...sensWarnings(request, choice, family));
+  if (family.formulation(analysis, method).treatment === "split" && problem.explicit.length === 0) {
+    warnings.push(`The model has no stiff() term, so ${method.name} treated all of it implicitly.`);
+  }
+  if (choice.gpu && request.threads !== undefined) {
+    warnings.push(`\`threads\` has no effect on what ${GPU_NAMES[choice.gpu.backend]} solves.`);
+  }
+  if (wish.device && choice.gpu?.backend !== "webgpu") {
+    warnings.push(`\`device\` was not used, since the run took ${choice.gpu ? "WebGL" : "the CPU"}.`);
+  }
+  const { precision } = choice;
+  if (precision !== "f64") {
+    const { doubt } = wish.judge(precision);
+    if (doubt) warnings.push(`In ${precision}, ${doubt}. Check the result with \`precision: "f64"\`.`);
+    for (const name of tooFine(request, precision)) {
+      warnings.push(
+        `The grid of ${name} is too fine for ${precision}, so some members are the same. Use fewer values, or f64.`,
+      );
+    }
+  }
+  return warnings;
+}
+
+function sensWarnings({ sens, stepping }: Request, { precision }: Choice, family: Family): string[] {
+  if (!sens) return [];
+  const warnings: string[] = [];
+  if (sens.method === "direct") {
+    warnings.push(
+      "Direct sensitivities are only of first order in the step, and no tolerance bounds their error. For accurate " +
+        'ones, use `sensMethod: "tangent"`.',
+    );
+  }
+  if (sens.rtol === undefined) return warnings;
+  if (stepping === "fixed") {
+    const iterates = sens.method !== "direct" && family.iterates;
+    warnings.push(`With fixed steps, \`sensRtol\` ${iterates ? "only ends the Newton iteration" : "has no effect"}.`);
+  } else if (sens.method === "difference" && sens.rtol < DIFFERENCE_FLOOR[precision]) {
+    warnings.push(
+      `Differences in ${precision} cannot reach a \`sensRtol\` below ${DIFFERENCE_FLOOR[precision].toExponential()}. ` +
+        'Use `sensMethod: "tangent"`.',
+    );
+  }
+  return warnings;
+}
