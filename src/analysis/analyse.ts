@@ -90,9 +90,7 @@ export function analyseSystem(system: System, variant: Variant): Analysis {
   const resolve = (roots: readonly Expr[], followed = false): Expr[] =>
     g.rewrite(roots, (node, args) => {
       if (node.op === "delay")
-        return variant.frozen
-          ? args[0]
-          : terms.delayed(args[0], args[1], followed && !system.lookup ? histories : undefined);
+        return variant.frozen ? args[0] : terms.delayed(args[0], args[1], followed ? histories : undefined);
       if (node.op !== "symbol") return undefined;
       if (node.role === "time" && variant.frozen) return mode(MODE.start);
       if (node.role === "table") return segments[node.index];
@@ -110,9 +108,7 @@ export function analyseSystem(system: System, variant: Variant): Analysis {
   const ownSwitches = switches.all.map(({ mode }) => mode);
   const constraints = equations.flatMap(({ terms, right }) => (terms.size === 0 ? [right] : []));
   if (variant.differentiated && peaks.length > 0) switches.locateKinks([...peaks, ...constraints]);
-  const { tracked, events: passing } = system.lookup
-    ? { tracked: [], events: [] }
-    : trackLags(g, terms, switches, constraints, () => modes++);
+  const { tracked, events: passing } = trackLags(g, terms, switches, constraints, () => modes++);
   const events = [...passing, ...own];
 
   const defaults = defaultsOf(system);

@@ -2,7 +2,7 @@
 import { gradients } from "../expr/derivative.js";
 import type { Expr, Graph } from "../expr/graph.js";
 import { type Elimination, planElimination } from "./elimination.js";
-import { tame } from "./hoist.js";
+import { finiteSlopes } from "./hoist.js";
 import { magnitudes } from "./rounding.js";
 import type { Start } from "./structure/index.js";
 
@@ -29,7 +29,7 @@ export function planStart(g: Graph, start: Start, hoist: (roots: readonly Expr[]
       frame?.matrix ??
       gradients(g, residuals, ({ role, index }) => (role === "unknown" ? columns.get(index) : undefined));
     const rows = jacobian.map((row) => {
-      const slopes = tame(g, [...row.values()]);
+      const slopes = finiteSlopes(g, [...row.values()]);
       return new Map([...row.keys()].map((j, k) => [j, slopes[k]]));
     });
     const lift = frame?.columns.map((j) => g.symbol("derivative", j));

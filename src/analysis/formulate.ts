@@ -1,24 +1,24 @@
 // Everything symbolic that a kernel needs of a model, in the form that its method takes.
 import { gradients } from "../expr/derivative.js";
-import { type Expr, isNumber, type SymbolExpr } from "../expr/graph.js";
+import { type Expr, isNumber, nodesOf, type SymbolExpr } from "../expr/graph.js";
 import { isRole, reads, tainted } from "../expr/search.js";
 import { splitStiff } from "../model/split.js";
 import type { Analysis } from "./analyse.js";
 import { planStart, type StartPlan } from "./consistent-start.js";
-import { type PastPlan, planPast, withShortLags } from "./delays/plan.js";
+import { type HistoryPlan, planHistory, withShortLags } from "./delays/plan.js";
 import { type Elimination, planElimination } from "./elimination.js";
-import { type Agenda, agendaOf } from "./events/schedule.js";
+import { type EventSchedule, planEvents } from "./events/schedule.js";
 import { slides } from "./events/sliding.js";
 import { MOTION } from "./events/switches.js";
 import { type GrowthPlan, planGrowth } from "./growth/plan.js";
-import { Hoister, tame } from "./hoist.js";
+import { finiteSlopes, Hoister } from "./hoist.js";
 import { planRange, type RangePlan } from "./range/plan.js";
 import { planResolution, type ResolutionPlan } from "./resolution/plan.js";
 import { KINKS } from "./resolution/select.js";
 import { magnitudes } from "./rounding.js";
-import { constraintNoise, responses } from "./roundoff.js";
+import { constraintRoundoff, responses } from "./roundoff.js";
 import { planSigns, signedUnknowns, type SignPlan, withRootsGuarded } from "./signs/plan.js";
-import { restFormulas } from "./steady-state.js";
+import { steadyStateFormulas } from "./steady-state.js";
 import { augment } from "./tangents/augment.js";
 import type { Seeding, Tangents } from "./tangents/types.js";
 
@@ -62,30 +62,36 @@ export interface Problem extends Pick<
   /** M times the `derivative` symbols. Empty for the identity. */
   readonly mass: readonly Expr[];
   /** Where it can matter, the rounding error of each unknown in epsilons, for a step of some `length`. */
-  readonly noise: readonly Expr[];
+  readonly roundoff: readonly Expr[];
   /** The entries of `shift M - J`, numbered as in the plan. J is that of the implicit part less `M y'`. */
   readonly matrix: readonly Expr[];
   readonly plan?: Elimination;
   /** For a method that solves several stages at once, the entries of M alone. */
-  readonly inertia?: readonly Expr[];
+  readonly massEntries?: readonly Expr[];
   /** The derivative of the implicit part by time. Empty if that is zero. */
-  readonly drift: readonly Expr[];
+  readonly dfdt: readonly Expr[];
   readonly columns: readonly Expr[];
   /** The formulas whose greatest values the columns read. */
   readonly peaks: readonly Expr[];
   /** With tangents: how fast each of those changes, if the unknowns change by the `derivative` symbols in a unit of time. */
   readonly peakSlopes?: readonly Expr[];
-  readonly past?: PastPlan;
+  readonly history?: HistoryPlan;
   readonly resolution?: ResolutionPlan;
   readonly signs?: SignPlan;
   readonly growth?: GrowthPlan;
   readonly range?: RangePlan;
   readonly start?: StartPlan;
   /** Absent for a model that runs from its start to its end with no restart. */
-  readonly agenda?: Agenda;
+  readonly schedule?: EventSchedule;
   /** For a steady state: see `restFormulas`. */
-  readonly rest?: readonly Expr[];
+  readonly steadyState?: readonly Expr[];
   readonly ownEnd: boolean;
+  /** Whether an interpolated state must be put back on the constraints. */
+  readonly projects: boolean;
+  /** Whether a rate can set in from zero at a kink. */
+  readonly hasOnsets: boolean;
+  /** Whether conditions or extremes read unknowns that may be stiff or algebraic, between the steps. */
+  readonly probesDenseOutput: boolean;
   /** Whether the equations read the time, other than through switches and tables. */
   readonly readsTime: boolean;
 }
@@ -148,13 +154,16 @@ export function prepare(analysis: Analysis, { form, reported, steady, ownEnd, se
     treatment === "explicit"
       ? undefined
       : planElimination(jacobian.map((row, i) => [...row.keys(), ...equations[i].terms.keys()]));
-  const slopes = tame(g, plan?.rows.map((i, entry) => jacobian[i].get(plan.columns[entry]) ?? g.number(0)) ?? []);
+  const slopes = finiteSlopes(
+    g,
+    plan?.rows.map((i, entry) => jacobian[i].get(plan.columns[entry]) ?? g.number(0)) ?? [],
+  );
   const matrix = slopes.map((slope, entry) => {
     const coefficient = massAt(plan!.rows[entry], plan!.columns[entry]);
     return g.sub(coefficient ? g.mul(g.symbol("shift"), coefficient) : 0, slope);
   });
 
-  const rest = steady ? hoist(restFormulas(g, rates, masses)) : undefined;
+  const steadyState = steady ? hoist(steadyStateFormulas(g, rates, masses)) : undefined;
   const peaks = reads(reported, "peak") ? analysis.peaks : [];
   const readsTime = reads([...rates, ...mass, ...peaks, ...analysis.histories.values()], "time");
   const response = responses(g, masses, jacobian);
@@ -164,8 +173,9 @@ export function prepare(analysis: Analysis, { form, reported, steady, ownEnd, se
     forced.size > 0
       ? magnitudes(g, rates).map((size, i) => (forced.has(rates[i]) ? response(i, size) : g.number(0)))
       : [];
-  const constraints = keepsMass ? constraintNoise(g, equations, jacobian, index > 1) : [];
-  const noise = (keepsMass ? constraints : forcing).map((_, i) => g.add(constraints[i] ?? 0, forcing[i] ?? 0));
+  const constraints = keepsMass ? constraintRoundoff(g, equations, jacobian, index > 1) : [];
+  const roundoff = (keepsMass ? constraints : forcing).map((_, i) => g.add(constraints[i] ?? 0, forcing[i] ?? 0));
+  const hasKinks = nodesOf([...rates, ...peaks]).some(({ op }) => KINKS.has(op));
   const resolved = analysis.resolve(reported);
   const columns = hoist(resolved);
   const conditions = switches.all.filter(({ motion }) => motion === MOTION.state).map(({ value }) => value);
@@ -174,23 +184,36 @@ export function prepare(analysis: Analysis, { form, reported, steady, ownEnd, se
     conditions,
   };
   const reportable = [...resolved.filter((x) => !reads([x], "peak", "past")), ...analysis.starts];
-  const past = planPast(analysis, hoist);
+  const history = planHistory(analysis, hoist);
   const eventful =
     steady ||
     index > 1 ||
-    past !== undefined ||
+    history !== undefined ||
     analysis.charges.size > 0 ||
     switches.all.length + analysis.tables.length + analysis.events.length > 0;
   const { defaults, starts, indices, nonnegative, frozen } = analysis;
   const plain: Problem = {
-    ...{ defaults, starts, index, indices, nonnegative, frozen, fixed, plan, rest, ownEnd, modes, size: names.length },
+    ...{
+      defaults,
+      starts,
+      index,
+      indices,
+      nonnegative,
+      frozen,
+      fixed,
+      plan,
+      steadyState,
+      ownEnd,
+      modes,
+      size: names.length,
+    },
     explicit: hoist(explicit),
     implicit: hoist(implicit),
     mass: keepsMass ? hoist(mass) : [],
-    noise: hoist(noise),
+    roundoff: hoist(roundoff),
     matrix: hoist(matrix),
-    drift: form.dfdt && reads(linearised, "time", "since") ? hoist(tame(g, timeSlopes(linearised))) : [],
-    ...{ columns, past },
+    dfdt: form.dfdt && reads(linearised, "time", "since") ? hoist(finiteSlopes(g, timeSlopes(linearised))) : [],
+    ...{ columns, history },
     peaks: hoist(peaks),
     resolution: seeding ? undefined : planResolution(g, { rates, masses, ...observed }, hoist),
     signs: planSigns(g, signed, { rates, masses }, hoist),
@@ -200,8 +223,12 @@ export function prepare(analysis: Analysis, { form, reported, steady, ownEnd, se
       : planRange(g, { rates, masses, values: [...observed.values, ...conditions, ...reportable], response }, hoist),
     dissipation: analysis.dissipation,
     start: keepsMass ? planStart(g, analysis.start!, hoist) : undefined,
-    agenda: eventful ? agendaOf(analysis, sliding.slides, hoist) : undefined,
+    schedule: eventful ? planEvents(analysis, sliding.slides, hoist) : undefined,
     readsTime,
+    // The tangents of a constraint that reads a delayed value are poor between the steps, too.
+    projects: index > 1 || Boolean(seeding && history?.projects),
+    hasOnsets: roundoff.length > 0 && (readsTime || hasKinks),
+    probesDenseOutput: plan !== undefined && (peaks.length > 0 || reads(conditions, "unknown")),
   };
   const problem = !seeding
     ? plain
@@ -212,7 +239,7 @@ export function prepare(analysis: Analysis, { form, reported, steady, ownEnd, se
       );
   if (!form.massEntries) return problem;
   const byShift = gradients(g, problem.matrix, ({ role }) => (role === "shift" ? 0 : undefined));
-  return { ...problem, inertia: byShift.map((row) => row.get(0) ?? g.number(0)) };
+  return { ...problem, massEntries: byShift.map((row) => row.get(0) ?? g.number(0)) };
 }
 
 /** The equations with a stiff() term, and those whose mass may be small or zero. With no mark at all, every one. */

@@ -7,7 +7,7 @@ import { postorder } from "../support/postorder.js";
 const changes = (node: Expr): boolean => node.op === "symbol" && node.role !== "input";
 
 /** Replaces an infinite slope, as that of `sqrt(x)` at 0, by zero. It would freeze the unknown with no error seen. */
-export function tame(g: Graph, slopes: readonly Expr[]): Expr[] {
+export function finiteSlopes(g: Graph, slopes: readonly Expr[]): Expr[] {
   const moving = tainted(slopes, changes);
   const risky = tainted(slopes, (node) =>
     node.op === "div" ? moving.has(node.args[1]) : ["pow", "log", "exp", "cosh"].includes(node.op) && moving.has(node),

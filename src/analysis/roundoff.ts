@@ -12,10 +12,10 @@ export type Response = (unknown: number, change: Expr) => Expr;
 
 /** About how far an unknown moves, in a step of some `length`, for a change in the right side of its equation. */
 export function responses(g: Graph, masses: readonly Expr[], jacobian: readonly Gradient[]): Response {
-  const length = g.symbol("length");
+  const h = g.symbol("h");
   return (i, change) => {
-    const decay = g.mul(length, g.apply("abs", jacobian[i]?.get(i) ?? 0));
-    return finiteOrZero(g, g.div(g.mul(length, change), g.add(g.apply("abs", masses[i]), decay)));
+    const decay = g.mul(h, g.apply("abs", jacobian[i]?.get(i) ?? 0));
+    return finiteOrZero(g, g.div(g.mul(h, change), g.add(g.apply("abs", masses[i]), decay)));
   };
 }
 
@@ -23,7 +23,7 @@ export function responses(g: Graph, masses: readonly Expr[], jacobian: readonly 
  * The rounding error of each unknown, in epsilons. It is zero for those that only integration sets. Above index 1, the
  * constraints `bind` unknowns that have a derivative too, whose values are the symbols from `first` on.
  */
-export function constraintNoise(
+export function constraintRoundoff(
   g: Graph,
   equations: readonly Equation[],
   jacobian: readonly Gradient[],
@@ -49,18 +49,18 @@ export function constraintNoise(
       if (differential && !binds) continue;
       // Where the constraint hardly reads such an unknown, it does not move it either.
       const bound = g.mul(AMPLIFIED, g.apply("min", finiteOrZero(g, through(i, slope)), largest));
-      const noise = differential ? bound : through(i, slope);
+      const roundoff = differential ? bound : through(i, slope);
       const other = best.get(j);
       best.set(
         j,
         other
           ? g.apply(
               "select",
-              g.apply("or", g.apply("lt", other, noise), g.apply("not", g.apply("finite", noise))),
+              g.apply("or", g.apply("lt", other, roundoff), g.apply("not", g.apply("finite", roundoff))),
               other,
-              noise,
+              roundoff,
             )
-          : noise,
+          : roundoff,
       );
     }
   });

@@ -15,7 +15,7 @@ export function timeBounds(g: Graph): (symbol: SymbolExpr) => [Expr, Expr] | und
  * What tells a steady state: how fast each unknown moves, the rounding errors of that in epsilons, and by what share of
  * its size each right side may yet change with the time alone. `masses` is the diagonal of the mass matrix.
  */
-export function restFormulas(g: Graph, rates: readonly Expr[], masses: readonly Expr[]): Expr[] {
+export function steadyStateFormulas(g: Graph, rates: readonly Expr[], masses: readonly Expr[]): Expr[] {
   const speeds = rates.map((rate, i) => {
     const mass = masses[i % masses.length];
     return g.apply("select", mass, g.div(rate, mass), 0);

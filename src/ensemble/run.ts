@@ -10,7 +10,7 @@ import { costOf } from "../plan/seeding.js";
 import { methodUnlike } from "../plan/suitability.js";
 import { warningsOf } from "../plan/warnings.js";
 import { assemble, type Assembly } from "../scheduler/assemble.js";
-import { type Choice, choose, GPU_NAMES, onCpu, type Wish } from "../scheduler/choose.js";
+import { type Choice, choose, GPU_NAMES, onCpu, type Requirements } from "../scheduler/choose.js";
 import type { Compiler } from "../scheduler/compiler.js";
 import { cached } from "../support/arrays.js";
 import { LanewiseError } from "../support/errors.js";
@@ -59,8 +59,8 @@ export async function runLocally(plan: Plan, resources: Resources): Promise<Run>
   const began = performance.now();
   const { members, stepping, backend } = request;
   const ended = new AbortController();
-  const verdicts = new Map<string, ReturnType<Wish["judge"]>>();
-  const wish: Wish = {
+  const verdicts = new Map<string, ReturnType<Requirements["judge"]>>();
+  const wish: Requirements = {
     backend,
     device,
     precision: request.precision,

@@ -30,7 +30,7 @@ export type Role =
   | "pastSlope"
   | "pastRate"
   /** The length of a step. */
-  | "length"
+  | "h"
   /** An unknown at the start of the step that is under way. */
   | "stepStart"
   /** What samples along a step show of a formula, and the tolerances that this is judged by. */

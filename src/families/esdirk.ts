@@ -1,5 +1,5 @@
 import type { Family } from "../kernel/family.js";
-import { rungeKutta } from "../kernel/steppers/runge-kutta.js";
+import { rungeKutta } from "../kernel/steppers/runge-kutta/step.js";
 import { ESDIRK } from "../methods/esdirk.js";
 import { KVAERNO } from "../methods/kvaerno.js";
 import { SKVORTSOV } from "../methods/skvortsov.js";

@@ -1,5 +1,5 @@
 import type { Family } from "../kernel/family.js";
-import { rungeKutta } from "../kernel/steppers/runge-kutta.js";
+import { rungeKutta } from "../kernel/steppers/runge-kutta/step.js";
 import { EXPLICIT } from "../methods/explicit.js";
 import type { RungeKutta } from "../methods/types.js";
 

@@ -1,5 +1,5 @@
 import type { Family } from "../kernel/family.js";
-import { rungeKutta } from "../kernel/steppers/runge-kutta.js";
+import { rungeKutta } from "../kernel/steppers/runge-kutta/step.js";
 import { IMEX_ARS } from "../methods/imex-ars.js";
 import { IMEX_CK } from "../methods/imex-ck.js";
 import { IMEX_SSP } from "../methods/imex-ssp.js";

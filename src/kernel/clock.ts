@@ -13,6 +13,8 @@ export interface Moment {
 
 /** A lane's time. It always runs forward; the model's time is this one times the direction. */
 export class Clock {
+  /** The start of the step that is under way, while a stepper has moved the clock inside it. */
+  stepStart?: Pair;
   private readonly cell: PairCell;
   private readonly origin?: PairCell;
 
@@ -31,22 +33,22 @@ export class Clock {
   }
 
   /** Times that differ by less than this share count as one: they are one decimal number, computed in two ways. */
-  get blurShare(): number {
+  get relativeTimeTolerance(): number {
     return 4 * Math.max(Number.EPSILON, 2 * this.direction.builder.format.epsilon ** 2);
   }
 
   /** Near zero a time is the difference of larger ones, and has their rounding errors. */
-  blurAt([time]: Pair): Real {
-    return time.abs().max(this.start.abs()).mul(this.blurShare);
+  timeToleranceAt([time]: Pair): Real {
+    return time.abs().max(this.start.abs()).mul(this.relativeTimeTolerance);
   }
 
-  get blur(): Real {
-    return this.blurAt(this.now);
+  get timeTolerance(): Real {
+    return this.timeToleranceAt(this.now);
   }
 
   get justBefore(): Pair {
     const { least, epsilon } = this.direction.builder.format;
-    return this.after(this.blur.max(least / epsilon).neg());
+    return this.after(this.timeTolerance.max(least / epsilon).neg());
   }
 
   get sinceRestart(): Real {

@@ -6,7 +6,7 @@ import type { Space, Store, Vec } from "./algebra/space.js";
 import type { Moment } from "./clock.js";
 import type { Dynamics } from "./dynamics.js";
 
-const MOST_ITERATIONS = 200;
+const MAX_ITERATIONS = 200;
 /** A residual within this many of its rounding errors is zero. */
 const ROUNDING = 2;
 /** From this iteration on, a correction below the rounding of the largest unknown also ends it. */
@@ -65,8 +65,8 @@ function solver(
         const values = residuals(t, slots, { before });
         // A residual that is only rounding would spread its noise to the others.
         const residual = equations.keep((i) => {
-          const noise = values(i.add(equations.n)).mul(ROUNDING * epsilon);
-          return values(i).isFinite().and(values(i).abs().le(noise)).select(0, values(i).neg());
+          const roundoff = values(i.add(equations.n)).mul(ROUNDING * epsilon);
+          return values(i).isFinite().and(values(i).abs().le(roundoff)).select(0, values(i).neg());
         });
         const correction = (): Vec => {
           const solution = factors.solve(residual);
@@ -81,16 +81,16 @@ function solver(
           const next = sizeOf(correction());
           better.set(next.isFinite().and(next.lt(previous.get()).or(next.lt(Math.sqrt(epsilon)))));
         });
-        const sound = b.variable(better.get().or(previous.get().gt(0)));
+        const regular = b.variable(better.get().or(previous.get().gt(0)));
         damping.set(better.get().select(1, damping.get().mul(0.25)));
         b.if(better.get().and(found.get().not()), () => {
-          sound.set(factors.factorise(entries(t, slots, { before }), b.real(0)));
+          regular.set(factors.factorise(entries(t, slots, { before }), b.real(0)));
           unknowns.assign([base, x], [step, correction()]);
           const [largest, change] = [plain.largest(base), plain.largest(step)];
           floor.set(largest.max(change).mul(epsilon).max(least));
           previous.set(sizeOf(step));
           found.set(
-            sound
+            regular
               .get()
               .and(iteration.get().ge(PATIENCE))
               .and(change.le(largest.mul(epsilon))),
@@ -98,13 +98,13 @@ function solver(
         });
 
         iteration.set(iteration.get().add(1));
-        going.set(found.get().not().and(sound.get()).and(iteration.get().lt(MOST_ITERATIONS)));
+        going.set(found.get().not().and(regular.get()).and(iteration.get().lt(MAX_ITERATIONS)));
         b.if(going.get(), () =>
           unknowns.each(0, unknowns.n, (j) => slots.put(slot(j), base(j).add(step(j).mul(damping.get())))),
         );
         if (!moves) return;
         // The Jacobian is singular at the guess, as that of q*abs(q) at 0, or the equations are undefined there.
-        const stuck = all(found.get().not(), sound.get().not(), moved.get().lt(MOVES.length));
+        const stuck = all(found.get().not(), regular.get().not(), moved.get().lt(MOVES.length));
         b.if(stuck, () => {
           const share = b.realTable(MOVES)(moved.get());
           // Unknowns move by different shares, since equal ones may be just as singular.

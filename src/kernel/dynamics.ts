@@ -1,17 +1,17 @@
 // The model of one member, as the solver calls it.
 import type { Elimination } from "../analysis/elimination.js";
 import type { Problem } from "../analysis/formulate.js";
-import type { Expr } from "../expr/graph.js";
-import { reads } from "../expr/search.js";
+import { type Expr, nodesOf } from "../expr/graph.js";
 import type { Rows } from "../program/builder.js";
 import type { Bool, Real } from "../program/values.js";
 import { blockLu } from "./algebra/block-lu.js";
 import { type Bindings, formulas } from "./algebra/formulas.js";
 import type { Pair } from "./algebra/pair.js";
 import { pivotingLu } from "./algebra/pivoting-lu.js";
-import type { Space, Store, Vec } from "./algebra/space.js";
+import { type Space, type Store, times, type Vec } from "./algebra/space.js";
 import { type Factors, sparseLu, type Watch } from "./algebra/sparse-lu.js";
 import type { Moment } from "./clock.js";
+import type { Hooks, Work } from "./hooks.js";
 import { SHARED_INT, SHARED_REAL } from "./layout.js";
 import type { Memory } from "./memory.js";
 
@@ -24,22 +24,26 @@ export interface IterationMatrix {
   solve(right: Vec): Vec;
   /** The same without the tangents. */
   solvePlain(right: Vec): Vec;
+  /** `W^-1 shift M v`, which leaves the mild modes of a vector and removes the stiff ones. The mass is taken at `t`. */
+  filter(t: Moment, vector: Vec): Vec;
   /** Whether the step is so long that the method would damp a mode that in truth grows. */
-  outruns(motion: Vec): Bool;
+  dampsGrowth(motion: Vec): Bool;
 }
+
+/** The dense LU that pivots, or else how the sparse one tests its pivots. */
+export type Factorisation = "pivoting" | Watch;
 
 export class Dynamics {
   readonly explicit?: Field;
   readonly implicit?: Field;
   /** The derivative of the implicit part by time, unless that is zero. */
-  readonly drift?: Field;
+  readonly dfdt?: Field;
+  /** The entries of the iteration matrix. */
+  readonly entries: Field;
   readonly modes: Store;
-  /** Gives the delayed values. The lane sets it. */
-  readPast?: (t: Moment, y: Vec) => Bindings;
   private readonly inputs: Rows<Real>;
   private readonly fixed: Vec;
   private readonly massField?: Field;
-  private readonly entries: Field;
   private readonly factors?: () => Factors;
 
   /** Reads the lane's inputs, and computes what depends on them alone. */
@@ -48,8 +52,8 @@ export class Dynamics {
     memory: Memory,
     private readonly y: Vec,
     private readonly problem: Problem,
-    /** The dense LU that pivots, or else how closely the planned one watches its pivots. */
-    private readonly factorisation: "pivoting" | Watch,
+    private readonly factorisation: Factorisation,
+    private readonly hooks: readonly Hooks[],
   ) {
     const { b } = space;
     // A loop in either shape, since each access to a buffer costs a driver much compile time.
@@ -62,11 +66,11 @@ export class Dynamics {
     this.modes = memory.vector(problem.modes);
 
     const optional = (roots: readonly Expr[]): Field | undefined => (roots.length > 0 ? this.field(roots) : undefined);
-    this.explicit = optional(problem.explicit);
-    this.implicit = optional(problem.implicit);
-    this.drift = optional(problem.drift);
+    this.explicit = problem.explicit.length > 0 ? this.counted("rates", problem.explicit) : undefined;
+    this.implicit = problem.implicit.length > 0 ? this.counted("rates", problem.implicit) : undefined;
+    this.dfdt = optional(problem.dfdt);
     this.massField = optional(problem.mass);
-    this.entries = this.field(problem.matrix);
+    this.entries = this.counted("jacobians", problem.matrix);
     this.factors = problem.plan && this.lu(space, problem.plan);
   }
 
@@ -81,10 +85,16 @@ export class Dynamics {
 
   field(roots: readonly Expr[]): Field {
     const evaluate = formulas(this.space, roots);
-    const delayed = reads(roots, "past", "pastSlope", "pastRate");
+    const roles = new Set(nodesOf(roots).flatMap((node) => (node.op === "symbol" ? [node.role] : [])));
+    const ofFeatures = (t: Moment, y: Vec): Bindings =>
+      this.hooks.reduce<Bindings>(
+        (bindings, { symbols }) =>
+          symbols?.roles.some((role) => roles.has(role)) ? { ...bindings, ...symbols.values(t, y) } : bindings,
+        {},
+      );
     return (t, y, more) =>
       evaluate({
-        ...(delayed && this.readPast!(t, y)),
+        ...ofFeatures(t, y),
         fixed: this.fixed,
         mode: this.modes,
         time: () => t.time,
@@ -96,6 +106,15 @@ export class Dynamics {
       });
   }
 
+  private counted(work: Work, roots: readonly Expr[]): Field {
+    const field = this.field(roots);
+    return (t, y, more) => (this.count(work), field(t, y, more));
+  }
+
+  private count(work: Work): void {
+    for (const hooks of this.hooks) hooks.countWork?.(work);
+  }
+
   /** The mass matrix times a vector. */
   mass(t: Moment, y: Vec, vector: Vec): Vec {
     return this.massField?.(t, y, { derivative: vector }) ?? vector;
@@ -105,7 +124,14 @@ export class Dynamics {
   lu(space: Space, plan: Elimination): () => Factors {
     const plain = space.sized(plan.lower.length - 1);
     const lu = this.factorisation === "pivoting" ? pivotingLu(plain, plan) : sparseLu(plain, plan, this.factorisation);
-    return plan.tangents ? blockLu(space, plain, plan, lu) : lu;
+    const newFactors = plan.tangents ? blockLu(space, plain, plan, lu) : lu;
+    return () => {
+      const factors = newFactors();
+      return {
+        ...factors,
+        factorise: (entries, shift) => (this.count("factorisations"), factors.factorise(entries, shift)),
+      };
+    };
   }
 
   /** A shift that is a function is read at each use. */
@@ -115,9 +141,10 @@ export class Dynamics {
     return {
       update: (t, y, derivative) => factors.factorise(this.entries(t, y, { derivative, shift }), shift()),
       solve: (right) => factors.solve(right),
+      filter: (t, vector) => factors.solve(this.mass(t, this.y, times(vector, shift()))),
       solvePlain: (right) => (factors.plain ?? factors).solve(right),
       // With a mass matrix, the sign for a short step is not known.
-      outruns: (motion) => (this.massField ? this.space.b.bool(false) : factors.flipped(shift(), motion)),
+      dampsGrowth: (motion) => (this.massField ? this.space.b.bool(false) : factors.flipped(shift(), motion)),
     };
   }
 }

@@ -2,7 +2,7 @@
 import type { Analysis } from "../analysis/analyse.js";
 import type { Formulation } from "../analysis/formulate.js";
 import type { Method } from "../methods/types.js";
-import type { Lane } from "./lane.js";
+import type { Integrator } from "./integrator.js";
 import type { Stepper } from "./steppers/stepper.js";
 
 export interface Family<M extends Method = Method> {
@@ -35,7 +35,7 @@ export interface Family<M extends Method = Method> {
   size(method: M): { readonly stages: number; readonly coupled?: number };
   /** The form in which it takes a model's equations. */
   formulation(model: Pick<Analysis, "mass" | "diagonal">, method: M): Formulation;
-  stepper(lane: Lane, method: M, fixedStep: boolean): Stepper;
+  stepper(integrator: Integrator, method: M, fixedStep: boolean): Stepper;
 }
 
 /** A method with its family. */

@@ -4,23 +4,23 @@ import type { Problem } from "../analysis/formulate.js";
 import { Builder } from "../program/builder.js";
 import type { Precision, Program } from "../program/ir.js";
 import type { Int } from "../program/values.js";
-import { MOST_PIVOTED_UNKNOWNS } from "./algebra/pivoting-lu.js";
+import { MAX_PIVOTED_UNKNOWNS } from "./algebra/pivoting-lu.js";
 import { Space } from "./algebra/space.js";
-import { FIRST_CAPACITY } from "./delays/past.js";
-import { course } from "./events/course.js";
 import { doubles, errorPower, type Scheme } from "./family.js";
-import { Lane } from "./lane.js";
+import { featuresOf } from "./features.js";
+import type { Hooks } from "./hooks.js";
+import { Integrator } from "./integrator.js";
 import { LANE_INT, SHARED_INT, SHARED_REAL } from "./layout.js";
-import { resolutionCheck } from "./resolution/check.js";
+import { Saves } from "./output/saves.js";
 import { CODE } from "./status.js";
 import { dissipating } from "./steppers/dissipation.js";
-import { doubling, DOUBLING_CAUTION } from "./steppers/doubling.js";
+import { doubling, DOUBLING_ERROR_WEIGHT } from "./steppers/doubling.js";
+import type { Stepper } from "./steppers/stepper.js";
 import { adaptive } from "./stepping/adaptive.js";
 import type { Control } from "./stepping/controlled.js";
 import type { Driver, Stepping } from "./stepping/driver.js";
 import { fixed } from "./stepping/fixed.js";
 import { scheduled } from "./stepping/scheduled.js";
-import type { Tracer } from "./tracer.js";
 
 export interface KernelSpec extends Scheme {
   readonly problem: Problem;
@@ -31,7 +31,7 @@ export interface KernelSpec extends Scheme {
   /** With delays, the steps that a lane remembers. */
   readonly capacity?: number;
   /** Records each step, for a trace. */
-  readonly tracer?: (lane: Lane) => Tracer;
+  readonly tracer?: (integrator: Integrator) => Hooks;
   /** The most operations in a step for which code is unrolled. */
   readonly unrollLimit: number;
 }
@@ -54,7 +54,7 @@ export function stepCost({
   const solving = problem.matrix.length - entries + (factors * n) / problem.size;
   const factorising = pivoting ? 4 * problem.size ** 3 : 2 * (problem.plan?.updates.length ?? 0);
   const stage = operationCount(problem.explicit, problem.implicit, problem.mass) + 2 * solving + 2 * stages * n;
-  const search = 10 * operationCount(problem.agenda?.margins ?? [], problem.agenda?.floors ?? []);
+  const search = 10 * operationCount(problem.schedule?.eventFunctions ?? [], problem.schedule?.lowerBounds ?? []);
   const { arguments: watched = [], operands = [], missed = [], ratios = [] } = problem.resolution ?? {};
   const resolution =
     operationCount(watched) +
@@ -62,8 +62,13 @@ export function stepCost({
     operationCount(missed, ratios) +
     30 * (watched.length + operands.length);
   const once =
-    problem.defaults.length + problem.fixed.length + problem.columns.length + (problem.agenda?.tableValues.length ?? 0);
-  const tangents = problem.tangents ? operationCount(problem.noise, problem.tangents.difference?.truncation ?? []) : 0;
+    problem.defaults.length +
+    problem.fixed.length +
+    problem.columns.length +
+    (problem.schedule?.tableValues.length ?? 0);
+  const tangents = problem.tangents
+    ? operationCount(problem.roundoff, problem.tangents.difference?.truncation ?? [])
+    : 0;
   const together =
     coupled * operationCount(problem.matrix) + 2 * coupled ** 2 * (solving + 4 * n) + coupled ** 3 * factorising;
   return (
@@ -73,7 +78,7 @@ export function stepCost({
     resolution +
     tangents +
     4 * once +
-    operationCount(problem.matrix, problem.drift) +
+    operationCount(problem.matrix, problem.dfdt) +
     factorising
   );
 }
@@ -81,105 +86,87 @@ export function stepCost({
 export function buildKernel(spec: KernelSpec): Program {
   const { problem, stepping, pivoting } = spec;
   const b = new Builder(spec.precision);
-  const n = problem.starts.length;
-  const inputs = problem.defaults.length;
+  const [n, inputs] = [problem.starts.length, problem.defaults.length];
   b.share(
     "sharedInt",
-    new Array<number>(SHARED_INT.sources + inputs + 2 * (problem.agenda?.tables.length ?? 0)).fill(0),
+    new Array<number>(SHARED_INT.sources + inputs + 2 * (problem.schedule?.tables.length ?? 0)).fill(0),
   );
   b.share("sharedReal", new Array<number>(SHARED_REAL.inputs + 2 * inputs + n).fill(0));
-
   const space = new Space(b, n, stepCost(spec) <= spec.unrollLimit);
   const entry = b.lane("laneInt").get(LANE_INT.status);
   b.if(entry.lt(CODE.ok), () => {
-    const watch = problem.mass.length > 0 ? "growth" : stepping === "fixed" ? "both" : "smallness";
-    advance(
-      new Lane(space, problem, pivoting ? "pivoting" : watch, spec.capacity ?? FIRST_CAPACITY, stepping !== "fixed"),
-      spec,
-      entry,
-    );
+    const pivotTest = problem.mass.length > 0 ? "growth" : stepping === "fixed" ? "both" : "smallness";
+    const integrator = new Integrator(space, problem, pivoting ? "pivoting" : pivotTest);
+    dispatch(integrator, assemble(integrator, spec), entry);
   });
   return b.finish();
 }
 
-function driverOf(
-  lane: Lane,
-  { method, family, stepping, pivoting }: KernelSpec,
-): [Driver & { judge?(): void }, Control["stepper"]] {
-  const { b, problem } = lane;
-  const own = (): Control["stepper"] => family.stepper(lane, method, stepping === "fixed");
-  const doubled = stepping !== "fixed" && doubles({ method, family });
-  const stepper = doubled ? doubling(lane, own) : own();
-  if (stepping === "fixed")
-    return [
-      fixed(lane, dissipating(lane, stepper, method), {
-        stable: family.stable ?? false,
-        cheap: !problem.plan && family.oneStep && stepCost({ problem, method, family, pivoting }) < CHEAP_STEP,
-      }),
-      stepper,
-    ];
-  const control: Control = {
-    stepper,
-    weight: lane.tolerance.rtol
-      .div((method.cautionFloor ?? 4) * b.format.epsilon)
-      .max(1)
-      .min(method.caution ?? (doubled ? DOUBLING_CAUTION : 1)),
-    controls: b.precision === "f32" ? 1 : (method.controls ?? 2),
-    interpolates: doubled || family.interpolates(method),
-    refresh: () => stepper.begin(family.needsDerivative ? lane.settle() : undefined),
-    resolution: problem.resolution && resolutionCheck(lane, problem.resolution),
-    handsOver: problem.mass.length > 0 && !pivoting && problem.size <= MOST_PIVOTED_UNKNOWNS,
-  };
-  return [stepping === "adaptive" ? adaptive(lane, control, errorPower(method)) : scheduled(lane, control), stepper];
+/** Makes the stepper, the driver and the features. */
+function assemble(integrator: Integrator, spec: KernelSpec): Driver {
+  const { method, family, stepping, capacity } = spec;
+  const controlled = stepping !== "fixed";
+  const doubled = controlled && doubles(spec);
+  const own = (): Stepper => family.stepper(integrator, method, !controlled);
+  const stepper = doubled ? doubling(integrator, own) : own();
+  const saves = new Saves(integrator);
+  const isCheap = !integrator.problem.plan && family.oneStep && stepCost(spec) < CHEAP_STEP;
+  const driver = controlled
+    ? (stepping === "adaptive" ? adaptive : scheduled)(integrator, controlOf(integrator, spec, stepper))
+    : fixed(integrator, dissipating(integrator, stepper, method), { saves, stable: family.stable ?? false, isCheap });
+  const interpolates = doubled || family.interpolates(method);
+  integrator.hooks.push(
+    ...featuresOf({ integrator, stepper, saves, controlled, interpolates, capacity, begin: driver.begin }),
+  );
+  if (spec.tracer) integrator.hooks.push(spec.tracer(integrator));
+  return driver;
 }
 
-function advance(lane: Lane, spec: KernelSpec, entry: Int): void {
-  const { b } = lane;
-  lane.tracer = spec.tracer?.(lane);
-  const [driver, stepper] = driverOf(lane, spec);
-  const { window } = driver;
-  const way = course(
-    lane,
+function controlOf(integrator: Integrator, spec: KernelSpec, stepper: Stepper): Control {
+  const { b, problem, tolerance } = integrator;
+  const { method, family, pivoting } = spec;
+  const weight = method.errorWeight ?? (doubles(spec) ? DOUBLING_ERROR_WEIGHT : 1);
+  return {
     stepper,
-    (slope) => driver.begun(slope),
-    lane.problem.index > 1 && spec.stepping !== "fixed",
-  );
-  const paused = lane.memory.snapshot();
-  const checkpoint = window && lane.memory.snapshot();
+    errorPower: errorPower(method),
+    errorWeight: tolerance.rtol
+      .div((method.errorWeightFloor ?? 4) * b.format.epsilon)
+      .max(1)
+      .min(weight),
+    controlledIndex: b.precision === "f32" ? 1 : (method.controlledIndex ?? 2),
+    endsOnBadPivot: problem.mass.length > 0 && !pivoting && problem.size <= MAX_PIVOTED_UNKNOWNS,
+    beginAgain: () => stepper.begin(family.needsDerivative ? integrator.makeConsistent() : undefined),
+  };
+}
 
-  b.if(entry.eq(CODE.fresh), () => {
-    lane.start();
-    way.start();
-  });
+/** One dispatch: the member starts or resumes, takes the steps of its budget, and pauses or ends. */
+function dispatch(integrator: Integrator, driver: Driver, entry: Int): void {
+  const { b, memory } = integrator;
+  const { window } = driver;
+  const paused = memory.snapshot();
+  const checkpoint = window && memory.snapshot();
+  b.if(entry.eq(CODE.fresh), () => integrator.start());
   b.if(entry.eq(CODE.running), () => paused.load());
-  if (checkpoint) {
+  if (checkpoint)
     b.if(
       entry.eq(CODE.rollback),
       () => checkpoint.load(),
       () => checkpoint.save(),
     );
-  }
   window?.open(entry.ne(CODE.fresh));
 
   const budget = b.variable(b.sharedIndex(SHARED_INT.budget).toInt());
   b.while(
     () => {
-      way.prepare();
-      lane.endIf(lane.spent(way.bonus()), lane.problem.rest ? "unsteady" : "maxsteps");
-      return lane.running.and(budget.get().gt(0)).and(window?.going() ?? b.bool(true));
+      integrator.call("betweenSteps");
+      const extra = integrator.call("extraSteps").reduce((total, steps) => total.add(steps), b.int(0));
+      integrator.endIf(integrator.outOfSteps(extra), integrator.problem.steadyState ? "unsteady" : "maxsteps");
+      return integrator.running.and(budget.get().gt(0)).and(window?.going() ?? b.bool(true));
     },
-    () => {
-      const before = lane.steps.get();
-      driver.step(way);
-      const taken = lane.steps.get().sub(before);
-      // A window must not end between the tries of one step.
-      const waits = window && lane.past ? lane.past.tries.get().gt(0) : b.bool(false);
-      budget.set(budget.get().sub(waits.select(b.int(0), taken.gt(1).select(taken, 1))));
-    },
+    () => budget.set(budget.get().sub(driver.step())),
   );
-
   window?.close();
-  driver.judge?.();
-  b.if(lane.running, () => paused.save());
-  lane.report();
+  driver.end?.();
+  b.if(integrator.running, () => paused.save());
+  integrator.report();
 }

@@ -3,17 +3,17 @@
 import { FORMATS, type Precision } from "../program/ir.js";
 
 /** Rows of `laneInt`. */
-export const LANE_INT = { status: 0, saved: 1, steps: 2, rejected: 3, trouble: 4, rows: 5 } as const;
+export const LANE_INT = { status: 0, saved: 1, steps: 2, rejected: 3, lastFailure: 4, rows: 5 } as const;
 
 /** Rows of `laneReal`. The varied inputs follow them. `step` and `error` are those of a scheduled window. */
 export const LANE_REAL = { timeHigh: 0, timeLow: 1, step: 2, error: 3, from: 4, to: 6, rows: 8 } as const;
 
 /**
- * The start of `sharedInt`. `budget` is the most steps in one dispatch, `stopBonus` what each known stop adds to the
+ * The start of `sharedInt`. `budget` is the most steps in one dispatch, `stepsPerStop` what each known stop adds to the
  * step limit, and `saves` the position of the saved times in `sharedReal`. `sources` has one entry for each input: its
  * row of `laneReal`, or 0 if all lanes share it. Then come the position and the length of each table.
  */
-export const SHARED_INT = { budget: 0, maxSteps: 1, stopBonus: 2, saveCount: 3, saves: 4, sources: 5 } as const;
+export const SHARED_INT = { budget: 0, maxSteps: 1, stepsPerStop: 2, saveCount: 3, saves: 4, sources: 5 } as const;
 
 /**
  * The start of `sharedReal`. `inputs` has the value of each input, then what each lost in rounding, then the absolute
@@ -42,7 +42,7 @@ export interface Settings {
   /** Multiplies the share of an unknown's peak that is its default absolute tolerance. */
   readonly atolFactor: number;
   readonly maxSteps: number;
-  readonly stopBonus: number;
+  readonly stepsPerStop: number;
   readonly saves: Float64Array;
   readonly inputs: readonly number[];
   /** The inputs that differ between members, by position in `inputs`. A column that is no input has -1. */
@@ -89,7 +89,7 @@ export function encode(program: Shared, settings: Settings): { sharedReal: Float
   });
 
   sharedInt[SHARED_INT.maxSteps] = settings.maxSteps;
-  sharedInt[SHARED_INT.stopBonus] = settings.stopBonus;
+  sharedInt[SHARED_INT.stepsPerStop] = settings.stepsPerStop;
   sharedInt[SHARED_INT.saveCount] = saves.length;
   sharedInt[SHARED_INT.saves] = program.sharedReal.length;
   varied.forEach((input, k) => input >= 0 && (sharedInt[SHARED_INT.sources + input] = LANE_REAL.rows + k));

@@ -2,6 +2,7 @@ import type { Problem } from "../analysis/formulate.js";
 import type { Bool, Index, Real } from "../program/values.js";
 import { range } from "../support/arrays.js";
 import { type Space, type Store, times, type Vec } from "./algebra/space.js";
+import type { Hooks } from "./hooks.js";
 import { SHARED_REAL } from "./layout.js";
 import type { Memory } from "./memory.js";
 
@@ -21,18 +22,17 @@ export class Tolerance {
   /** Negative where the run gives it, which saves a flag for each unknown. */
   private readonly atol: Store;
   /** What rounding leaves of each unknown, and how to find it for the lane's next step. */
-  private readonly noise?: { readonly store: Store; readonly now: (length?: Real, end?: Vec) => Vec };
+  private readonly roundoff?: { readonly store: Store; readonly now: (h?: Real, end?: Vec) => Vec };
   private readonly sensRtol: Real;
   private readonly isTangent: (i: Index) => Bool;
   private readonly negligible: number;
-  /** Lowers the default absolute tolerance of some unknowns. */
-  factor?: (i: Index) => Real | undefined;
 
   constructor(
     private readonly space: Space,
     memory: Memory,
     private readonly problem: Problem,
-    rounding: (length: Real, end?: Vec) => Vec,
+    private readonly hooks: readonly Hooks[],
+    rounding: (h: Real, end?: Vec) => Vec,
   ) {
     const { b } = space;
     this.rtol = b.sharedReal(SHARED_REAL.rtol);
@@ -40,10 +40,10 @@ export class Tolerance {
     const tangent = b.realTable(range(space.n).map((i) => Number(i >= problem.size)));
     this.isTangent = (i) => tangent(i).eq(1);
     this.atol = memory.vector();
-    if (problem.noise.length > 0) {
-      this.noise = {
+    if (problem.roundoff.length > 0) {
+      this.roundoff = {
         store: memory.vector(),
-        now: (length = b.real(0), end) => times(rounding(length, end), ALGEBRAIC_NOISE * b.format.epsilon),
+        now: (h = b.real(0), end) => times(rounding(h, end), ALGEBRAIC_NOISE * b.format.epsilon),
       };
     }
     // Above index 1, rounding errors grow as the step shrinks, so tiny values cannot be resolved.
@@ -64,10 +64,10 @@ export class Tolerance {
    * Returns whether there was none in sight. `scales` are those of the tangents.
    */
   start(state: Vec, slope: Vec, span: Real, scales: Vec): Bool {
-    const { problem, noise, atol } = this;
+    const { problem, roundoff, atol } = this;
     const space = this.space.sized(problem.size);
-    noise?.store.set(noise.now());
-    const y: Vec = noise ? (i) => state(i).abs().le(noise.store(i)).select(0, state(i)) : state;
+    roundoff?.store.set(roundoff.now());
+    const y: Vec = roundoff ? (i) => state(i).abs().le(roundoff.store(i)).select(0, state(i)) : state;
     const { b } = space;
     const { least, epsilon } = b.format;
     const smallest = (sizes: Vec): Real =>
@@ -129,22 +129,21 @@ export class Tolerance {
     return space.fold(space.b.bool(false), (any, i) => any.or(lost(i)), this.problem.size);
   }
 
-  /** Called before each step. */
-  expect(length: Real, y: Vec): void {
-    this.noise?.store.set(this.noise.now(length));
+  beforeStep(h: Real, y: Vec): void {
+    this.roundoff?.store.set(this.roundoff.now(h));
     const { tangents } = this.problem;
     // Differences are noisy without any cancellation.
     if (!tangents || tangents.method === "difference") return;
-    this.space.each(1, 1 + tangents.count, (k) => this.spreadNoise(k.mul(this.problem.size), y));
+    this.space.each(1, 1 + tangents.count, (k) => this.spreadRoundoff(k.mul(this.problem.size), y));
   }
 
   /**
    * A tangent whose terms cancel is only rounding, and so are those that it drives, though their own terms look sound.
    * So each tangent of the direction that begins at `first` is allowed as much, relative to the size of its unknown.
    */
-  private spreadNoise(first: Index, y: Vec): void {
+  private spreadRoundoff(first: Index, y: Vec): void {
     const plain = this.space.sized(this.problem.size);
-    const { store } = this.noise!;
+    const { store } = this.roundoff!;
     const size = this.allowed(y);
     const isNoise = (i: Index): Bool =>
       y(i)
@@ -160,9 +159,9 @@ export class Tolerance {
    * An unknown that leaves zero at a kink has no size to measure its error by, and had no rate at the start of the step.
    * It is allowed the rounding error of its rate at the `end`.
    */
-  allowOnset(length: Real, start: Vec, end: Vec): void {
-    const { store, now } = this.noise!;
-    const later = now(length, end);
+  allowOnset(h: Real, start: Vec, end: Vec): void {
+    const { store, now } = this.roundoff!;
+    const later = now(h, end);
     const { epsilon } = this.space.b.format;
     store.set((i) =>
       start(i)
@@ -192,12 +191,12 @@ export class Tolerance {
     return (i) =>
       this.atol(i)
         .abs()
-        .add(this.noise?.store(i) ?? 0);
+        .add(this.roundoff?.store(i) ?? 0);
   }
 
   private absolute(i: Index): Real {
     const { least, epsilon } = this.space.b.format;
-    const [atol, factor] = [this.atol(i), this.factor?.(i)];
+    const [atol, factor] = [this.atol(i), this.hooks.find((hooks) => "atolFactor" in hooks)?.atolFactor!(i)];
     return factor
       ? atol
           .abs()
@@ -207,12 +206,12 @@ export class Tolerance {
   }
 
   /** The size of a change, less what rounding explains of it in a tangent. */
-  beyondNoise(change: Vec, margin = 1): Vec {
+  beyondRoundoff(change: Vec, margin = 1): Vec {
     if (!this.problem.tangents) return change;
     return (i) => {
       const rest = change(i)
         .abs()
-        .sub(this.isTangent(i).select(this.noise!.store(i).mul(margin), 0));
+        .sub(this.isTangent(i).select(this.roundoff!.store(i).mul(margin), 0));
       return rest.add(rest.abs()).mul(0.5);
     };
   }
@@ -223,7 +222,7 @@ export class Tolerance {
       size(i)
         .abs()
         .mul(this.isTangent(i).select(this.sensRtol, this.rtol))
-        .add(this.absolute(i).add(this.noise?.store(i) ?? 0));
+        .add(this.absolute(i).add(this.roundoff?.store(i) ?? 0));
   }
 
   /** The largest error in units of the tolerance, between two states. Infinite if an error is not finite. */
@@ -238,7 +237,7 @@ export class Tolerance {
    * The slack that leaves unknowns above an index out of a norm. An unknown of index k that stays in is allowed the
    * rounding error of the constraints over `length^(k - 1)`, which no shorter step can cure.
    */
-  upToIndex(most: number, y: Vec, length: Real): Vec | undefined {
+  upToIndex(most: number, y: Vec, h: Real): Vec | undefined {
     const { space, problem } = this;
     const { b } = space;
     if (problem.index < 2) return undefined;
@@ -253,11 +252,11 @@ export class Tolerance {
             .select(y(k.mul(n).add(j)), 0),
         n,
       );
-      const noise = size.mul(CONSTRAINT_NOISE * b.format.epsilon).div(length);
+      const roundoff = size.mul(CONSTRAINT_NOISE * b.format.epsilon).div(h);
       space.each(0, n, (j) => {
         const own = index(j)
           .eq(1)
-          .select(0, index(j).eq(2).select(noise, noise.div(length)));
+          .select(0, index(j).eq(2).select(roundoff, roundoff.div(h)));
         slack.put(
           k.mul(n).add(j),
           index(j)

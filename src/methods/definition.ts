@@ -129,8 +129,8 @@ export function methodFrom(definition: unknown, label = "`method`"): RungeKutta 
     implicit: implicit && { a: implicit.a, b: implicit.b },
     unboundedEstimate: bHat && implicit && atInfinity({ a: implicit.a, b: bHat }) === Infinity,
     undamped: left !== undefined && left > 1 - RESIDUAL,
-    mostIndex: constrains ? 2 : 1,
+    maxIndex: constrains ? 2 : 1,
     // Where the less accurate formula is the one that is kept, the estimate has no margin.
-    caution: embeddedOrder && embeddedOrder >= order ? 10 : undefined,
+    errorWeight: embeddedOrder && embeddedOrder >= order ? 10 : undefined,
   };
 }

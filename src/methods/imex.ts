@@ -40,7 +40,7 @@ export const IMEX: readonly RungeKutta[] = [
     family: "imex",
     order: 4,
     embeddedOrder: 3,
-    caution: 10,
+    errorWeight: 10,
     summary: "Only the stiff() terms are implicit; more accurate.",
     source: "Kennedy and Carpenter 2003, ARK4(3)6L[2]SA",
     c: [0, 0.5, 0.332, 0.62, 0.85, 1],

@@ -8,7 +8,7 @@ export const KVAERNO: readonly RungeKutta[] = [
     family: "esdirk",
     order: 3,
     embeddedOrder: 2,
-    mostIndex: 1,
+    maxIndex: 1,
     summary: "Third order, with a stiffly accurate estimate.",
     source: "Kværnø 2004",
     ...implicitly([
@@ -24,8 +24,8 @@ export const KVAERNO: readonly RungeKutta[] = [
     family: "esdirk",
     order: 2,
     embeddedOrder: 3,
-    caution: 10,
-    mostIndex: 1,
+    errorWeight: 10,
+    maxIndex: 1,
     summary: "TR-BDF2, with a stiffly accurate estimate.",
     source: "Kværnø 2004",
     ...implicitly(
@@ -44,7 +44,7 @@ export const KVAERNO: readonly RungeKutta[] = [
     family: "esdirk",
     order: 4,
     embeddedOrder: 3,
-    mostIndex: 1,
+    maxIndex: 1,
     summary: "Fourth order, with a stiffly accurate estimate.",
     source: "Kværnø 2004",
     ...implicitly([
@@ -61,8 +61,8 @@ export const KVAERNO: readonly RungeKutta[] = [
     family: "esdirk",
     order: 3,
     embeddedOrder: 4,
-    caution: 10,
-    mostIndex: 1,
+    errorWeight: 10,
+    maxIndex: 1,
     summary: "esdirk34, with a stiffly accurate estimate.",
     source: "Kværnø 2004",
     ...implicitly(
@@ -82,7 +82,7 @@ export const KVAERNO: readonly RungeKutta[] = [
     family: "esdirk",
     order: 5,
     embeddedOrder: 4,
-    mostIndex: 1,
+    maxIndex: 1,
     summary: "Fifth order, for tight tolerances.",
     source: "Kværnø 2004, as in SUNDIALS",
     ...implicitly([
@@ -104,7 +104,7 @@ export const KVAERNO: readonly RungeKutta[] = [
     family: "esdirk",
     order: 3,
     embeddedOrder: 2,
-    mostIndex: 1,
+    maxIndex: 1,
     summary: "Third order. Not L-stable.",
     source: "Williams, Burrage, Cameron and Kerr 2002",
     ...implicitly([[], [0.5, 0.5], [0.625, 0.375, 0.5], [7 / 18, 1 / 3, -2 / 9, 0.5]]),
@@ -114,7 +114,7 @@ export const KVAERNO: readonly RungeKutta[] = [
     name: "esdirk45c",
     family: "esdirk",
     order: 4,
-    mostIndex: 1,
+    maxIndex: 1,
     summary: "Fourth order in six stages.",
     source: "Butcher and Chen 2000",
     ...implicitly([

@@ -8,7 +8,7 @@ export const PARTITIONED: readonly Partitioned[] = [
     ...SHARED,
     name: "plirk-euler",
     order: 1,
-    caution: 10,
+    errorWeight: 10,
     summary: "Linearly implicit Euler in the equations with a stiff() term.",
     gamma: 1,
     c: [0],

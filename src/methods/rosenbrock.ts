@@ -41,8 +41,8 @@ export const ROSENBROCK: readonly Rosenbrock[] = [
   {
     name: "rodas5p",
     // At one tolerance its error on stiff models is up to 30 times that of rodas4, from which it takes over.
-    caution: 20,
-    cautionFloor: 4000,
+    errorWeight: 20,
+    errorWeightFloor: 4000,
     family: "rosenbrock",
     order: 5,
     embeddedOrder: 4,
@@ -97,7 +97,7 @@ export const ROSENBROCK: readonly Rosenbrock[] = [
     family: "rosenbrock",
     order: 2,
     embeddedOrder: 3,
-    caution: 10,
+    errorWeight: 10,
     summary: "The formula of ode23s, for loose tolerances.",
     source: "Shampine and Reichelt 1997",
     c: [0, 0.5, 1],

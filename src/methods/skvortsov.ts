@@ -125,7 +125,7 @@ export const SKVORTSOV: readonly RungeKutta[] = [
     family: "esdirk",
     order: 3,
     embeddedOrder: 2,
-    controls: 3,
+    controlledIndex: 3,
     summary: "The default for index 3, where it controls every unknown.",
     source: "Skvortsov 2022, ESDIRK73(1/6)",
     c: [0, 0.3333333333333333, 0.6666666666666666, 1, 1, 1, 1],

@@ -18,13 +18,13 @@ interface Described {
   /** The order of the formula that estimates the error. A one-step method without one doubles its steps. */
   readonly embeddedOrder?: number;
   /** The error estimate is multiplied by this, where it leaves no margin to the true error. */
-  readonly caution?: number;
+  readonly errorWeight?: number;
   /** That factor does not take the tolerance below this many rounding errors. Default: 4. */
-  readonly cautionFloor?: number;
+  readonly errorWeightFloor?: number;
   /** Above index 1, the highest index among the unknowns whose error is controlled (Skvortsov). Default: 2. */
-  readonly controls?: number;
+  readonly controlledIndex?: number;
   /** The highest index of a model that it can solve, where that is less than its family can. */
-  readonly mostIndex?: number;
+  readonly maxIndex?: number;
   readonly summary: string;
   readonly source: string;
   /** The stage times, as fractions of the step. */
@@ -122,12 +122,6 @@ export interface FullyImplicit extends Described {
   readonly pole: number;
 }
 
-/** The unknowns and their derivatives at one time. */
-export interface GridPoint {
-  readonly state: readonly number[];
-  readonly slope: readonly number[];
-}
-
 /** `sum_i alpha_i y_i = h sum_i beta_i f(y_i)`, where point 0 is the newest. Missing coefficients are zero. */
 export interface Multistep extends Described {
   /** `multistep` methods damp stiff modes. `adams` ones are implicit and do not, and `half-explicit` ones are explicit. */
@@ -136,8 +130,6 @@ export interface Multistep extends Described {
   readonly beta: readonly number[];
   /** Whether the right side is `h f(sum_i beta_i y_i)` instead. */
   readonly oneLeg?: boolean;
-  /** For tests: starting values at 1, 2, ... steps `before` or `after` the start, in place of the method's own. */
-  readonly given?: { readonly before?: readonly GridPoint[]; readonly after?: readonly GridPoint[] };
 }
 
 export type Method = RungeKutta | Rosenbrock | FullyImplicit | Multistep | ModifiedDirk | Dimsim | Partitioned;

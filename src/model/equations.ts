@@ -11,7 +11,7 @@ import { clip, counted, fault, labelOf, quote, type Site, where } from "./source
 import type { DerivativeSyntax, NameSyntax, Syntax } from "./syntax.js";
 import type { Equation } from "./system.js";
 
-const MOST_NAMES_SHOWN = 8;
+const MAX_NAMES_SHOWN = 8;
 
 /** The checks that need no meanings. `whole` is where to point for a fault that belongs to no one statement. */
 export function checkEquations(draft: Draft, whole: Site): void {
@@ -133,7 +133,7 @@ function checkCount(draft: Draft, equations: readonly Equation[]): void {
     if (node.op === "symbol" && node.role === "unknown") read.add(node.index);
   }
   const unread = unknowns.filter(({ index }) => !read.has(index));
-  const names = unread.slice(0, MOST_NAMES_SHOWN).map(({ name }) => quote(name));
+  const names = unread.slice(0, MAX_NAMES_SHOWN).map(({ name }) => quote(name));
   const more = unread.length > names.length ? ` and ${unread.length - names.length} more` : "";
   // Each `(expr)'` has added one of both.
   const hidden = draft.charges.length;

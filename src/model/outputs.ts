@@ -57,7 +57,7 @@ export function mapSystem(system: System, map: (root: Expr) => Expr): System {
     parameters: system.parameters.map(named),
     unknowns: system.unknowns.map(named),
     equations: system.equations.map((x) => ({ ...x, terms: mapValues(x.terms), right: map(x.right) })),
-    ...{ histories: mapValues(system.histories), charges: mapValues(system.charges), lookup: system.lookup },
+    ...{ histories: mapValues(system.histories), charges: mapValues(system.charges) },
     peaks: system.peaks?.map(map),
     tables: system.tables.map((table) => ({ ...table, values: table.values.map(map) })),
     events: system.events.map((event) => ({

@@ -62,8 +62,6 @@ export interface System {
   readonly histories: ReadonlyMap<number, Expr>;
   /** By unknown: the expression in `(...)'` that it stands for. These unknowns are hidden, and follow the others. */
   readonly charges: ReadonlyMap<number, Expr>;
-  /** For tests of published schemes: reads the past in place of the lane's own way, with no breaking points. */
-  readonly lookup?: (...parts: unknown[]) => void;
   /** Formulas whose greatest value so far is the symbol `peak` 2 j, and its time `peak` 2 j + 1. */
   readonly peaks?: readonly Expr[];
   /** The names of the outputs, in declared order. */

@@ -1,8 +1,8 @@
 // Advection, dispersion and reaction along a line, as a model with an unknown for each component at each node.
 import { LIMITS } from "../support/limits.js";
 import { suggestion } from "../support/suggest.js";
-import { defineModel } from "./define.js";
 import type { Entries, Names, Nothing, Only, Scope, Tables, Terms, Value } from "./define.js";
+import { defineModel } from "./define.js";
 import { BOUNDARIES, type Boundary, INLET, type Mesh, meshOf, type Weights } from "./elements.js";
 import { call, type Declared, entriesOf, fieldsOf, freeName } from "./given.js";
 import { clip, fault, quote } from "./source.js";
@@ -58,7 +58,7 @@ const KEYS = [
   ...["params", "tables", "length", "velocity", "dispersion", "elements", "degree", "boundary"],
   ...["mobile", "immobile", "inlet", "reactions", "outputs"],
 ];
-const MOST_DEGREE = 8;
+const MAX_DEGREE = 8;
 
 /**
  * Makes a model of c_t = -(v c - D c_z)_z + R(c), by the local discontinuous Galerkin scheme of Schytt and Jørgensen
@@ -180,8 +180,8 @@ function meshFor(given: Record<string, unknown>, components: number): Mesh {
   const { elements, degree = 3, boundary = "conservative" } = given;
   const isCount = (value: unknown): value is number => Number.isInteger(value) && (value as number) >= 1;
   if (!isCount(elements)) throw fault("elements", `Found ${describe(elements)}. Give a whole number, 1 or more.`);
-  if (!isCount(degree) || degree > MOST_DEGREE) {
-    throw fault("degree", `Found ${describe(degree)}. Give a whole number from 1 to ${MOST_DEGREE}.`);
+  if (!isCount(degree) || degree > MAX_DEGREE) {
+    throw fault("degree", `Found ${describe(degree)}. Give a whole number from 1 to ${MAX_DEGREE}.`);
   }
   if (!BOUNDARIES.includes(boundary as Boundary)) {
     throw fault("boundary", `Found ${describe(boundary)}. Give "conservative" or "mirrored".`);

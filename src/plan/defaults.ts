@@ -11,7 +11,7 @@ const FIXED_RTOL: Record<Precision, number> = { f32: 1e-6, df64: 1e-11, f64: 1e-
 const DIRECT_RTOL = 1e-4;
 const MAX_STEPS = 100_000;
 /** Steps that each known stop adds to the default limit. */
-const STOP_BONUS = 20;
+const STEPS_PER_STOP = 20;
 /** How long a steady state is waited for. */
 const FOREVER: Record<Precision, number> = { f32: 1e25, df64: 1e22, f64: 1e100 };
 
@@ -52,7 +52,7 @@ export function settingsOf(request: Request, analysis: Analysis, precision: Prec
     sensRtol: request.sens?.rtol ?? (request.sens?.method === "direct" ? Math.max(rtol, DIRECT_RTOL) : rtol),
     to: to.value === Infinity ? { value: FOREVER[precision] } : to,
     maxSteps: maxSteps ?? Math.min(2 ** 31 - 1, usual + (Number.isFinite(forced) ? forced : 0)),
-    stopBonus: maxSteps === undefined && stepping !== "fixed" && !steady ? STOP_BONUS : 0,
+    stepsPerStop: maxSteps === undefined && stepping !== "fixed" && !steady ? STEPS_PER_STOP : 0,
     // An unknown that is exactly zero still needs a tolerance to divide by.
     atol: request.atol.map((atol) => (atol === undefined ? 0 : atol || least / epsilon)),
     inputs: analysis.defaults.map((value, i) => set.get(i) ?? value),

@@ -5,7 +5,7 @@ import { nodesOf } from "../expr/graph.js";
 import { reads } from "../expr/search.js";
 import { Sequence, type Values } from "../members/members.js";
 import { FORMATS } from "../program/ir.js";
-import type { GpuPrecision, Wish } from "../scheduler/choose.js";
+import type { GpuPrecision, Requirements } from "../scheduler/choose.js";
 import { inputNames } from "./names.js";
 import type { Options } from "./options.js";
 import type { Request } from "./request.js";
@@ -20,7 +20,11 @@ function telling(values: Values): Values {
   return values instanceof Sequence && values.length > 4 ? [0, 1, -2, -1].map((i) => values.at(i)!) : values;
 }
 
-export function judgePrecision(request: Request, problem: Problem, precision: GpuPrecision): ReturnType<Wish["judge"]> {
+export function judgePrecision(
+  request: Request,
+  problem: Problem,
+  precision: GpuPrecision,
+): ReturnType<Requirements["judge"]> {
   const { epsilon } = FORMATS[precision];
   const { hull, dt } = request;
   const [from, to] = hull[1] === Infinity ? [hull[0], hull[0]] : hull;
@@ -33,13 +37,13 @@ export function judgePrecision(request: Request, problem: Problem, precision: Gp
   }
 
   // The clock is a pair of numbers, but the model's formulas see only their rounded sum.
-  const { agenda } = problem;
-  const assigned = agenda?.events.flatMap(({ values }) => values) ?? [];
+  const { schedule } = problem;
+  const assigned = schedule?.events.flatMap(({ values }) => values) ?? [];
   const blur = (latest * epsilon) / span;
   if (
     span > 0 &&
     blur > 1e-5 &&
-    (problem.readsTime || reads([...problem.columns, ...(agenda?.updates.values ?? []), ...assigned], "time"))
+    (problem.readsTime || reads([...problem.columns, ...(schedule?.updates.values ?? []), ...assigned], "time"))
   ) {
     const clause = `the model reads t, which near ${latest} moves in steps of ${(latest * epsilon).toPrecision(1)}`;
     return blur > 1e-3 ? { obstacle: clause } : { doubt: clause };

@@ -4,7 +4,7 @@ import type { Stepping } from "../kernel/stepping/driver.js";
 import { checkValues, grid, type Members } from "../members/members.js";
 import type { System } from "../model/system.js";
 import type { Precision } from "../program/ir.js";
-import { LEAST_RTOL } from "../scheduler/choose.js";
+import { MIN_RTOL } from "../scheduler/choose.js";
 import { finite, oneOf, whole } from "../support/check.js";
 import { LanewiseError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
@@ -68,9 +68,9 @@ export function request(system: System, options: Options): Request {
   checkSize(members.count, times.length * columns.length * (1 + (sens?.names.length ?? 0)));
 
   const { rtol, threads, chunkSize } = options;
-  if (rtol !== undefined && !(rtol >= LEAST_RTOL.f64 && rtol < 1)) {
+  if (rtol !== undefined && !(rtol >= MIN_RTOL.f64 && rtol < 1)) {
     const cause = rtol > 0 && rtol < 1 ? ", which even f64 cannot reach" : "";
-    throw new LanewiseError(`\`rtol\` is ${rtol}${cause}. Give a number from ${LEAST_RTOL.f64} up to, but not, 1.`);
+    throw new LanewiseError(`\`rtol\` is ${rtol}${cause}. Give a number from ${MIN_RTOL.f64} up to, but not, 1.`);
   }
   const backend = oneOf("backend", options.backend ?? "auto", ["auto", "webgpu", "webgl", "cpu"]);
   const allInputs = inputNames(system);

@@ -1,7 +1,7 @@
 // The sensitivities that a run asks for, checked against the model.
 import type { SensMethod } from "../analysis/tangents/types.js";
 import type { System } from "../model/system.js";
-import { LEAST_RTOL } from "../scheduler/choose.js";
+import { MIN_RTOL } from "../scheduler/choose.js";
 import { finite, oneOf } from "../support/check.js";
 import { LanewiseError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
@@ -32,8 +32,8 @@ export function findSens(system: System, options: Options): Sens | undefined {
       `\`sens\` has ${sens.length} entries, and the limit is ${LIMITS.directions}. Ask for fewer.`,
     );
   }
-  if (rtol !== undefined && !(rtol >= LEAST_RTOL.f64 && rtol < 1)) {
-    throw new LanewiseError(`\`sensRtol\` is ${rtol}. Give a number from ${LEAST_RTOL.f64} up to, but not, 1.`);
+  if (rtol !== undefined && !(rtol >= MIN_RTOL.f64 && rtol < 1)) {
+    throw new LanewiseError(`\`sensRtol\` is ${rtol}. Give a number from ${MIN_RTOL.f64} up to, but not, 1.`);
   }
 
   const find = (name: string): number => findInput(system, name, "differentiated by");

@@ -2,7 +2,7 @@
 import type { Analysis } from "../analysis/analyse.js";
 import { MOTION } from "../analysis/events/switches.js";
 import { reads } from "../expr/search.js";
-import { MOST_PIVOTED_UNKNOWNS } from "../kernel/algebra/pivoting-lu.js";
+import { MAX_PIVOTED_UNKNOWNS } from "../kernel/algebra/pivoting-lu.js";
 import { adapts, doubles, type Scheme } from "../kernel/family.js";
 import type { Stepping } from "../kernel/stepping/driver.js";
 import { dissipationOf } from "../methods/energy.js";
@@ -28,9 +28,9 @@ export function defaultMethod({ index, mass, terms }: Analysis, stepping: Steppi
 /** What the method cannot do of this model, as a clause. */
 function objection(scheme: Scheme, analysis: Analysis, request: Request): string | undefined {
   const { family } = scheme;
-  const { order, unboundedEstimate, undamped, mostIndex = 3 } = scheme.method as Method & Partial<RungeKutta>;
+  const { order, unboundedEstimate, undamped, maxIndex = 3 } = scheme.method as Method & Partial<RungeKutta>;
   const { index, mass, diagonal } = analysis;
-  const highest = undamped ? 0 : Math.min(mostIndex, family.maxIndex);
+  const highest = undamped ? 0 : Math.min(maxIndex, family.maxIndex);
   if (index > highest) return highest === 0 ? "solve algebraic equations" : `solve a model of index ${index}`;
   const semiExplicit = analysis.equations.every(({ terms }, i) => terms.size === Number(terms.has(i)));
   if (!diagonal && (family.mass === "diagonal" || (family.mass === "semi-explicit" && !semiExplicit))) {
@@ -74,9 +74,9 @@ type Load = (method: NonNullable<Request["method"]>) => Promise<Scheme>;
 function checkModel(request: Request, analysis: Analysis): void {
   const { steady, sens } = request;
   const { index, names, events, switches } = analysis;
-  if (index > 1 && names.length > MOST_PIVOTED_UNKNOWNS) {
+  if (index > 1 && names.length > MAX_PIVOTED_UNKNOWNS) {
     throw new LanewiseError(
-      `A model of index ${index} may have at most ${MOST_PIVOTED_UNKNOWNS} unknowns, and this one has ${names.length}. ` +
+      `A model of index ${index} may have at most ${MAX_PIVOTED_UNKNOWNS} unknowns, and this one has ${names.length}. ` +
         "Differentiate its constraints to bring it to index 1.",
     );
   }

@@ -1,7 +1,7 @@
 // No option is ignored in silence: one that cannot take effect is named in the report.
 import type { Family } from "../kernel/family.js";
 import { atInfinity, RESIDUAL } from "../methods/order.js";
-import { type Choice, GPU_NAMES, type Wish } from "../scheduler/choose.js";
+import { type Choice, GPU_NAMES, type Requirements } from "../scheduler/choose.js";
 import type { Plan } from "./plan.js";
 import { tooFine } from "./precision.js";
 import type { Request } from "./request.js";
@@ -9,7 +9,11 @@ import type { Request } from "./request.js";
 /** What rounding leaves of a central difference. */
 const DIFFERENCE_FLOOR = { f32: 1e-4, df64: 1e-9, f64: 1e-10 };
 
-export function warningsOf({ request, method, family, analysis, problem }: Plan, wish: Wish, choice: Choice): string[] {
+export function warningsOf(
+  { request, method, family, analysis, problem }: Plan,
+  wish: Requirements,
+  choice: Choice,
+): string[] {
   const warnings: string[] = [];
   const tolerant = request.rtol !== undefined || request.atol.some((atol) => atol !== undefined);
   if (request.stepping === "fixed" && tolerant) {

@@ -1,11 +1,11 @@
 // Builds the engine of a run: the chosen device, and behind it the fallbacks that the run allows.
 import { cpuName } from "../backends/devices.js";
 import { DeviceError } from "../backends/lanes.js";
-import { MOST_PIVOTED_UNKNOWNS } from "../kernel/algebra/pivoting-lu.js";
-import { FIRST_CAPACITY, nextCapacity } from "../kernel/delays/past.js";
+import { MAX_PIVOTED_UNKNOWNS } from "../kernel/algebra/pivoting-lu.js";
+import { FIRST_CAPACITY, nextCapacity } from "../kernel/delays/history.js";
 import { CODE, hasFailed } from "../kernel/status.js";
 import type { Precision } from "../program/ir.js";
-import { type Choice, onCpu, type Wish } from "./choose.js";
+import { type Choice, onCpu, type Requirements } from "./choose.js";
 import type { Compiler, JobSettings, Wanted } from "./compiler.js";
 import { type CpuEngine, cpuEngine, type Engine, gpuEngine } from "./engine.js";
 import { preceded, retrying, type Shape, surviving } from "./fallback.js";
@@ -26,7 +26,7 @@ const widthOf = ({ kernel, spread }: Phase): number =>
   spread ? spread.columns * (1 + spread.directions) : kernel.problem.columns.length;
 
 export interface Order {
-  readonly wish: Wish;
+  readonly wish: Requirements;
   readonly choice: Choice;
   readonly phases: Phases;
   readonly threads: number;
@@ -87,7 +87,7 @@ export async function assemble(compiler: Compiler, order: Order): Promise<Assemb
     const { index, mass, size } = phase.kernel.problem;
     // Above index 1 the pivots pass through zero as the solution moves, so no order can be planned.
     const engine = await bare(phase, where, index > 1);
-    if (index > 1 || size > MOST_PIVOTED_UNKNOWNS) return engine;
+    if (index > 1 || size > MAX_PIVOTED_UNKNOWNS) return engine;
     const codes: number[] = mass.length > 0 ? [CODE.singular, CODE.inconsistent] : [CODE.singular];
     return retrying(
       engine,
@@ -101,7 +101,7 @@ export async function assemble(compiler: Compiler, order: Order): Promise<Assemb
   async function remembering(phase: Phase, where: Choice): Promise<Engine> {
     const { problem, capacity: own = FIRST_CAPACITY } = phase.kernel;
     const engine = await guarded(phase, where);
-    const capacity = problem.past && nextCapacity(problem.past, problem.tangents?.count ?? 0, own);
+    const capacity = problem.history && nextCapacity(problem.history, problem.tangents?.count ?? 0, own);
     if (!capacity) return engine;
     const longer = lazy(() => remembering({ ...phase, kernel: { ...phase.kernel, capacity } }, where));
     return retrying(engine, (status) => status === CODE.history, longer, { shape, counted: false });

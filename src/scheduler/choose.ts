@@ -5,17 +5,17 @@ import type { Precision } from "../program/ir.js";
 import { LanewiseError } from "../support/errors.js";
 
 /** Below these, rounding takes the place of the method's error. */
-export const LEAST_RTOL: Record<Precision, number> = { f32: 1e-6, df64: 1e-12, f64: 1e-14 };
+export const MIN_RTOL: Record<Precision, number> = { f32: 1e-6, df64: 1e-12, f64: 1e-14 };
 /** `auto` keeps a margin. */
-const LEAST_AUTO_RTOL = { f32: 1e-5, df64: 1e-11 };
+const MIN_AUTO_RTOL = { f32: 1e-5, df64: 1e-11 };
 /** With fewer members, the CPU is done before a GPU has compiled its shader. */
-const LEAST_GPU_MEMBERS = { f32: 10_000, df64: 200_000 };
+const MIN_GPU_MEMBERS = { f32: 10_000, df64: 200_000 };
 
 export const GPU_NAMES = { webgpu: "WebGPU", webgl: "WebGL" };
 
 export type GpuPrecision = Exclude<Precision, "f64">;
 
-export interface Wish {
+export interface Requirements {
   readonly backend: "auto" | "webgpu" | "webgl" | "cpu";
   readonly precision: "auto" | Precision;
   readonly device?: GPUDevice;
@@ -37,27 +37,27 @@ export interface Choice {
 function tightest({
   rtol = Infinity,
   sensRtol = Infinity,
-}: Pick<Wish, "rtol" | "sensRtol">): [value: number, name: string] {
+}: Pick<Requirements, "rtol" | "sensRtol">): [value: number, name: string] {
   return sensRtol < rtol ? [sensRtol, "a `sensRtol`"] : [rtol, "an `rtol`"];
 }
 
 /** The precision in which a GPU would do the run. Under `auto` that is f32 where it will do. */
-export function gpuPrecision(wish: Pick<Wish, "backend" | "precision" | "rtol" | "sensRtol">): GpuPrecision {
+export function gpuPrecision(wish: Pick<Requirements, "backend" | "precision" | "rtol" | "sensRtol">): GpuPrecision {
   const { backend, precision } = wish;
   if (precision === "f32" || precision === "df64") return precision;
-  const tight = tightest(wish)[0] < (backend === "auto" ? LEAST_AUTO_RTOL : LEAST_RTOL).f32;
+  const tight = tightest(wish)[0] < (backend === "auto" ? MIN_AUTO_RTOL : MIN_RTOL).f32;
   return tight && backend !== "webgl" ? "df64" : "f32";
 }
 
-function checkFit(wish: Wish, precision: GpuPrecision): void {
+function checkFit(wish: Requirements, precision: GpuPrecision): void {
   const { backend } = wish;
   const [rtol, name] = tightest(wish);
   const f64 =
     backend === "auto" || backend === "cpu" ? '`precision: "f64"`' : '`backend: "cpu"` with `precision: "f64"`';
-  if (rtol < LEAST_RTOL[precision]) {
-    const pairs = backend === "webgpu" && rtol >= LEAST_RTOL.df64 ? '`precision: "df64"`, or ' : "";
+  if (rtol < MIN_RTOL[precision]) {
+    const pairs = backend === "webgpu" && rtol >= MIN_RTOL.df64 ? '`precision: "df64"`, or ' : "";
     throw new LanewiseError(
-      `${precision} cannot reach ${name} of ${rtol}. Use ${LEAST_RTOL[precision].toExponential()} or more, or ${pairs}${f64}.`,
+      `${precision} cannot reach ${name} of ${rtol}. Use ${MIN_RTOL[precision].toExponential()} or more, or ${pairs}${f64}.`,
     );
   }
   const { obstacle } = wish.judge(precision);
@@ -65,7 +65,7 @@ function checkFit(wish: Wish, precision: GpuPrecision): void {
     throw new LanewiseError(`This run does not fit ${precision}: ${obstacle}. Rescale the model, or use ${f64}.`);
 }
 
-export async function choose(wish: Wish): Promise<Choice> {
+export async function choose(wish: Requirements): Promise<Choice> {
   const { backend } = wish;
   const named = backend === "webgpu" || backend === "webgl";
   if (named && wish.precision === "f64") {
@@ -103,7 +103,7 @@ export async function choose(wish: Wish): Promise<Choice> {
   return { gpu, precision, reason: `a hardware GPU was found, and ${precision} can meet the tolerance` };
 }
 
-function withoutWebgpu(wish: Wish, why: string): Choice {
+function withoutWebgpu(wish: Requirements, why: string): Choice {
   const gpu = optional.webgl?.(false);
   if (!gpu) return onCpu(wish, why);
   if (typeof gpu === "string") return onCpu(wish, `${why}, and ${gpu}`);
@@ -111,15 +111,15 @@ function withoutWebgpu(wish: Wish, why: string): Choice {
   return { gpu, precision: "f32", reason: `${why}, but WebGL2 has a hardware GPU, and f32 can meet the tolerance` };
 }
 
-export function onCpu({ precision }: Wish, reason: string): Choice {
+export function onCpu({ precision }: Requirements, reason: string): Choice {
   return { precision: precision === "auto" ? "f64" : precision, reason };
 }
 
-function againstGpu(wish: Wish, precision: GpuPrecision): string | undefined {
+function againstGpu(wish: Requirements, precision: GpuPrecision): string | undefined {
   const [rtol, name] = tightest(wish);
   if (wish.precision === "f64") return "WebGPU has no f64";
-  const few = wish.members < LEAST_GPU_MEMBERS[precision];
-  if (wish.precision === "auto" && precision === "df64" && (few || rtol < LEAST_AUTO_RTOL.df64)) {
+  const few = wish.members < MIN_GPU_MEMBERS[precision];
+  if (wish.precision === "auto" && precision === "df64" && (few || rtol < MIN_AUTO_RTOL.df64)) {
     return `${name} of ${rtol.toExponential()} needs f64, which WebGPU lacks`;
   }
   if (few) return "the run is too small to gain from a GPU";

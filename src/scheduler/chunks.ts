@@ -4,7 +4,7 @@ import type { Engine, Solved } from "./engine.js";
 
 /** The time of a batch to aim at: long against its overhead, short for progress and for sharing among threads. */
 const BATCH_MS = 40;
-const MOST_GROWTH = 4;
+const MAX_GROWTH = 4;
 
 export type Piece = Solved & { readonly first: number; readonly inputs: Inputs };
 
@@ -42,7 +42,7 @@ export async function* chunks<T extends { readonly ms: number }>(
   for (launch(); flying.length > 0;) {
     const [count, pending] = flying.shift()!;
     const result = await pending;
-    size = count * Math.min(MOST_GROWTH, BATCH_MS / Math.max(result.ms, 0.01));
+    size = count * Math.min(MAX_GROWTH, BATCH_MS / Math.max(result.ms, 0.01));
     launch();
     yield result;
   }

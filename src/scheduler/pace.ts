@@ -2,17 +2,17 @@
 const DISPATCH_MS = 40;
 /** Operations in the first dispatch, which the slowest device does in about that time. */
 const FIRST_OPERATIONS = 5e7;
-const MOST_FIRST_STEPS = 64;
-const MOST_GROWTH = 4;
+const MAX_FIRST_STEPS = 64;
+const MAX_GROWTH = 4;
 /** Pausing a lane costs about a step. */
-const LEAST_USUAL_STEPS = 16;
+const MIN_USUAL_STEPS = 16;
 
 /** Chooses how many steps a dispatch may take, from how the last one went. It changes no result. */
 export class Pace {
   /** The steps of all lanes together. */
   private laneSteps: number;
   /** The steps of one lane. A GPU with idle lanes is no faster for it, so this grows only by what was measured. */
-  private depth = MOST_FIRST_STEPS;
+  private depth = MAX_FIRST_STEPS;
   private quickest = Infinity;
   private usual = Infinity;
 
@@ -27,7 +27,7 @@ export class Pace {
 
   /** A batch ended, whose members took this many steps on average. */
   finished(steps: number): void {
-    this.usual = Math.max(steps, LEAST_USUAL_STEPS);
+    this.usual = Math.max(steps, MIN_USUAL_STEPS);
   }
 
   /** A dispatch took `ms` for `laneSteps` in all, and `depth` in its busiest lane. */
@@ -37,6 +37,6 @@ export class Pace {
     this.quickest = Math.min(this.quickest, ms);
     const scale = (DISPATCH_MS + 2 * this.quickest) / Math.max(ms, 0.01);
     this.laneSteps = laneSteps * scale;
-    this.depth = Math.max(depth * Math.min(scale, MOST_GROWTH), scale > 1 ? Math.min(this.depth, depth * scale) : 1);
+    this.depth = Math.max(depth * Math.min(scale, MAX_GROWTH), scale > 1 ? Math.min(this.depth, depth * scale) : 1);
   }
 }

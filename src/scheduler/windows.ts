@@ -6,7 +6,7 @@ import { CODE, hasFailed } from "../kernel/status.js";
 export const WINDOW_STEPS = 6;
 /** Lower than for a single step, since one length has to last the whole window. */
 const SAFETY = 0.75;
-const [MOST_SHRINKING, MOST_GROWTH] = [0.1, 10];
+const [MAX_SHRINKING, MAX_GROWTH] = [0.1, 10];
 
 export class Windows {
   /** The steps of each lane at the end of its last good window. */
@@ -37,7 +37,7 @@ export class Windows {
         if (done[lane] || reals[LANE_REAL.error * stride + lane] <= error) continue;
         [error, length] = [reals[LANE_REAL.error * stride + lane], reals[LANE_REAL.step * stride + lane]];
       }
-      const factor = Math.min(MOST_GROWTH, Math.max(MOST_SHRINKING, SAFETY * error ** (-1 / this.power)));
+      const factor = Math.min(MAX_GROWTH, Math.max(MAX_SHRINKING, SAFETY * error ** (-1 / this.power)));
       for (let lane = first; lane < first + group; lane++) {
         if (done[lane]) continue;
         this.lengths[lane] = length * factor;

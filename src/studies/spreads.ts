@@ -5,7 +5,7 @@ import { FORMATS } from "../program/ir.js";
 import { threefry } from "../sampling/bits.js";
 import type { Batch } from "../scheduler/batch.js";
 import { enableReductions } from "../scheduler/reductions.js";
-import { BINS, type Binning, MOST_EDGES } from "../summary/reduce.js";
+import { type Binning, BINS, MAX_EDGES } from "../summary/reduce.js";
 import { Accumulator, exactSpread, type Spread } from "../summary/spread.js";
 import { ahead } from "../support/ahead.js";
 import { range } from "../support/arrays.js";
@@ -17,11 +17,11 @@ const PILOT = 4096;
 /** Up to this many members and numbers, a group is held whole. */
 const MOST_HELD = { members: 8 * PILOT, numbers: 2 ** 23 };
 
-/** At most `MOST_EDGES` edges for a cell, given some or all of its values in order. */
+/** At most `MAX_EDGES` edges for a cell, given some or all of its values in order. */
 export type Edges = (sorted: Float64Array) => readonly number[];
 
 export const quantileEdges: Edges = (sorted) =>
-  range(Math.min(MOST_EDGES, sorted.length)).map(
+  range(Math.min(MAX_EDGES, sorted.length)).map(
     (k, _, all) => sorted[Math.floor(((k + 1) * sorted.length) / (all.length + 1))],
   );
 

@@ -1,7 +1,7 @@
 // One member, step by step.
 import { Solver } from "../ensemble/solver.js";
 import { CODE, type Status, STATUSES } from "../kernel/status.js";
-import { RECORD, tracer } from "../kernel/tracer.js";
+import { RECORD, tracer } from "../kernel/trace/tracer.js";
 import type { Options } from "../plan/options.js";
 import type { Phase, Phases } from "../scheduler/assemble.js";
 import type { Watcher } from "../scheduler/drive.js";
@@ -23,6 +23,10 @@ export interface TraceRow {
   readonly error: number;
   /** Newton iterations, over all stages. */
   readonly iterations: number;
+  /** The evaluations of the right side and of the Jacobian, and the factorisations. */
+  readonly rates: number;
+  readonly jacobians: number;
+  readonly factorisations: number;
   /** The unknown with the largest share of that error, or an empty text. */
   readonly limit: string;
 }
@@ -40,14 +44,16 @@ function watcher(rows: TraceRow[], names: readonly string[], fixed: boolean, mem
       const { results } = await lanes.read({ results: job.rows.results });
       const at = (row: number): number => results[(job.times * job.columns + row) * lanes.stride];
       for (let k = 0; k < at(0); k++) {
-        const [t, dt, error, accepted, fault, iterations, limit] = RECORD.map((_, i) => at(1 + k * RECORD.length + i));
+        const [t, dt, error, accepted, fault, limit, rates, jacobians, factorisations, iterations] = RECORD.map(
+          (_, i) => at(1 + k * RECORD.length + i),
+        );
         const name = names[limit % names.length] ?? "";
         const kept = accepted && status !== CODE.rollback;
         rows.push({
           ...{ t: t + 0, dt },
           outcome: fault ? (STATUSES[fault] as TraceRow["outcome"]) : kept ? "accepted" : fixed ? "aside" : "rejected",
           error: fault || error < 0 ? NaN : error,
-          iterations,
+          ...{ rates, jacobians, factorisations, iterations },
           limit: limit < names.length ? name : `d(${name})`,
         });
       }

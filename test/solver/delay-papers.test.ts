@@ -1,10 +1,18 @@
 // The tables of the three papers on delays, with their own stencils and starting values.
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { grid, linspace } from "../../src/index.js";
 import { solverFor, statuses } from "../support/solving.js";
 import { withStencil } from "../support/stencil.js";
 import { cpu64 } from "../support/targets.js";
 import { variant } from "../support/variant.js";
+
+// The papers' schemes know nothing of breaking points, and read the history and the constraints as they are.
+vi.mock("../../src/analysis/delays/plan.js", async (original) => {
+  const { planHistory, ...rest } = await original();
+  const trackLags = () => ({ tracked: [], events: [] });
+  return { ...rest, trackLags, planHistory: (...args) => ({ ...planHistory(...args), projects: false }) };
+});
+vi.mock("../../src/expr/degree.js", () => ({ degree: () => 0 }));
 
 const { exp, abs } = Math;
 const STENCILS = {

@@ -35,7 +35,10 @@ describe.each([
 test("fixed steps have no error, and a saved time between them is a step aside", async () => {
   const { rows } = await trace(model, { to: 1, dt: 0.01, method: "rk4", save: [0.505, 1] });
   expect([count(rows, "accepted"), count(rows, "aside")]).toEqual([100, 1]);
-  expect(rows[0]).toEqual({ t: 0, dt: 0.01, outcome: "accepted", error: NaN, iterations: 0, limit: "" });
+  expect(rows[1]).toEqual({
+    ...{ t: 0.01, dt: 0.01, outcome: "accepted", error: NaN, limit: "" },
+    ...{ rates: 4, jacobians: 0, factorisations: 0, iterations: 0 },
+  });
 });
 
 test("it shows what spoilt the last steps of a member that fails", async () => {

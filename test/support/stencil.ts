@@ -1,6 +1,7 @@
 // The published schemes for delays interpolate between grid values alone, which the solver's own past does not.
 import { parseModel } from "../../src/index.js";
 import { horner } from "../../src/kernel/delays/ring.js";
+import { History } from "../../src/kernel/delays/history.js";
 
 /** Lagrange's weight of one node at theta, and its derivative. */
 const weightOf = (nodes, node, theta) =>
@@ -14,6 +15,7 @@ const weightOf = (nodes, node, theta) =>
 
 /**
  * A model that reads its past from a polynomial through grid values. It needs fixed steps from t = 0, and no `sens`.
+ * It changes how every later kernel of the calling file reads its past, and that file must leave out the breaking points.
  *
  * @param nodes The grid points, counted from the one at or before the time that is read.
  * @param late Shifts them by one where that time is in the second half of a step.
@@ -21,25 +23,31 @@ const weightOf = (nodes, node, theta) =>
  */
 export function withStencil(text, { nodes, late = false, mean }) {
   const model = parseModel(text);
-  model.system.lookup = ({ b, space, y, dt: [h], past }, { offset, terms, history, values }) => {
-    const count = past.ring.count.get();
+  History.prototype.lookUp = function (lag, length, { offset, terms, history, values }) {
+    const {
+      b,
+      space,
+      y,
+      dt: [h],
+    } = this.integrator;
+    const count = this.ring.count.get();
     const historyAt = (position) => space.keep(history(position.sub(count).mul(h)), values.size);
     const slopeOf = (place) => place.add(values.size / 2);
     const add = (place, value) => values.put(place, values(place).add(value));
     terms((place) => [place, slopeOf(place)].forEach((at) => values.put(at, b.real(0))));
 
-    function addNode(k, [weight, slope]) {
-      const [before, record] = [historyAt(k), past.ring.record(k.max(0).min(count))];
+    const addNode = (k, [weight, slope]) => {
+      const [before, record] = [historyAt(k), this.ring.record(k.max(0).min(count))];
       // The end of the step that is under way comes from its last try, so the step is repeated until it settles.
       const ahead = k.gt(count).and(weight.abs().gt(1e-9));
-      past.overlaps.set(past.overlaps.get().or(ahead));
+      this.overlaps.set(this.overlaps.get().or(ahead));
       terms((place, series, unknown) => {
-        const recent = ahead.and(past.tries.get().gt(0)).select(horner(record, series, b.real(1))[0], y(unknown));
+        const recent = ahead.and(this.tries.get().gt(0)).select(horner(record, series, b.real(1))[0], y(unknown));
         const value = k.lt(0).select(before(place), k.lt(count).select(record.coefficients[0](series), recent));
         add(place, value.mul(weight));
         add(slopeOf(place), value.mul(slope).div(h));
       });
-    }
+    };
 
     for (const [share, position] of mean?.(count) ?? [[1, count.add(offset.div(h))]]) {
       const below = position.add(1e-9).floor();

@@ -1,7 +1,6 @@
 // The formulas with which a lane reads its past.
 import { type Gradient, gradients } from "../../expr/derivative.js";
 import { type Expr, type Graph, nodesOf } from "../../expr/graph.js";
-import type { System } from "../../model/system.js";
 import { differentialUnknowns } from "../../model/system.js";
 import { ModelError } from "../../support/errors.js";
 import type { Analysis } from "../analyse.js";
@@ -21,7 +20,7 @@ export interface Tracked {
   readonly tangents?: readonly number[];
 }
 
-export interface PastPlan {
+export interface HistoryPlan {
   readonly terms: readonly Term[];
   readonly lags: readonly Expr[];
   /** For each lag, its derivative by time. */
@@ -34,7 +33,6 @@ export interface PastPlan {
   readonly roughModes: readonly number[];
   /** Whether a constraint reads the past, or gives an unknown that is read later. */
   readonly projects: boolean;
-  readonly lookup?: System["lookup"];
 }
 
 /** For each lag so far, an event that fires when it reaches its next breaking point. */
@@ -73,7 +71,7 @@ export function trackLags(
   return { tracked, events };
 }
 
-export function planPast(analysis: Analysis, hoist: (roots: readonly Expr[]) => Expr[]): PastPlan | undefined {
+export function planHistory(analysis: Analysis, hoist: (roots: readonly Expr[]) => Expr[]): HistoryPlan | undefined {
   const { g, terms, tracked, system, starts, names } = analysis;
   if (terms.all.length === 0) return undefined;
   const differential = new Set(differentialUnknowns(system));
@@ -88,9 +86,8 @@ export function planPast(analysis: Analysis, hoist: (roots: readonly Expr[]) => 
   const byTime = timeDerivative(g, () => g.number(0));
   const corners = analysis.tables.flatMap(({ kind, mode }) => mode + ["step", "linear", "quadratic"].indexOf(kind));
   return {
-    ...{ terms: [...terms.all], tracked, lookup: system.lookup, roughModes: [...analysis.ownSwitches, ...corners] },
+    ...{ terms: [...terms.all], tracked, roughModes: [...analysis.ownSwitches, ...corners] },
     projects:
-      !system.lookup &&
       analysis.index > 0 &&
       (tracked.some(({ rough }) => rough) ||
         terms.all.some(({ unknown }) => !system.equations.some((x) => x.terms.size === 1 && x.terms.has(unknown)))),

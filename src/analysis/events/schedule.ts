@@ -10,7 +10,7 @@ import { timeBounds } from "../steady-state.js";
 import type { Slide } from "./sliding.js";
 import { actual, MOTION, type Switch } from "./switches.js";
 
-export interface AgendaEvent {
+export interface ScheduledEvent {
   /** Times read inputs, so that they can be computed in twice the precision. */
   readonly trigger: Trigger;
   /** For a `when`: its condition as written, and in terms of modes. */
@@ -26,36 +26,36 @@ export interface AgendaEvent {
   readonly delays?: readonly Expr[];
 }
 
-export interface Agenda {
+export interface EventSchedule {
   /** Switches that are linear in time, with their slopes. They read inputs, as the times of events do. */
   readonly timed: readonly (Switch & { readonly slope: Expr })[];
   /** `tangents` has the first mode in each direction. Their values then follow the others in `tableValues`. */
   readonly tables: readonly (Analysis["tables"][number] & { readonly tangents?: readonly number[] })[];
   readonly tableValues: readonly Expr[];
-  readonly events: readonly AgendaEvent[];
+  readonly events: readonly ScheduledEvent[];
   /** What is assigned at the start, before it is made consistent. */
-  readonly charges: Pick<AgendaEvent, "targets" | "values">;
+  readonly charges: Pick<ScheduledEvent, "targets" | "values">;
   /** Modes with their first values, and those of the other switches with their next. */
   readonly initial: { readonly modes: readonly number[]; readonly values: readonly Expr[] };
   readonly updates: { readonly modes: readonly number[]; readonly values: readonly Expr[] };
   /** Nonzero once one of those is out of date. */
   readonly tripped: Expr[];
   /** Smooth functions of the state that are not negative until then, and their rounding errors in epsilons. */
-  readonly margins: readonly Expr[];
-  readonly noise: readonly Expr[];
+  readonly eventFunctions: readonly Expr[];
+  readonly roundoff: readonly Expr[];
   /** Lower bounds of such functions of time alone, between the `bound` symbols. */
-  readonly floors: readonly Expr[];
+  readonly lowerBounds: readonly Expr[];
   /** Whether they read an unknown of an index above 1, whose interpolant is poor. */
   readonly projects: boolean;
   /** While its `flag` mode is set, the values that put the state right on a switch that it slides along. */
   readonly landings: readonly Slide["landing"][];
 }
 
-export function agendaOf(
+export function planEvents(
   analysis: Analysis,
   slides: ReadonlyMap<Switch, Slide>,
   hoist: (roots: readonly Expr[]) => Expr[],
-): Agenda {
+): EventSchedule {
   const { g, switches, assigned } = analysis;
   const mode = (index: number): Expr => g.symbol("mode", index);
   const linear = switches.all.filter(({ motion }) => motion === MOTION.linear);
@@ -66,8 +66,8 @@ export function agendaOf(
   );
 
   const updates = new Map<number, Expr>();
-  const margins: Expr[] = [];
-  const floors: Expr[] = [];
+  const eventFunctions: Expr[] = [];
+  const lowerBounds: Expr[] = [];
   let tripped = g.number(0);
   for (const found of switches.all.filter(({ motion }) => motion !== MOTION.linear)) {
     const [held, now, slide] = [mode(found.mode), actual(g, found), slides.get(found)];
@@ -82,11 +82,11 @@ export function agendaOf(
       found.kind === "side"
         ? [whileSliding(slide?.push ?? 0, g.apply("select", g.apply("lt", held, 0), g.neg(found.value), found.value))]
         : [g.sub(found.value, held), g.sub(g.add(held, 1), found.value)];
-    if (found.motion === MOTION.state) margins.push(...distances);
-    else floors.push(...distances.map((distance) => enclose(g, distance, timeBounds(g))[0]));
+    if (found.motion === MOTION.state) eventFunctions.push(...distances);
+    else lowerBounds.push(...distances.map((distance) => enclose(g, distance, timeBounds(g))[0]));
   }
 
-  const events = analysis.events.map(({ trigger, locked, assignments, stops, observes, passes }): AgendaEvent => {
+  const events = analysis.events.map(({ trigger, locked, assignments, stops, observes, passes }): ScheduledEvent => {
     const targets = assignments.map(({ target }) => target);
     const read =
       trigger.kind === "when" ? nodesOf([trigger.condition]).filter((x) => isRole(x, "unknown", "mode")) : [];
@@ -98,7 +98,7 @@ export function agendaOf(
     };
   });
 
-  const listed = (map: ReadonlyMap<number, Expr>): Agenda["initial"] => ({
+  const listed = (map: ReadonlyMap<number, Expr>): EventSchedule["initial"] => ({
     modes: [...map.keys()],
     values: hoist([...map.values()]),
   });
@@ -112,10 +112,12 @@ export function agendaOf(
     initial: listed(assigned),
     updates: listed(updates),
     tripped: hoist([tripped]),
-    margins: hoist(margins),
-    noise: hoist(magnitudes(g, margins)),
-    floors: hoist(floors),
-    projects: nodesOf(margins).some((x) => x.op === "symbol" && x.role === "unknown" && analysis.indices[x.index] > 1),
+    eventFunctions: hoist(eventFunctions),
+    roundoff: hoist(magnitudes(g, eventFunctions)),
+    lowerBounds: hoist(lowerBounds),
+    projects: nodesOf(eventFunctions).some(
+      (x) => x.op === "symbol" && x.role === "unknown" && analysis.indices[x.index] > 1,
+    ),
     landings: [...slides.values()].map(({ landing }) => ({ ...landing, values: hoist(landing.values) })),
   };
 }

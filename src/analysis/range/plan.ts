@@ -67,7 +67,7 @@ export function planRange(
     forced,
     timeErrors: hoist([
       ...forced.map((i) => respond(i, jitters[i])),
-      ...forced.map((i) => g.div(respond(i, g.apply("abs", masses[i % masses.length])), g.symbol("length"))),
+      ...forced.map((i) => g.div(respond(i, g.apply("abs", masses[i % masses.length])), g.symbol("h"))),
     ]),
   };
 }

@@ -42,7 +42,6 @@ export interface ResolutionPlan {
   readonly missed: readonly Expr[];
   /** The same for formulas that are not integrated, each over what is allowed. */
   readonly ratios: readonly Expr[];
-  readonly hasKinks: boolean;
 }
 
 export interface Formulas {
@@ -117,7 +116,6 @@ export function planResolution(
     operands: hoist(bounds.sampled.slice(argumentCount)),
     missed: hoist(rates.map(perMass)),
     ratios: hoist(ratios.filter((ratio) => !isNumber(ratio, 0))),
-    hasKinks: watched.some(({ op }) => KINKS.has(op)),
   };
 }
 

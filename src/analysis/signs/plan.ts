@@ -66,7 +66,7 @@ export function planSigns(
     rates: hoist(
       unknowns.map((i) =>
         // With a mass of zero, the unknown is algebraic in that member, and may jump to any value.
-        g.apply("select", masses[i], g.mul(g.mul(rates[i], g.apply("sign", masses[i])), g.symbol("length")), -1),
+        g.apply("select", masses[i], g.mul(g.mul(rates[i], g.apply("sign", masses[i])), g.symbol("h")), -1),
       ),
     ),
     runsOut: unknowns.map((i) => nodesOf(bases(i)).includes(g.symbol("unknown", i))),

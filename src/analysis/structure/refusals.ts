@@ -1,11 +1,11 @@
 // What to tell the user about a system that cannot be solved as it is written.
 import { ModelError } from "../../support/errors.js";
 
-const MOST_LISTED = 8;
+const MAX_LISTED = 8;
 
 function list(items: readonly string[]): string {
   const all = [...new Set(items)];
-  const shown = all.length > MOST_LISTED ? [...all.slice(0, MOST_LISTED), `${all.length - MOST_LISTED} more`] : all;
+  const shown = all.length > MAX_LISTED ? [...all.slice(0, MAX_LISTED), `${all.length - MAX_LISTED} more`] : all;
   return shown.length > 1 ? `${shown.slice(0, -1).join(", ")} and ${shown.at(-1)}` : shown[0];
 }
 

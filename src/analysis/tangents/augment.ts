@@ -10,12 +10,12 @@ import type { Elimination } from "../elimination.js";
 import type { Slide } from "../events/sliding.js";
 import type { Switch } from "../events/switches.js";
 import type { Problem } from "../formulate.js";
-import { type Hoister, tame } from "../hoist.js";
+import { finiteSlopes, type Hoister } from "../hoist.js";
 import { planRange } from "../range/plan.js";
 import { type Formulas, planResolution } from "../resolution/plan.js";
 import { magnitudes } from "../rounding.js";
-import { constraintNoise, responses } from "../roundoff.js";
-import { restFormulas } from "../steady-state.js";
+import { constraintRoundoff, responses } from "../roundoff.js";
+import { steadyStateFormulas } from "../steady-state.js";
 import { timeDerivative } from "../time-derivative.js";
 import { type Derive, Deriver, withTangents } from "./derive.js";
 import { differences } from "./difference.js";
@@ -43,11 +43,11 @@ export function augment(plain: Problem, workings: Workings, seeding: Seeding): P
   const { analysis, hoister, jacobian } = workings;
   const { g, equations, inputs } = analysis;
   const { hoist } = hoister;
-  const { size: n, agenda } = plain;
+  const { size: n, schedule } = plain;
   const { method, perLane: count, startInputs } = seeding;
   const deriver = new Deriver(analysis, hoister, seeding, plain.modes);
-  const followed = agenda && followModes(agenda, deriver);
-  const tracked = plain.past?.tracked.map((lag) => ({ ...lag, tangents: deriver.followModes(lag.mode, 2) }));
+  const followed = schedule && followModes(schedule, deriver);
+  const tracked = plain.history?.tracked.map((lag) => ({ ...lag, tangents: deriver.followModes(lag.mode, 2) }));
   const strides = { unknown: n, derivative: n, before: n, peak: 2 * plain.peaks.length };
   const [exact, timed] = [deriver.along(strides), deriver.along(strides, followed?.delays)];
 
@@ -59,10 +59,11 @@ export function augment(plain: Problem, workings: Workings, seeding: Seeding): P
   const constraints = new Set(rates.filter((_, i) => plain.index > 1 && equations[i].terms.size === 0));
   const flow: Derive[] = difference ? [(x) => (constraints.has(x) ? exact[0](x) : difference.quotient(x))] : exact;
 
-  const noise = flow.flatMap((derive, k) => {
+  const roundoff = flow.flatMap((derive, k) => {
     const rights = rates.map((rate) => derive(rate));
     const linearised = equations.map((equation, i) => ({ ...equation, right: rights[i] }));
-    const bound = plain.mass.length > 0 ? constraintNoise(g, linearised, jacobian, plain.index > 1, (k + 1) * n) : [];
+    const bound =
+      plain.mass.length > 0 ? constraintRoundoff(g, linearised, jacobian, plain.index > 1, (k + 1) * n) : [];
     const sizes = hoist(magnitudes(g, rights).map((size, i) => g.add(respond(i, size), bound[i] ?? 0)));
     // A direct tangent misses its constraint by what the last step left, which no shorter step can mend.
     // Nor can one mend the jumps of the past's slope between its records, which a constraint hands on.
@@ -75,7 +76,7 @@ export function augment(plain: Problem, workings: Workings, seeding: Seeding): P
     return sizes.map((size, i) => (misses ? g.apply("select", masses[i], size, UNCONTROLLED) : size));
   });
 
-  const rest = plain.rest && restFormulas(g, withTangents(flow, rates), masses);
+  const steadyState = plain.steadyState && steadyStateFormulas(g, withTangents(flow, rates), masses);
   const columns = withTangents(timed, plain.columns).map((x, i) => {
     if (i < plain.columns.length) return x;
     const column = plain.columns[i % plain.columns.length];
@@ -90,31 +91,35 @@ export function augment(plain: Problem, workings: Workings, seeding: Seeding): P
       g.number(0),
     ),
   );
-  const jumps = agenda && augmentAgenda(plain, workings, timed, followed!);
+  const jumps = schedule && augmentAgenda(plain, workings, timed, followed!);
   const starts =
     startInputs === undefined
       ? withTangents(deriver.ofInputs, plain.starts)
       : [...plain.starts, ...range(n * count).map((i) => g.symbol("input", startInputs + i))];
-  let past = plain.past;
-  if (past) {
-    const { terms, histories } = past;
+  let history = plain.history;
+  if (history) {
+    const { terms, histories } = history;
     const tangents = exact.flatMap((derive, k) =>
       terms.map(({ unknown }, j) =>
         analysis.histories.has(unknown) ? derive(histories[j]) : hoist([starts[unknown + (k + 1) * n]])[0],
       ),
     );
     const slopes = withTangents(exact, histories.slice(terms.length));
-    past = { ...past, tracked: tracked!, histories: [...histories.slice(0, terms.length), ...tangents, ...slopes] };
+    history = {
+      ...history,
+      tracked: tracked!,
+      histories: [...histories.slice(0, terms.length), ...tangents, ...slopes],
+    };
   }
-  const drift = withTangents(exact, plain.drift);
+  const dfdt = withTangents(exact, plain.dfdt);
   const { values, conditions } = workings.observed;
   const allRates = withTangents(exact, rates);
   return {
     ...plain,
     ...(plain.plan && coupled(g, plain.plan, plain.matrix, count, method === "direct" ? [] : exact)),
-    ...{ columns, rest, agenda: jumps?.agenda, modes: deriver.modes },
+    ...{ columns, steadyState, schedule: jumps?.agenda, modes: deriver.modes },
     defaults: range(seeding.inputs).map((i) => plain.defaults[i] ?? 0),
-    ...{ starts, past },
+    ...{ starts, history },
     indices: range(count + 1).flatMap(() => plain.indices),
     explicit: withTangents(flow, plain.explicit),
     implicit: withTangents(flow, plain.implicit),
@@ -132,8 +137,8 @@ export function augment(plain: Problem, workings: Workings, seeding: Seeding): P
       { rates: allRates, masses, values: [...values, ...conditions, ...workings.reportable], response: respond },
       hoist,
     ),
-    noise: [...range(n).map((i) => plain.noise[i] ?? g.number(0)), ...noise],
-    drift: [...plain.drift, ...tame(g, drift.slice(plain.drift.length))],
+    roundoff: [...range(n).map((i) => plain.roundoff[i] ?? g.number(0)), ...roundoff],
+    dfdt: [...plain.dfdt, ...finiteSlopes(g, dfdt.slice(plain.dfdt.length))],
     start: plain.start && augmentStart(g, plain.start, n, deriver, followed?.delays),
     tangents: {
       ...{ method, count, scales, shifts: jumps?.shifts, difference: difference?.perturbation },
@@ -159,7 +164,7 @@ function coupled(
   const values = entries.map(({ value }) => value);
   return {
     plan: { ...plan, tangents: { count, rows: entries.map(({ row }) => row), columns: entries.map((x) => x.column) } },
-    matrix: [...matrix, ...tame(g, values)],
+    matrix: [...matrix, ...finiteSlopes(g, values)],
   };
 }
 

@@ -72,8 +72,8 @@ export function differences(
         reach(signals.map((signal, i) => g.div(signal, sizes[i]))),
       ],
       motion: response(rates),
-      truncation: magnitudes(g, quotients).map((noise, i) =>
-        finiteOrZero(g, g.div(abs(g.sub(quotients[i], aims[i])), noise)),
+      truncation: magnitudes(g, quotients).map((roundoff, i) =>
+        finiteOrZero(g, g.div(abs(g.sub(quotients[i], aims[i])), roundoff)),
       ),
     },
   };

@@ -1,6 +1,6 @@
 // The formulas that take tangents through a restart: assignments, tables, and the delays of events and switches.
 import type { Expr, SymbolExpr } from "../../expr/graph.js";
-import type { Agenda, AgendaEvent } from "../events/schedule.js";
+import type { EventSchedule, ScheduledEvent } from "../events/schedule.js";
 import type { Problem } from "../formulate.js";
 import { timeDerivative } from "../time-derivative.js";
 import type { Workings } from "./augment.js";
@@ -10,12 +10,12 @@ import type { ShiftPlan } from "./types.js";
 export interface Followed {
   /** The first mode of the delays. */
   readonly delays: number;
-  readonly tables: Agenda["tables"];
+  readonly tables: EventSchedule["tables"];
   readonly tableValues: readonly Expr[];
 }
 
 /** Makes room for the tangents of the modes that have any. It must come before other formulas are derived. */
-export function followModes(agenda: Agenda, deriver: Deriver): Followed {
+export function followModes(agenda: EventSchedule, deriver: Deriver): Followed {
   for (const mode of agenda.initial.modes) deriver.followModes(mode, 1);
   const tableValues = withTangents(deriver.along({}), agenda.tableValues);
   const moving = moves(tableValues.slice(agenda.tableValues.length));
@@ -31,14 +31,14 @@ export function augmentAgenda(
   { analysis, hoister, rates, slides }: Workings,
   timed: readonly Derive[],
   { delays, tables, tableValues }: Followed,
-): { agenda: Agenda; shifts: ShiftPlan } {
+): { agenda: EventSchedule; shifts: ShiftPlan } {
   const { g, switches, nonnegative } = analysis;
   const { hoist } = hoister;
-  const agenda = plain.agenda!;
+  const agenda = plain.schedule!;
   const tangentsOf = (roots: readonly Expr[]): Expr[] => hoist(withTangents(timed, roots).slice(roots.length));
   const slotsOf = (targets: readonly Expr[]): SymbolExpr[] => withTangents(timed, targets) as SymbolExpr[];
 
-  const events = agenda.events.map((event): AgendaEvent => {
+  const events = agenda.events.map((event): ScheduledEvent => {
     const { trigger, targets, values } = event;
     const clipped = values.map((value, k) =>
       targets[k].role === "unknown" && nonnegative.includes(targets[k].index) ? g.apply("max", value, 0) : value,

@@ -5,13 +5,13 @@ import { findContext } from "./context.js";
 import { GlExecutable } from "./executable.js";
 
 /** A lane is computed again for every 32 words or so that it writes, so `auto` gives up early. */
-const MOST_RESULTS = { named: 4096, auto: 256 };
+const MAX_RESULTS = { named: 4096, auto: 256 };
 
 export function findWebgl(named: boolean): Webgl | string {
   const context = findContext();
   if (typeof context === "string") return context;
   const { gl, name, hardware } = context;
-  const most = named ? MOST_RESULTS.named : MOST_RESULTS.auto;
+  const most = named ? MAX_RESULTS.named : MAX_RESULTS.auto;
   return {
     ...{ backend: "webgl", name, hardware },
     admit(results) {

@@ -7,9 +7,9 @@ import { loadLibrary } from "./library.js";
 import { Shader, targetsOf } from "./shader.js";
 
 /** State and scratch are arrays in the fragment's registers. */
-const MOST_WORK_ROWS = 1024;
+const MAX_WORK_ROWS = 1024;
 /** For the lanes of a batch, and again for what they share. Both together fit the least texture size of WebGL2. */
-const MOST_WORDS = 1 << 22;
+const MAX_WORDS = 1 << 22;
 
 export class GlExecutable implements Executable {
   private constructor(
@@ -21,8 +21,8 @@ export class GlExecutable implements Executable {
 
   static async compile(gl: WebGL2RenderingContext, program: Program): Promise<GlExecutable> {
     const work = program.stateRows + program.scratchRows;
-    if (work > MOST_WORK_ROWS) {
-      throw new DeviceError(`a member needs ${work} numbers of working memory, and WebGL holds ${MOST_WORK_ROWS}`);
+    if (work > MAX_WORK_ROWS) {
+      throw new DeviceError(`a member needs ${work} numbers of working memory, and WebGL holds ${MAX_WORK_ROWS}`);
     }
     const library = await loadLibrary();
     const words = wordsOf(program, LANE_INT.rows, LANE_REAL.error + 1);
@@ -36,14 +36,14 @@ export class GlExecutable implements Executable {
   }
 
   capacity(rows: Shape["rows"]): number {
-    return Math.floor(MOST_WORDS / (this.repeats(rows) * this.kept + rows.laneReal));
+    return Math.floor(MAX_WORDS / (this.repeats(rows) * this.kept + rows.laneReal));
   }
 
   open({ lanes: stride, rows, sharedInt, sharedReal }: Shape): Lanes {
     const { words, kept, shader } = this;
     const sharedReals = HEADER + 2 * sharedInt.length;
     const first = sharedReals + sharedReal.length;
-    if (first > MOST_WORDS) throw new DeviceError(`the tables take ${first} numbers, and WebGL holds ${MOST_WORDS}`);
+    if (first > MAX_WORDS) throw new DeviceError(`the tables take ${first} numbers, and WebGL holds ${MAX_WORDS}`);
     const written = words.results + rows.results;
     const memory = new Float32Array(first + (written + rows.laneReal - words.realRows) * stride);
     const rowAt = (word: number): number => first + word * stride;

@@ -6,11 +6,11 @@ import type { Kernel, Library } from "./library.js";
 
 /** Fragments in a row of the output. */
 const WIDTH = 256;
-const MOST_TARGETS = 8;
+const MAX_TARGETS = 8;
 
 /** Each render target takes four words from a fragment. */
 export const targetsOf = (gl: WebGL2RenderingContext): number =>
-  Math.min(MOST_TARGETS, gl.getParameter(gl.MAX_DRAW_BUFFERS) as number);
+  Math.min(MAX_TARGETS, gl.getParameter(gl.MAX_DRAW_BUFFERS) as number);
 
 // gpu.js declares the argument `words` as `user_words`, after the injected text and before these.
 const NATIVES = [

@@ -24,7 +24,7 @@ const MAP_READ = 1;
 const BINDING_BYTES = 128 << 20;
 /** Results of one batch, which the host holds several times over while it writes them. */
 const RESULT_BYTES = 16 << 20;
-const MOST_LANES = 1 << 18;
+const MAX_LANES = 1 << 18;
 
 function memoryFor({ adapterInfo }: GPUDevice): MemoryKind {
   return /llvmpipe/i.test(`${adapterInfo?.device} ${adapterInfo?.description}`) ? "textures" : "buffers";
@@ -67,7 +67,7 @@ export class GpuExecutable implements Executable {
   capacity({ laneReal, laneInt, results }: Shape["rows"]): number {
     const blocksIn = (bytes: number, rows: number): number => Math.floor(bytes / (rows * WORD * WGSL_BLOCK));
     const blocks = Math.min(
-      MOST_LANES / WGSL_BLOCK,
+      MAX_LANES / WGSL_BLOCK,
       blocksIn(BINDING_BYTES, Math.max(this.width * (laneReal + results) + laneInt + 1, this.workRows)),
       Math.max(1, blocksIn(RESULT_BYTES, this.width * results)),
     );

@@ -3,7 +3,7 @@ import { table } from "../../members/members.js";
 import type { Options } from "../../plan/options.js";
 import type { Request } from "../../plan/request.js";
 import { FORMATS, type Precision } from "../../program/ir.js";
-import { LEAST_RTOL } from "../../scheduler/choose.js";
+import { MIN_RTOL } from "../../scheduler/choose.js";
 import type { Result } from "../result.js";
 
 /** Fixed steps promise no tolerance, so they are held to this one. */
@@ -66,7 +66,7 @@ export async function referenceSettings(
   const tighter = request.stepping === "fixed" ? 1e-9 : Math.min(ran.rtol, 1e-4) / (ran.rtol > 1e-8 ? 1000 : 100);
   return {
     ...{ ...same, method: await otherMethod(), stepping: "adaptive", dt: undefined, maxDt, maxSteps: 1e6 },
-    ...{ rtol: Math.max(10 * LEAST_RTOL.f64, tighter), atol: undefined, atolFactor: REFERENCE_ATOL },
+    ...{ rtol: Math.max(10 * MIN_RTOL.f64, tighter), atol: undefined, atolFactor: REFERENCE_ATOL },
     ...(request.sens && { sensMethod: "tangent", sensRtol: undefined }),
   };
 }

@@ -1,6 +1,6 @@
 // Finds the cause of a difference between a run and its reference, by trying each cure on the member that shows it.
 import type { Options } from "../../plan/options.js";
-import { LEAST_RTOL } from "../../scheduler/choose.js";
+import { MIN_RTOL } from "../../scheduler/choose.js";
 import type { Audit, Result } from "../result.js";
 import {
   type Case,
@@ -69,7 +69,7 @@ function curesOf({ request, ran }: Case, span: number): Cure[] {
   const adding = "as the errors of its steps add up";
   if (request.stepping === "fixed") return cures("steps", adding, "dt", [ran.dt! / 10, ran.dt! / 100]);
   const lengths = request.steady || span === 0 ? [] : [span / REFERENCE_STEPS, span / (10 * REFERENCE_STEPS)];
-  const tighter = [ran.rtol / 100, ran.rtol / 1e4].filter((rtol) => rtol >= 10 * LEAST_RTOL.f64);
+  const tighter = [ran.rtol / 100, ran.rtol / 1e4].filter((rtol) => rtol >= 10 * MIN_RTOL.f64);
   return [
     ...cures(
       "atol",
@@ -100,7 +100,7 @@ export async function explain(given: Case, found: Discrepancy, reference: Refere
   if (!isRounding && error <= margin) return { verdict: "accurate" };
 
   // The reference may itself be wrong, so a second one must bear it out.
-  const alone = { ...settings, members: same.members, rtol: Math.max(settings.rtol / 10, 10 * LEAST_RTOL.f64) };
+  const alone = { ...settings, members: same.members, rtol: Math.max(settings.rtol / 10, 10 * MIN_RTOL.f64) };
   const maxDt = settings.maxDt && settings.maxDt / 7;
   const second =
     (await solved({ ...alone, maxDt, atolFactor: settings.atolFactor && REFERENCE_ATOL ** 4, maxSteps: 2e5 })) ??

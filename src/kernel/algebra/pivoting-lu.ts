@@ -5,7 +5,7 @@ import type { Space, Store } from "./space.js";
 import type { Factors } from "./sparse-lu.js";
 
 /** Beyond this many unknowns a dense matrix for each lane is too large, and the member fails instead. */
-export const MOST_PIVOTED_UNKNOWNS = 500;
+export const MAX_PIVOTED_UNKNOWNS = 500;
 
 export function pivotingLu(space: Space, plan: Elimination): () => Factors {
   const { b, n } = space;
@@ -35,7 +35,7 @@ export function pivotingLu(space: Space, plan: Elimination): () => Factors {
         space.each(0, plan.rows.length, (entry) => w.put(position(entry), entries(entry)));
         const scale = space.keep((i) => space.largest((j) => w(at(i, j))).reciprocal());
 
-        const sound = b.variable(b.bool(true));
+        const regular = b.variable(b.bool(true));
         space.each(0, n, (k) => {
           const [best, largest] = [b.variable(k.toInt().toReal()), b.variable(b.real(0))];
           space.each(k, n, (i) => {
@@ -52,7 +52,7 @@ export function pivotingLu(space: Space, plan: Elimination): () => Factors {
 
           const pivot = w(at(k, k));
           const inverse = pivot.reciprocal();
-          sound.set(sound.get().and(pivot.isFinite()).and(inverse.isFinite()));
+          regular.set(regular.get().and(pivot.isFinite()).and(inverse.isFinite()));
           w.put(at(k, k), inverse);
           space.each(k.add(1), n, (i) => {
             const multiplier = w(at(i, k)).mul(inverse);
@@ -62,7 +62,7 @@ export function pivotingLu(space: Space, plan: Elimination): () => Factors {
             );
           });
         });
-        return sound.get();
+        return regular.get();
       },
 
       solve(right) {

@@ -22,7 +22,7 @@ export interface StageMatrix {
   readonly places: readonly ((i: Index) => Index)[];
 }
 
-export function stageMatrix(space: Space, { plan: own, inertia, size: n }: Problem, count: number): StageMatrix {
+export function stageMatrix(space: Space, { plan: own, massEntries, size: n }: Problem, count: number): StageMatrix {
   const { tangents } = own!;
   const rows = [...own!.rows, ...(tangents?.rows ?? [])];
   const columns = [...own!.columns, ...(tangents?.columns ?? [])];
@@ -32,7 +32,7 @@ export function stageMatrix(space: Space, { plan: own, inertia, size: n }: Probl
   const blocks = stages.map((s) =>
     stages.map((r) =>
       range(rows.length)
-        .filter((e) => s === r || !isNumber(inertia![e], 0))
+        .filter((e) => s === r || !isNumber(massEntries![e], 0))
         .map((e) => ({ e, row: place(s, rows[e]), column: place(r, columns[e]) })),
     ),
   );

@@ -4,7 +4,7 @@ import type { Tracked } from "../../analysis/delays/plan.js";
 import type { Cell } from "../../program/builder.js";
 import type { Bool, Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
-import type { Lane } from "../lane.js";
+import type { Integrator } from "../integrator.js";
 import type { Record, Ring } from "./ring.js";
 
 /** A jump in a higher derivative than this is left to the step control. */
@@ -20,11 +20,11 @@ export class Breaks {
   private readonly delays: Cell<Real>[];
 
   constructor(
-    private readonly lane: Lane,
+    private readonly integrator: Integrator,
     private readonly ring: Ring,
     private readonly tracked: readonly Tracked[],
   ) {
-    const { memory, problem } = lane;
+    const { memory, problem } = integrator;
     this.pieces = tracked.map(() => ({ first: memory.real(), next: memory.real() }));
     this.order = memory.real();
     this.delays = range(problem.tangents?.count ?? 0).map(() => memory.real());
@@ -36,13 +36,13 @@ export class Breaks {
       next.set(NONE);
     }
     this.order.set(ROUGHEST_IGNORED);
-    this.mark(this.lane.b.real(0));
+    this.mark(this.integrator.b.real(0));
   }
 
   /** Notes that a derivative of some order jumps now. It is called within a restart, which then goes on. */
   mark(order: Real): void {
-    const { lane, ring } = this;
-    const { b, model, problem } = lane;
+    const { integrator, ring } = this;
+    const { b, model, problem } = integrator;
     b.if(order.lt(this.order.get()), () => {
       this.order.set(order);
       this.delays.forEach((delay, k) => delay.set(model.modes(b.index(problem.tangents!.shifts!.mode + k))));
@@ -56,15 +56,15 @@ export class Breaks {
 
   /** Moves a lag, whose length is now `length`, past all breaking points that it has reached. */
   pass(lag: number, length: Real): void {
-    const { lane, ring } = this;
-    const { b, clock } = lane;
+    const { integrator, ring } = this;
+    const { b, clock } = integrator;
     const { first, next } = this.pieces[lag];
     const [roughest, record, going] = [
       b.variable(b.real(ROUGHEST_IGNORED)),
       b.variable(next.get()),
       b.variable(b.bool(true)),
     ];
-    lane.endIf(record.get().lt(ring.oldest), "history");
+    integrator.endIf(record.get().lt(ring.oldest), "history");
     b.while(
       () => going.get().and(record.get().le(ring.count.get())),
       () => {
@@ -73,7 +73,7 @@ export class Breaks {
         const reached = record
           .get()
           .eq(next.get())
-          .or(ring.offsetOf(record.get()).add(length).le(clock.blur.mul(2)));
+          .or(ring.offsetOf(record.get()).add(length).le(clock.timeTolerance.mul(2)));
         going.set(rough.not().or(reached));
         first.set(rough.and(reached).select(record.get(), first.get()));
         roughest.set(reached.select(roughest.get().min(order), roughest.get()));
@@ -97,7 +97,7 @@ export class Breaks {
 
   private aim(lag: number, record: Real): void {
     const { ring } = this;
-    const { b, model } = this.lane;
+    const { b, model } = this.integrator;
     const { mode, tangents = [] } = this.tracked[lag];
     const [exists, known] = [record.lt(NONE), record.min(ring.count.get())];
     this.pieces[lag].next.set(record);

@@ -1,9 +1,9 @@
 // Fits the quartics of a record to a step that was tried.
 import type { Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
+import { NODES } from "../algebra/bernstein.js";
 import { minus, plus, type Vec } from "../algebra/space.js";
-import { NODES } from "../events/hull.js";
-import type { Lane } from "../lane.js";
+import type { Integrator } from "../integrator.js";
 import type { Trial } from "../steppers/stepper.js";
 import { horner, type Record } from "./ring.js";
 
@@ -40,12 +40,12 @@ export interface Fitted {
 }
 
 export function fitRecord(
-  lane: Lane,
+  integrator: Integrator,
   trial: Trial,
-  length: Real,
+  h: Real,
   { record, stored, judged, projects }: Wanted,
 ): Fitted {
-  const { b, space, clock, y, tolerance, problem } = lane;
+  const { b, space, clock, y, tolerance, problem } = integrator;
   const unknown = space.table(stored);
   const powers = BASIS.map(() => space.keep(space.zero, stored.length));
   const points = [...NODES.slice(1), ...(judged ? [PROBE] : [])];
@@ -57,26 +57,26 @@ export function fitRecord(
   /** A distance from a point, in tolerances. */
   const missed = (s: Parameters<Vec>[0], value: Real): Real => {
     const i = unknown(s);
-    const noise = trial
+    const roundoff = trial
       .next(i)
       .abs()
       .add(increment(i).abs())
       .mul(64 * b.format.epsilon);
-    return y(i).add(increment(i)).sub(value).abs().sub(noise).max(0).div(allowed(i));
+    return y(i).add(increment(i)).sub(value).abs().sub(roundoff).max(0).div(allowed(i));
   };
 
   b.for(0, points.length, (j) => {
     const theta = point(j);
     // An end that was put on the constraints is no longer that of the interpolant.
-    const within = trial.within(theta);
+    const within = trial.denseOutput(theta);
     increment.set((i) => theta.eq(1).select(trial.increment(i), within(i)));
     if (projects) {
       b.if(theta.lt(1), () => {
-        const { state, found } = lane.consistent!(clock.time(theta.mul(length)), space.keep(plus(y, increment)));
+        const { state, found } = integrator.consistent!(clock.time(theta.mul(h)), space.keep(plus(y, increment)));
         b.if(found, () => increment.set(minus(state, y)));
       });
     }
-    const old = theta.mul(length).div(record.length.get());
+    const old = theta.mul(h).div(record.h.get());
     space.each(0, stored.length, (s) => {
       powers.forEach((power, k) => power.put(s, power(s).add(increment(unknown(s)).mul(weights[k](j)))));
       moved.set(moved.get().add(theta.eq(PROBE).select(0, missed(s, horner(record, s, old)[0]))));
@@ -89,7 +89,7 @@ export function fitRecord(
     error.set(space.largest((s) => missed(s, fit(s)), stored.length));
     // On a stiff model a step can be right at its end and wrong in between.
     const state = space.keep(plus(y, increment));
-    const within = trial.errorWithin?.(b.real(PROBE), state);
+    const within = trial.defect?.(b.real(PROBE), state);
     if (within) error.set(error.get().add(tolerance.norm(within, y, state)));
   }
   return { powers, moved: moved.get(), error: error.get() };

@@ -2,10 +2,10 @@
 import type { Cell, Rows } from "../../program/builder.js";
 import type { Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
+import { NODES } from "../algebra/bernstein.js";
 import { either, gap, type Pair } from "../algebra/pair.js";
 import type { Space, Store, Vec } from "../algebra/space.js";
 import type { Clock } from "../clock.js";
-import { NODES } from "../events/hull.js";
 import type { Memory } from "../memory.js";
 
 /** The rows of a record. `delays` says how a breaking point at its start moves, in each direction of the tangents. */
@@ -20,8 +20,6 @@ export const recordRows = (series: number, directions: number): number =>
 export class Ring {
   /** The steps that were taken. It is also the number of the record that the next step writes. */
   readonly count: Cell<Real>;
-  /** The start of the step that is under way, while a stepper has moved the clock inside it. */
-  origin?: Pair;
   private readonly rows: Rows<Real>;
   private readonly width: number;
 
@@ -74,7 +72,7 @@ export class Ring {
     };
     return {
       start: [field(ROW.start), field(ROW.start + 1)],
-      length: field(ROW.length),
+      h: field(ROW.length),
       order: field(ROW.order),
       delays: range(directions).map((k) => field(ROW.delays + k)),
       coefficients: range(DEGREE + 1).map(coefficient),
@@ -84,7 +82,11 @@ export class Ring {
   /** The next record starts now, whether or not it has been written. */
   startOf(number: Real): Pair {
     const { start } = this.record(number);
-    return either(number.lt(this.count.get()), [start[0].get(), start[1].get()], this.origin ?? this.clock.now);
+    return either(
+      number.lt(this.count.get()),
+      [start[0].get(), start[1].get()],
+      this.clock.stepStart ?? this.clock.now,
+    );
   }
 
   /** The same as a span from now. */
@@ -96,7 +98,7 @@ export class Ring {
 export interface Record {
   readonly start: readonly Cell<Real>[];
   /** Of the step as it was tried. A crossing may have cut it short. */
-  readonly length: Cell<Real>;
+  readonly h: Cell<Real>;
   /** The lowest derivative that jumps at its start. */
   readonly order: Cell<Real>;
   readonly delays: readonly Cell<Real>[];

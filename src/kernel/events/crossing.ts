@@ -1,12 +1,12 @@
 // Finds the first point of a step at which a switch changes sides, on the step's interpolant.
-import type { Agenda } from "../../analysis/events/schedule.js";
+import type { EventSchedule } from "../../analysis/events/schedule.js";
 import type { Bool, Real } from "../../program/values.js";
+import { bernsteinWeights, NODES, quarticDoubt } from "../algebra/bernstein.js";
 import type { Vec } from "../algebra/space.js";
-import type { Lane } from "../lane.js";
+import type { Integrator } from "../integrator.js";
 import type { Trial } from "../steppers/stepper.js";
-import { bernsteinWeights, NODES, quarticDoubt } from "./hull.js";
 
-const MOST_PIECES = 400;
+const MAX_PIECES = 400;
 /** A margin within this many of its rounding errors of zero has no sign to speak of. */
 const NOISE = 4;
 
@@ -16,25 +16,25 @@ export interface Crossing {
   readonly theta: Real;
 }
 
-export type FindCrossing = (trial: Trial, length: Real, search: Bool) => Crossing;
+export type FindCrossing = (trial: Trial, h: Real, search: Bool) => Crossing;
 
 /**
  * The step is cut into pieces on which each margin is either clear of zero or monotonic. For a margin of the state,
  * the hull of its Bernstein coefficients shows that; for one of time alone, interval arithmetic.
  */
-export function crossingFinder(lane: Lane, agenda: Agenda): FindCrossing | undefined {
-  if (agenda.updates.modes.length === 0) return undefined;
-  const { b, space, model, clock } = lane;
+export function crossingFinder(integrator: Integrator, schedule: EventSchedule): FindCrossing | undefined {
+  if (schedule.updates.modes.length === 0) return undefined;
+  const { b, space, model, clock } = integrator;
   const { epsilon } = b.format;
-  const count = agenda.margins.length;
-  const [tripped, floors] = [model.field(agenda.tripped), model.field(agenda.floors)];
-  const samples = model.field([...agenda.margins, ...agenda.noise, ...agenda.tripped]);
+  const count = schedule.eventFunctions.length;
+  const [tripped, floors] = [model.field(schedule.tripped), model.field(schedule.lowerBounds)];
+  const samples = model.field([...schedule.eventFunctions, ...schedule.roundoff, ...schedule.tripped]);
   const [node, weights] = [b.realTable(NODES), bernsteinWeights(b)];
 
-  return (trial, length, search) => {
+  return (trial, h, search) => {
     const stateAt = (theta: Real): Vec => {
-      const state = space.keep(lane.between(trial, theta));
-      return agenda.projects ? lane.projected(clock.time(length.mul(theta)), state) : state;
+      const state = space.keep(integrator.interpolated(trial, theta));
+      return schedule.projects ? integrator.projected(clock.time(h.mul(theta)), state) : state;
     };
     const [low, high, pieces] = [0, 1, 0].map((value) => b.variable(b.real(value)));
     const [going, found, bracketed] = [search, b.bool(false), b.bool(false)].map((value) => b.variable(value));
@@ -45,7 +45,7 @@ export function crossingFinder(lane: Lane, agenda: Agenda): FindCrossing | undef
         const [from, to] = [low.get(), high.get()];
         const width = to.sub(from);
         const hull = weights.map(() => space.keep(space.zero, count));
-        const noise = space.keep(space.zero, count);
+        const roundoff = space.keep(space.zero, count);
         // A margin that leaves its domain within a piece may have crossed zero on the way.
         const defined = space.keep(space.zero, count);
         const crossed = b.variable(b.bool(false));
@@ -53,10 +53,10 @@ export function crossingFinder(lane: Lane, agenda: Agenda): FindCrossing | undef
           const theta = node(j)
             .eq(1)
             .select(to, from.add(width.mul(node(j))));
-          const values = samples(clock.time(length.mul(theta)), stateAt(theta));
+          const values = samples(clock.time(h.mul(theta)), stateAt(theta));
           space.each(0, count, (k) => {
             hull.forEach((c, m) => c.put(k, c(k).add(values(k).mul(weights[m](j)))));
-            noise.put(k, noise(k).max(values(k.add(count))));
+            roundoff.put(k, roundoff(k).max(values(k.add(count))));
             defined.put(k, values(k).isFinite().select(1, defined(k)));
           });
           crossed.set(values(b.index(2 * count)).ne(0));
@@ -66,33 +66,35 @@ export function crossingFinder(lane: Lane, agenda: Agenda): FindCrossing | undef
           b.bool(true),
           (all, k) => {
             const c = hull.map((coefficient) => coefficient(k));
-            const blur = noise(k).mul(NOISE * epsilon);
+            const timeTolerance = roundoff(k).mul(NOISE * epsilon);
             const doubt = quarticDoubt(c);
             const rises = c.slice(1).map((value, m) => value.sub(c[m]));
             const [least, most] = [rises.reduce((x, y) => x.min(y)), rises.reduce((x, y) => x.max(y))];
             const clear = c
               .reduce((x, y) => x.min(y))
-              .add(blur)
+              .add(timeTolerance)
               .ge(doubt);
-            return all.and(clear.or(least.add(blur).ge(doubt)).or(blur.sub(most).ge(doubt)).or(defined(k).eq(0)));
+            return all.and(
+              clear.or(least.add(timeTolerance).ge(doubt)).or(timeTolerance.sub(most).ge(doubt)).or(defined(k).eq(0)),
+            );
           },
           count,
         );
-        const ends = [clock.time(length.mul(from)), clock.time(length.mul(to))];
+        const ends = [clock.time(h.mul(from)), clock.time(h.mul(to))];
         const bound = space.store(4);
         (["time", "since"] as const).forEach((name, k) => {
           bound.put(b.index(2 * k), ends[0][name].min(ends[1][name]));
           bound.put(b.index(2 * k + 1), ends[0][name].max(ends[1][name]));
         });
-        const bounds = floors(ends[0], lane.y, { bound });
+        const bounds = floors(ends[0], integrator.y, { bound });
         const safe = space.fold(
           simple,
           (all, k) => all.and(bounds(k).ge(0).or(bounds(k).isNaN())),
-          agenda.floors.length,
+          schedule.lowerBounds.length,
         );
 
         pieces.set(pieces.get().add(1));
-        const spent = pieces.get().ge(MOST_PIECES);
+        const spent = pieces.get().ge(MAX_PIECES);
         const settled = safe.or(width.le(to.mul(4 * epsilon).max(epsilon ** 2))).or(spent);
         bracketed.set(settled.and(crossed.get()));
         // With its patience spent, it ends the step here, and the next step goes on searching.
@@ -124,7 +126,7 @@ export function crossingFinder(lane: Lane, agenda: Agenda): FindCrossing | undef
         ),
       () => {
         const middle = low.get().add(high.get()).mul(0.5);
-        const crossed = tripped(clock.time(length.mul(middle)), stateAt(middle))(b.index(0)).ne(0);
+        const crossed = tripped(clock.time(h.mul(middle)), stateAt(middle))(b.index(0)).ne(0);
         low.set(crossed.select(low.get(), middle));
         high.set(crossed.select(middle, high.get()));
       },

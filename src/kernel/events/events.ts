@@ -1,10 +1,11 @@
 // The events of a model: which are due, and what firing one does.
-import type { AgendaEvent } from "../../analysis/events/schedule.js";
+import type { ScheduledEvent } from "../../analysis/events/schedule.js";
 import { all, type Bool } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
 import { gap, type Pair } from "../algebra/pair.js";
-import type { Lane } from "../lane.js";
-import type { Delays } from "../tangents/shifts.js";
+import type { Integrator } from "../integrator.js";
+import type { Delays } from "../tangents/event-times.js";
+import { assign } from "./assign.js";
 import { countTimes, delaysOf, type Propose } from "./timers.js";
 
 export interface LaneEvent {
@@ -20,13 +21,13 @@ export interface Firing {
   delays(current: Delays): Delays;
 }
 
-export function laneEvent(lane: Lane, event: AgendaEvent): LaneEvent {
-  const { b, model, memory, clock, y } = lane;
+export function laneEvent(integrator: Integrator, event: ScheduledEvent): LaneEvent {
+  const { b, model, memory, clock, y } = integrator;
 
-  function assign(): void {
-    if (event.passes !== undefined) return lane.past!.pass(event.passes);
-    lane.assign(event);
-    lane.past?.breaks.mark(b.real(0));
+  function act(): void {
+    if (event.passes !== undefined) return void integrator.call("breakingPoint", event.passes);
+    assign(integrator, event);
+    integrator.call("jump", b.real(0));
   }
 
   const { trigger } = event;
@@ -34,14 +35,14 @@ export function laneEvent(lane: Lane, event: AgendaEvent): LaneEvent {
     const fired = memory.real();
     return {
       open(fresh, horizon, propose) {
-        b.if(fresh, () => fired.set(countTimes(lane, trigger, clock.justBefore)));
-        const count = countTimes(lane, trigger, horizon, propose);
+        b.if(fresh, () => fired.set(countTimes(integrator, trigger, clock.justBefore)));
+        const count = countTimes(integrator, trigger, horizon, propose);
         return {
           due: () => fired.get().lt(count),
-          delays: () => delaysOf(lane, event, fired.get(), count),
+          delays: () => delaysOf(integrator, event, fired.get(), count),
           fire() {
             fired.set(fired.get().add(1));
-            assign();
+            act();
           },
         };
       },
@@ -50,12 +51,12 @@ export function laneEvent(lane: Lane, event: AgendaEvent): LaneEvent {
 
   const conditions = model.field(event.conditions!);
   const held = memory.flag();
-  const watch = accumulation(lane, event.lingers);
+  const watch = accumulation(integrator, event.lingers);
   return {
     open() {
       const waiting = b.variable(b.bool(false));
       const was = b.variable(held.get());
-      const causes = range(lane.problem.tangents?.count ?? 0).map(() => b.variable(b.real(0)));
+      const causes = range(integrator.problem.tangents?.count ?? 0).map(() => b.variable(b.real(0)));
       return {
         // It moves with whatever made its condition true.
         delays(current) {
@@ -74,7 +75,7 @@ export function laneEvent(lane: Lane, event: AgendaEvent): LaneEvent {
         fire() {
           waiting.set(b.bool(false));
           if (event.passes === undefined) watch();
-          assign();
+          act();
         },
       };
     },
@@ -86,8 +87,8 @@ export function laneEvent(lane: Lane, event: AgendaEvent): LaneEvent {
  * than a rounding error. If the event puts it back on the floor, it then hops on for ever, which shows. If the event
  * `lingers`, its condition never turns false again and the ball falls through, so that must be foreseen.
  */
-function accumulation(lane: Lane, lingers: boolean): () => void {
-  const { b, memory, clock } = lane;
+function accumulation(integrator: Integrator, lingers: boolean): () => void {
+  const { b, memory, clock } = integrator;
   const last = memory.pair();
   const [lastGap, firstGap, run] = [memory.real(), memory.real(), memory.real()];
   const doomed = memory.flag();
@@ -97,7 +98,7 @@ function accumulation(lane: Lane, lingers: boolean): () => void {
     const interval = gap(clock.now, last.get());
     const shorter = run.get().gt(1).and(interval.lt(lastGap.get()));
     if (!lingers)
-      lane.endIf(
+      integrator.endIf(
         doomed
           .get()
           .and(shorter.not())
@@ -108,9 +109,9 @@ function accumulation(lane: Lane, lingers: boolean): () => void {
     const left = interval.mul(interval).div(lastGap.get().sub(interval));
     run.set(shorter.select(run.get().add(1), run.get().add(1).min(2)));
     firstGap.set(shorter.select(firstGap.get(), interval));
-    const converges = doomed.get().or(left.lt(clock.until(lane.to)));
+    const converges = doomed.get().or(left.lt(clock.until(integrator.to)));
     doomed.set(all(run.get().gt(3), interval.lt(firstGap.get().mul(shrunk)), converges));
-    if (lingers) lane.endIf(doomed.get(), "chatter");
+    if (lingers) integrator.endIf(doomed.get(), "chatter");
     lastGap.set(interval);
     last.set(clock.now);
   };

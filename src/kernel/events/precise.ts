@@ -2,11 +2,11 @@
 import { type Expr, nodesOf } from "../../expr/graph.js";
 import { asReal, lower } from "../algebra/lower.js";
 import { either, exactly, negated, type Pair, pairProduct, pairQuotient, pairSum } from "../algebra/pair.js";
-import type { Lane } from "../lane.js";
+import type { Integrator } from "../integrator.js";
 import { split } from "../layout.js";
 
 /** The formulas read inputs, modes and the time. Only arithmetic gains the precision; functions do not. */
-export function precise({ b, model }: Lane, roots: readonly Expr[], time?: Pair): Pair[] {
+export function precise({ b, model }: Integrator, roots: readonly Expr[], time?: Pair): Pair[] {
   const values = new Map<Expr, Pair>();
   const valueOf = (node: Expr): Pair => {
     if (node.op === "number") {

@@ -1,25 +1,26 @@
 // What happens between two smooth stretches: the modes are brought up to date, the state is made consistent, and
 // what is due fires, one event at a time, until nothing changes any more.
-import type { Agenda } from "../../analysis/events/schedule.js";
+import type { EventSchedule } from "../../analysis/events/schedule.js";
 import { MODE } from "../../analysis/modes.js";
 import { any, type Bool, type Index, type Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
 import { either, exactly, gap, type Pair, pairSum } from "../algebra/pair.js";
 import type { Store, Vec } from "../algebra/space.js";
-import type { Lane } from "../lane.js";
-import { type Delays, shifter, type Shifts } from "../tangents/shifts.js";
+import type { Integrator } from "../integrator.js";
+import { type Delays, shifter, type Shifts } from "../tangents/event-times.js";
+import { assign } from "./assign.js";
 import { laneEvent } from "./events.js";
 import { setTables } from "./tables.js";
 import { type Propose, setTimedSwitches } from "./timers.js";
 
 /** Passes of one restart, beyond those that its timed events need. */
-const MOST_PASSES = 100;
+const MAX_PASSES = 100;
 
 export interface Restarted {
   /** Whether an event asked to stop. */
-  readonly halted: Bool;
+  readonly stops: Bool;
   /** Whether the method must begin again, and for a DAE the derivative to begin with. */
-  readonly touched: Bool;
+  readonly changed: Bool;
   readonly derivative?: Vec;
 }
 
@@ -28,59 +29,62 @@ export interface Restarts {
   stop(): Pair;
   /** Gives the modes their first values. */
   start(): void;
-  /** `unsettled` says that the state is not consistent as it stands. */
-  restart(cause: { fresh: Bool; crossed: Bool; unsettled: Bool }): Restarted;
+  /** `inconsistent` says that the state is not consistent as it stands. */
+  restart(cause: { isFirst: Bool; crossed: Bool; inconsistent: Bool }): Restarted;
 }
 
-export function restarts(lane: Lane, agenda: Agenda): Restarts {
-  const { b, space, memory, model, clock, y, problem } = lane;
+export function restarts(integrator: Integrator, schedule: EventSchedule): Restarts {
+  const { b, space, memory, model, clock, y, problem } = integrator;
   const { modes } = model;
   const stop = memory.pair();
-  const events = agenda.events.map((event) => laneEvent(lane, event));
-  const [initial, updates] = [model.field(agenda.initial.values), model.field(agenda.updates.values)];
-  const updated = space.table(agenda.updates.modes);
+  const events = schedule.events.map((event) => laneEvent(integrator, event));
+  const [initial, updates] = [model.field(schedule.initial.values), model.field(schedule.updates.values)];
+  const updated = space.table(schedule.updates.modes);
   const put = (mode: number, value: Real): void => modes.put(b.index(mode), value);
   const propose: Propose = (time, valid) => stop.set(either(valid.and(gap(time, stop.get()).lt(0)), time, stop.get()));
 
-  const isRough = b.realTable(range(problem.modes).map((mode) => Number(problem.past?.roughModes.includes(mode) ?? 0)));
-  const newShifts = problem.tangents?.shifts && shifter(lane, problem.tangents.shifts);
+  const isRough = b.realTable(
+    range(problem.modes).map((mode) => Number(problem.history?.roughModes.includes(mode) ?? 0)),
+  );
+  const newShifts = problem.tangents?.shifts && shifter(integrator, problem.tangents.shifts);
   const turns = problem.tangents?.shifts ? 3 : 1;
-  const mostPasses = turns * (MOST_PASSES + 3 * events.length + (problem.tangents?.shifts?.switches.length ?? 0));
+  const mostPasses = turns * (MAX_PASSES + 3 * events.length + (problem.tangents?.shifts?.switches.length ?? 0));
 
   /** Marks the switches that change by themselves, before anything else has changed. */
-  function holdSwitches(held: Store, fresh: Bool, horizon: Pair): void {
+  function holdSwitches(held: Store, isFirst: Bool, horizon: Pair): void {
     const hold = (mode: Index, value: Real): void => held.put(mode, value.ne(modes(mode)).select(1, 0));
     // A switch right at the start counts as passed within the run, as an event there does.
-    if (!lane.consistent) b.if(fresh, () => setTimedSwitches(lane, agenda, clock.justBefore, put, () => undefined));
-    b.if(fresh.not().or(b.bool(!lane.consistent)), () =>
+    if (!integrator.consistent)
+      b.if(isFirst, () => setTimedSwitches(integrator, schedule, clock.justBefore, put, () => undefined));
+    b.if(isFirst.not().or(b.bool(!integrator.consistent)), () =>
       setTimedSwitches(
-        lane,
-        agenda,
+        integrator,
+        schedule,
         horizon,
         (mode, value) => hold(b.index(mode), value),
         () => undefined,
       ),
     );
-    b.if(fresh.not(), () => {
+    b.if(isFirst.not(), () => {
       const next = updates(clock.time(), y);
-      space.each(0, agenda.updates.modes.length, (k) => hold(updated(k), next(k)));
+      space.each(0, schedule.updates.modes.length, (k) => hold(updated(k), next(k)));
     });
   }
 
-  const restart: Restarts["restart"] = ({ fresh, crossed, unsettled }) => {
-    const horizon = pairSum(clock.now, exactly(clock.blur));
-    const derivative = lane.consistent && space.store();
+  const restart: Restarts["restart"] = ({ isFirst, crossed, inconsistent }) => {
+    const horizon = pairSum(clock.now, exactly(clock.timeTolerance));
+    const derivative = integrator.consistent && space.store();
     const shifts = newShifts?.(derivative);
     put(MODE.calm, crossed.select(1, 0));
     put(MODE.firstPass, b.real(1));
-    if (shifts) holdSwitches(shifts.held, fresh, horizon);
+    if (shifts) holdSwitches(shifts.held, isFirst, horizon);
     clock.markRestart();
 
-    const [changed, bent] = [b.variable(fresh), b.variable(b.bool(false))];
+    const [changed, bent] = [b.variable(isFirst), b.variable(b.bool(false))];
     const update = (mode: Index, wanted: Real): void => {
       const value = shifts ? shifts.held(mode).gt(0).select(modes(mode), wanted) : wanted;
       changed.set(changed.get().or(value.ne(modes(mode))));
-      if (lane.past)
+      if (integrator.has("jump"))
         bent.set(
           bent.get().or(
             isRough(mode)
@@ -92,16 +96,16 @@ export function restarts(lane: Lane, agenda: Agenda): Restarts {
     };
     const setMode = (mode: number, value: Real): void => update(b.index(mode), value);
 
-    stop.set(lane.to);
-    if (problem.frozen) setTables(lane, agenda, [lane.from, lane.from], setMode, () => undefined);
-    else setTables(lane, agenda, [clock.now, horizon], setMode, propose);
-    const firings = events.map((event) => event.open(fresh, horizon, propose));
+    stop.set(integrator.to);
+    if (problem.frozen) setTables(integrator, schedule, [integrator.from, integrator.from], setMode, () => undefined);
+    else setTables(integrator, schedule, [clock.now, horizon], setMode, propose);
+    const firings = events.map((event) => event.open(isFirst, horizon, propose));
     const known = stop.get();
 
     // A start is only a guess, and needs its modes before it can be made consistent.
-    const dirty = b.variable(unsettled.and(fresh.not()));
-    const [again, touched, halted] = [true, !derivative, false].map((value) => b.variable(b.bool(value)));
-    const [first, passes] = [b.variable(fresh), b.variable(b.real(0))];
+    const dirty = b.variable(inconsistent.and(isFirst.not()));
+    const [again, mustBegin, stopRequested] = [true, !derivative, false].map((value) => b.variable(b.bool(value)));
+    const [first, passes] = [b.variable(isFirst), b.variable(b.real(0))];
 
     function due(): Bool[] {
       const waiting = firings.map((firing) => firing.due(first.get()));
@@ -122,65 +126,65 @@ export function restarts(lane: Lane, agenda: Agenda): Restarts {
       );
       const pick = (condition: Bool, yes: Delays, no: Delays): Delays => yes.map((x, k) => condition.select(x, no[k]));
       // A member that stops reports the derivatives of its last row, whose time moves.
-      const last = current.map((delay) => halted.get().select(delay, 0));
+      const last = current.map((delay) => stopRequested.get().select(delay, 0));
       const next = ofEvents.reduceRight<Delays>((later, own, k) => pick(waiting[k].get(), own, later), last);
       changed.set(shifts.follow(pick(found, delays, next)).or(found));
       fireFirst(waiting.map((now) => now.get()));
     }
 
     function fireFirst(waiting: readonly Bool[]): void {
-      agenda.events.forEach(({ trigger, stops }, k) =>
+      schedule.events.forEach(({ trigger, stops }, k) =>
         b.if(waiting[k].and(changed.get().not()), () => {
           firings[k].fire();
           put(MODE.calm, b.real(0));
           changed.set(b.bool(true));
-          if (stops) halted.set(b.bool(true));
+          if (stops) stopRequested.set(b.bool(true));
           if (trigger.kind !== "when") passes.set(0);
         }),
       );
     }
 
     b.while(
-      () => again.get().and(lane.running),
+      () => again.get().and(integrator.running),
       () => {
         // Not before the first pass, which gives the modes that the expressions may read.
-        if (agenda.charges.targets.length > 0)
-          b.if(first.get().and(passes.get().gt(0)), () => lane.assign(agenda.charges));
+        if (schedule.charges.targets.length > 0)
+          b.if(first.get().and(passes.get().gt(0)), () => assign(integrator, schedule.charges));
         if (derivative) {
           b.if(dirty.get(), () => {
-            derivative.set(lane.settle()!);
-            touched.set(b.bool(true));
+            derivative.set(integrator.makeConsistent()!);
+            mustBegin.set(b.bool(true));
           });
         }
         stop.set(known);
-        setTimedSwitches(lane, agenda, horizon, setMode, propose);
-        const next = space.keep(updates(clock.time(), y), agenda.updates.modes.length);
+        setTimedSwitches(integrator, schedule, horizon, setMode, propose);
+        const next = space.keep(updates(clock.time(), y), schedule.updates.modes.length);
         space.each(0, next.size, (k) => {
-          lane.endIf(next(k).isNaN(), "nonfinite");
+          integrator.endIf(next(k).isNaN(), "nonfinite");
           update(updated(k), next(k));
         });
-        b.if(bent.get(), () => lane.past?.breaks.mark(b.real(derivative ? 0 : 1)));
+        b.if(bent.get(), () => integrator.call("jump", b.real(derivative ? 0 : 1)));
         put(MODE.firstPass, b.real(0));
         passes.set(passes.get().add(1));
 
         b.if(changed.get().not(), () => {
-          lane.peaks?.note(shifts && any(...shifts.current().map((delay) => delay.ne(0))));
+          integrator.call("settled", shifts && any(...shifts.current().map((delay) => delay.ne(0))));
           if (shifts) nextTurn(shifts);
           else fireFirst(due());
         });
-        lane.endIf(passes.get().gt(mostPasses), "chatter");
+        integrator.endIf(passes.get().gt(mostPasses), "chatter");
         dirty.set(changed.get());
         again.set(changed.get());
         changed.set(b.bool(false));
       },
     );
-    for (const { flag, unknowns, values } of agenda.landings) {
+    for (const { flag, unknowns, values } of schedule.landings) {
       b.if(modes(b.index(flag)).gt(0), () => {
         const landed = space.keep(model.field(values)(clock.time(), y), values.length);
-        unknowns.forEach((unknown, k) => lane.put(unknown, landed(b.index(k))));
+        unknowns.forEach((unknown, k) => integrator.put(b.index(unknown), landed(b.index(k))));
       });
     }
-    return { halted: halted.get(), touched: touched.get(), derivative };
+    return { stops: stopRequested.get(), changed: mustBegin.get(), derivative };
   };
 
   return {
@@ -190,9 +194,8 @@ export function restarts(lane: Lane, agenda: Agenda): Restarts {
       modes.set(space.zero);
       put(MODE.direction, clock.direction);
       put(MODE.start, clock.time().time);
-      lane.past?.breaks.start();
       const values = initial(clock.time(), y);
-      agenda.initial.modes.forEach((mode, k) => put(mode, values(b.index(k))));
+      schedule.initial.modes.forEach((mode, k) => put(mode, values(b.index(k))));
     },
   };
 }

@@ -1,23 +1,23 @@
 // Tables of inputs. A restart finds each table's segment and sets its polynomial as modes, so steps look nothing up.
-import type { Agenda } from "../../analysis/events/schedule.js";
+import type { EventSchedule } from "../../analysis/events/schedule.js";
 import type { Real } from "../../program/values.js";
 import { gap, type Pair, signed } from "../algebra/pair.js";
-import type { Lane } from "../lane.js";
+import type { Integrator } from "../integrator.js";
 import { POINT, SHARED_INT } from "../layout.js";
 import type { Propose } from "./timers.js";
 
 /** `now` is the time of the tables, and `horizon` a little after it, both in the direction of travel. */
 export function setTables(
-  lane: Lane,
-  { tables, tableValues }: Agenda,
+  integrator: Integrator,
+  { tables, tableValues }: EventSchedule,
   [now, horizon]: readonly [Pair, Pair],
   setMode: (mode: number, value: Real) => void,
   propose: Propose,
 ): void {
-  const { b, space, clock, problem } = lane;
+  const { b, space, clock, problem } = integrator;
   const forward = clock.direction.gt(0);
   const formulas = b.scratch(tableValues.length + 1);
-  const computed = lane.model.field(tableValues)(clock.time(), lane.y);
+  const computed = integrator.model.field(tableValues)(clock.time(), integrator.y);
   space.each(0, tableValues.length, (k) => formulas.set(k.add(1), computed(k)));
 
   tables.forEach(({ kind, mode, tangents = [] }, k) => {

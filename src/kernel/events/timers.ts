@@ -1,5 +1,5 @@
 // What is known to happen at given times: timed events, and switches that are linear in time.
-import type { Agenda, AgendaEvent } from "../../analysis/events/schedule.js";
+import type { EventSchedule, ScheduledEvent } from "../../analysis/events/schedule.js";
 import type { Trigger } from "../../model/system.js";
 import type { Bool, Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
@@ -15,9 +15,9 @@ import {
   pairSum,
   signed,
 } from "../algebra/pair.js";
-import type { Lane } from "../lane.js";
+import type { Integrator } from "../integrator.js";
 import { split } from "../layout.js";
-import type { Delays } from "../tangents/shifts.js";
+import type { Delays } from "../tangents/event-times.js";
 import { precise } from "./precise.js";
 
 /** Offers a time as the next stop. */
@@ -25,14 +25,14 @@ export type Propose = (time: Pair, valid: Bool) => void;
 
 /** How many times of a timed event are at or before the horizon. The next one is proposed, if anything asks. */
 export function countTimes(
-  lane: Lane,
+  integrator: Integrator,
   trigger: Exclude<Trigger, { kind: "when" }>,
   horizon: Pair,
   propose?: Propose,
 ): Real {
-  const { b } = lane;
+  const { b } = integrator;
   if (trigger.kind === "every") {
-    const [period, first, last] = precise(lane, [
+    const [period, first, last] = precise(integrator, [
       trigger.period,
       trigger.first,
       ...(trigger.last ? [trigger.last] : []),
@@ -51,10 +51,10 @@ export function countTimes(
       ? upTo(pairSum(last, exactly(period[0].mul(1e-9).add(last[0].abs().mul(1e-13)))))
       : b.real(b.format.greatest);
     // A time that is computed from a far first one may fall on either side of the time that it stands for.
-    const doubt = first[0].abs().mul(lane.clock.blurShare * (propose ? 1 : -1));
+    const doubt = first[0].abs().mul(integrator.clock.relativeTimeTolerance * (propose ? 1 : -1));
     const count = upTo(pairSum(horizon, exactly(doubt))).min(total);
     // Beyond this, a real no longer tells one count from the next.
-    lane.endIf(valid.not().or(count.ge(1 / b.format.epsilon)), "badevent");
+    integrator.endIf(valid.not().or(count.ge(1 / b.format.epsilon)), "badevent");
     propose?.(pairSum(first, pairProduct(period, exactly(count))), count.lt(total));
     return count;
   }
@@ -71,28 +71,33 @@ export function countTimes(
     b.for(0, known.length, (k) => note([high(k), low(k)]));
   }
   for (const time of precise(
-    lane,
+    integrator,
     trigger.times.filter(({ op }) => op !== "number"),
   )) {
-    lane.endIf(time[0].isFinite().not(), "badevent");
+    integrator.endIf(time[0].isFinite().not(), "badevent");
     note(time);
   }
   return count.get();
 }
 
 /** The delays of a timed event that has `fired` so often, of the `count` times that it is due. */
-export function delaysOf(lane: Lane, { trigger, delays }: AgendaEvent, fired: Real, count: Real): Delays {
-  const { b, clock, model, problem } = lane;
+export function delaysOf(
+  integrator: Integrator,
+  { trigger, delays }: ScheduledEvent,
+  fired: Real,
+  count: Real,
+): Delays {
+  const { b, clock, model, problem } = integrator;
   const directions = range(problem.tangents!.count);
-  const values = model.field(delays!)(clock.time(), lane.y);
+  const values = model.field(delays!)(clock.time(), integrator.y);
   const ofTime = (time: number): Real[] => directions.map((k) => values(b.index(time * directions.length + k)));
   if (trigger.kind !== "at") return ofTime(0).map((first, k) => first.add(ofTime(1)[k].mul(fired)));
 
   // Of the times that are now, those that are formulas take the last turns.
   let [result, turn] = [directions.map(() => b.real(0)), count];
   const formulas = trigger.times.filter(({ op }) => op !== "number");
-  precise(lane, formulas).forEach((time, j) => {
-    const now = clock.until(time).abs().le(clock.blur.mul(2));
+  precise(integrator, formulas).forEach((time, j) => {
+    const now = clock.until(time).abs().le(clock.timeTolerance.mul(2));
     turn = turn.sub(now.select(1, 0));
     result = result.map((other, k) => now.and(turn.eq(fired)).select(ofTime(j)[k], other));
   });
@@ -101,30 +106,33 @@ export function delaysOf(lane: Lane, { trigger, delays }: AgendaEvent, fired: Re
 
 /** Sets each linear switch to the side that it has just after the horizon, and proposes its next change. */
 export function setTimedSwitches(
-  lane: Lane,
-  agenda: Agenda,
+  integrator: Integrator,
+  schedule: EventSchedule,
   horizon: Pair,
   setMode: (mode: number, value: Real) => void,
   propose: Propose,
 ): void {
-  const { direction } = lane.clock;
-  for (const { kind, value: formula, slope: slopeFormula, mode, above, below } of agenda.timed) {
-    const [value, rate] = precise(lane, [formula, slopeFormula], signed(horizon, direction));
+  const { direction } = integrator.clock;
+  for (const { kind, value: formula, slope: slopeFormula, mode, above, below } of schedule.timed) {
+    const [value, rate] = precise(integrator, [formula, slopeFormula], signed(horizon, direction));
     const slope = signed(rate, direction);
     const [rises, falls] = [slope[0].gt(0), slope[0].lt(0)];
-    let [target, ahead] = [lane.b.real(0), rises.or(falls)];
+    let [target, ahead] = [integrator.b.real(0), rises.or(falls)];
     if (kind === "side") {
       const sign = value[0].eq(0).select(slope[0], value[0]);
       setMode(mode, sign.gt(0).select(1, sign.lt(0).select(-1, above && below ? 0 : above ? -1 : 1)));
       ahead = rises.and(sign.lt(0)).or(falls.and(sign.gt(0)));
     } else {
       const level = falls.select(pairFloor(negated(value)).neg().sub(1), pairFloor(value));
-      lane.endIf(ahead.and(level.abs().ge(1 / lane.b.format.epsilon)), "badevent");
+      integrator.endIf(ahead.and(level.abs().ge(1 / integrator.b.format.epsilon)), "badevent");
       setMode(mode, level);
       target = rises.select(level.add(1), level);
     }
-    lane.endIf(value[0].isNaN(), "nonfinite");
-    const wait = pairQuotient(pairSum(exactly(target), negated(value)), either(ahead, slope, exactly(lane.b.real(1))));
+    integrator.endIf(value[0].isNaN(), "nonfinite");
+    const wait = pairQuotient(
+      pairSum(exactly(target), negated(value)),
+      either(ahead, slope, exactly(integrator.b.real(1))),
+    );
     propose(pairSum(horizon, wait), ahead.and(wait[0].isFinite()));
   }
 }

@@ -4,9 +4,10 @@ import { all, any, Bool, type Index, type Real } from "../../program/values.js";
 import { range, sum } from "../../support/arrays.js";
 import type { Store, Vec } from "../algebra/space.js";
 import type { Field } from "../dynamics.js";
-import type { Lane } from "../lane.js";
+import type { Commit, Hooks } from "../hooks.js";
+import type { Integrator } from "../integrator.js";
 import type { Flag } from "../memory.js";
-import type { Trial } from "../steppers/stepper.js";
+import type { Step } from "../step.js";
 
 /** The tolerances of a block fall with it from this share of its peak on, where they are still a hundredth of `rtol`. */
 const LOW = 1e-2;
@@ -22,7 +23,8 @@ const HELD = 1e-4;
 /** Only a block below this share of its peak is scaled, so that it stays negligible. */
 const FAR_BELOW = 1e-11;
 
-export class Growth {
+export class Growth implements Hooks {
+  readonly changesState = true;
   private readonly formulas: Field;
   /** The factor of each block's tolerances. One more, for the other unknowns, is 1. */
   private readonly factors: Store;
@@ -37,10 +39,10 @@ export class Growth {
   private readonly firstMember: (block: Index) => Index;
 
   constructor(
-    private readonly lane: Lane,
+    private readonly integrator: Integrator,
     private readonly plan: GrowthPlan,
   ) {
-    const { space, memory, model, problem } = lane;
+    const { space, memory, model, problem } = integrator;
     const { blocks } = plan;
     const numbers = new Map(blocks.flatMap((block, k) => block.map((i) => [i, k])));
     this.formulas = model.field(plan.formulas);
@@ -54,20 +56,19 @@ export class Growth {
   }
 
   start(): void {
-    this.factors.set(() => this.lane.b.real(1));
-    this.scalings.set(this.lane.space.zero);
+    this.factors.set(() => this.integrator.b.real(1));
+    this.scalings.set(this.integrator.space.zero);
   }
 
   /** What multiplies the default absolute tolerance of an unknown or a tangent. Absent where that is known to be 1. */
-  factor(i: Index): Real | undefined {
+  atolFactor(i: Index): Real | undefined {
     const block = this.blockOf(i);
     return block.constant === this.plan.blocks.length ? undefined : this.factors(block);
   }
 
-  /** Called before a step of length `h`. */
-  update(h: Real): void {
-    const { lane } = this;
-    const { b, space, clock, tolerance, y } = lane;
+  beforeStep(h: Real): void {
+    const { integrator } = this;
+    const { b, space, clock, tolerance, y } = integrator;
     const count = this.plan.blocks.length;
     const isLow = (block: Index): Bool => {
       const low = b.variable(b.bool(true));
@@ -96,10 +97,10 @@ export class Growth {
     });
   }
 
-  /** Called after a step is taken. Returns whether a block was scaled, so that the method must begin again. */
-  rescale(): Bool {
-    const { lane, scalings, rangeEnd } = this;
-    const { b, space, y, problem } = lane;
+  /** Scales the blocks that need it. */
+  afterStep(): Bool {
+    const { integrator, scalings, rangeEnd } = this;
+    const { b, space, y, problem } = integrator;
     const scaled = b.variable(b.bool(false));
     this.eachBlock((block) => {
       const [size, count] = [this.largest(block, (i) => y(i).abs()), scalings(block)];
@@ -109,7 +110,7 @@ export class Growth {
         scalings.put(block, count.add(sinks.select(1, -1)));
         const factor = this.isLost(block).select(1, sinks.select(SCALE, 1 / SCALE));
         this.eachMember(block, (i) =>
-          range(space.n / problem.size).forEach((k) => lane.scale(i.add(k * problem.size), factor)),
+          range(space.n / problem.size).forEach((k) => integrator.scale(i.add(k * problem.size), factor)),
         );
         scaled.set(b.bool(true));
       });
@@ -118,7 +119,7 @@ export class Growth {
   }
 
   /** A state as it is reported, without the scaling. */
-  unscaled(state: Vec): Vec {
+  reported(state: Vec): Vec {
     return (i) => {
       const block = this.blockOf(i);
       if (block.constant === this.plan.blocks.length) return state(i);
@@ -133,42 +134,42 @@ export class Growth {
   }
 
   /** Keeps the lost blocks of a trial from vanishing. */
-  hold(trial: Trial): Trial {
-    const { b, space, y } = this.lane;
+  checkStep(step: Step): void {
+    const { trial } = step;
+    const { b, space, y } = this.integrator;
     const next = space.keep(trial.next);
     this.eachBlock((block) => {
       const size = this.largest(block, (i) => trial.next(i).abs());
       const held = this.isLost(block).and(size.lt((HELD * b.format.least) / b.format.epsilon));
       this.eachMember(block, (i) => next.put(i, held.select(y(i), next(i))));
     });
-    return { ...trial, next };
+    step.trial = { ...trial, next };
   }
 
-  /** Called with the end of a step that is taken. */
-  checkRange(next: Vec): void {
+  commit({ next }: Commit): void {
     this.eachBlock((block) => {
       const regrown = this.largest(block, (i) => next(i).abs()).gt(this.rangeEnd.mul(REGROWN));
-      this.lane.endIf(this.isLost(block).and(regrown), "underflow");
+      this.integrator.endIf(this.isLost(block).and(regrown), "underflow");
     });
   }
 
   /** Below this size, the relative tolerance is less than the least absolute one. */
   private get rangeEnd(): Real {
-    const { b, tolerance } = this.lane;
+    const { b, tolerance } = this.integrator;
     return b.real(b.format.least / b.format.epsilon).div(tolerance.rtol);
   }
 
   /** Nearly always no block is low, and then none needs a look. */
   private eachBlock(body: (block: Index) => void): void {
-    this.lane.b.if(this.active.get(), () => this.lane.space.each(0, this.plan.blocks.length, body));
+    this.integrator.b.if(this.active.get(), () => this.integrator.space.each(0, this.plan.blocks.length, body));
   }
 
   private eachMember(block: Index, body: (unknown: Index, position: Index) => void): void {
-    this.lane.space.each(this.firstMember(block), this.firstMember(block.add(1)), (k) => body(this.member(k), k));
+    this.integrator.space.each(this.firstMember(block), this.firstMember(block.add(1)), (k) => body(this.member(k), k));
   }
 
   private largest(block: Index, size: (unknown: Index, position: Index) => Real): Real {
-    const most = this.lane.b.variable(this.lane.b.real(0));
+    const most = this.integrator.b.variable(this.integrator.b.real(0));
     this.eachMember(block, (i, k) => most.set(most.get().max(size(i, k))));
     return most.get();
   }

@@ -1,17 +1,19 @@
 // Fails a member in f32 or df64 whose formulas overflow, or whose time is too coarse for its forcing.
 import type { RangePlan } from "../../analysis/range/plan.js";
-import type { Bool, Index, Real } from "../../program/values.js";
+import type { Bool, Index, Int } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
 import { type Store, times, type Vec } from "../algebra/space.js";
 import type { Field } from "../dynamics.js";
-import type { Lane } from "../lane.js";
+import type { Commit, Hooks } from "../hooks.js";
+import { hasSucceeded, type Integrator } from "../integrator.js";
+import { CODE } from "../status.js";
 
 /** An overflow may change a reported value by this share, or by an amount that is next to zero in f32. */
 const VALUE_TOLERANCE = { relative: 1e-5, absolute: 1e-30 };
 /** The rounding of the time may move an unknown by this share of how far it moves anyway, and of its peak. A choice. */
 const MAX_TIME_ERROR = 1e-3;
 
-export class RangeWatch {
+export class RangeWatch implements Hooks {
   private readonly fields: Record<"operands" | "rateChanges" | "values" | "timeErrors", Field>;
   /** For each forced unknown: the error from the time that its motion does not cover, the most so far, and its own peak. */
   private readonly excess: Store;
@@ -19,10 +21,10 @@ export class RangeWatch {
   private readonly peak: Store;
 
   constructor(
-    private readonly lane: Lane,
+    private readonly integrator: Integrator,
     private readonly plan: RangePlan,
   ) {
-    const { model, memory } = lane;
+    const { model, memory } = integrator;
     this.fields = {
       operands: model.field(plan.operands),
       rateChanges: model.field(plan.rateChanges),
@@ -33,13 +35,12 @@ export class RangeWatch {
   }
 
   start(): void {
-    for (const store of [this.excess, this.worst, this.peak]) store.set(this.lane.space.zero);
+    for (const store of [this.excess, this.worst, this.peak]) store.set(this.integrator.space.zero);
   }
 
-  /** Called before the lane takes a step of length `h` to the state `next`. */
-  check(h: Real, next: Vec): void {
-    const { lane, plan, fields, excess, worst, peak } = this;
-    const { b, space, clock, tolerance, y } = lane;
+  commit({ h, next }: Commit): void {
+    const { integrator, plan, fields, excess, worst, peak } = this;
+    const { b, space, clock, tolerance, y } = integrator;
     const end = clock.time(h);
     if (plan.operands.length > 0) {
       const size = space.largest(fields.operands(end, next), plan.operands.length);
@@ -55,11 +56,11 @@ export class RangeWatch {
         const error = tolerance
           .norm(times(fields.rateChanges(end, next), h), y, next)
           .add(space.largest(change, count));
-        lane.endIf(error.isFinite().and(error.le(1)).not(), "overflow");
+        integrator.endIf(error.isFinite().and(error.le(1)).not(), "overflow");
       });
     }
     if (plan.forced.length === 0) return;
-    const [errors, unknown] = [fields.timeErrors(end, next, { length: () => h }), space.table(plan.forced)];
+    const [errors, unknown] = [fields.timeErrors(end, next, { h: () => h }), space.table(plan.forced)];
     excess.set((k) => {
       const covered = next(unknown(k))
         .sub(y(unknown(k)))
@@ -76,10 +77,11 @@ export class RangeWatch {
     );
   }
 
-  /** Whether the time was too coarse. That is known only at the end, when each unknown has shown its size. */
-  get timeTooCoarse(): Bool {
-    const { b, space } = this.lane;
+  /** Whether the time was too coarse is known only at the end, when each unknown has shown its size. */
+  finish(status: Int): Int {
+    const { b, space } = this.integrator;
     const exceeds = (k: Index): Bool => this.worst(k).gt(this.peak(k).mul(MAX_TIME_ERROR));
-    return space.fold(b.bool(false), (any, k) => any.or(exceeds(k)), this.plan.forced.length);
+    const isCoarse = space.fold(b.bool(false), (any, k) => any.or(exceeds(k)), this.plan.forced.length);
+    return hasSucceeded(status).and(isCoarse).select(b.int(CODE.coarsetime), status);
   }
 }

@@ -1,10 +1,12 @@
 // Rejects a step that may have passed over a pulse, a period or a kink. plan.ts has the reasoning.
 import { HULL, type ResolutionPlan, TOLERANCE } from "../../analysis/resolution/plan.js";
 import type { Real } from "../../program/values.js";
+import { bernsteinWeights, NODES, quarticDoubt } from "../algebra/bernstein.js";
 import type { Store, Vec } from "../algebra/space.js";
 import type { Field } from "../dynamics.js";
-import { bernsteinWeights, NODES, quarticDoubt } from "../events/hull.js";
-import type { Lane } from "../lane.js";
+import type { Hooks } from "../hooks.js";
+import type { Integrator } from "../integrator.js";
+import type { Step } from "../step.js";
 import type { Trial } from "../steppers/stepper.js";
 
 /** The bound is a height over the whole step, and a pulse or a kink fills a part of that. A choice. */
@@ -12,9 +14,8 @@ const AREA_SHARE = 0.25;
 /** The errors that a rejection reports. The bound says little about a better step, so the next is a third to a half. */
 const [MIN_ERROR, MAX_ERROR] = [10, 60];
 
-/** Returns the test of a trial: an error above 1 if the step may have missed more than the tolerance, and else 0. */
-export function resolutionCheck(lane: Lane, plan: ResolutionPlan): (trial: Trial, h: Real) => Real {
-  const { b, space, model, clock, tolerance, y } = lane;
+export function resolutionCheck(integrator: Integrator, plan: ResolutionPlan): Hooks {
+  const { b, space, model, clock, tolerance, y } = integrator;
   const [args, operands, suspect, missed, ratios] = [
     plan.arguments,
     plan.operands,
@@ -29,7 +30,7 @@ export function resolutionCheck(lane: Lane, plan: ResolutionPlan): (trial: Trial
     if (count === 0) return;
     const coefficients = weights.map(() => space.keep(space.zero, count));
     b.for(0, NODES.length, (j) => {
-      const values = formulas(clock.time(h.mul(node(j))), space.keep(lane.between(trial, node(j))));
+      const values = formulas(clock.time(h.mul(node(j))), space.keep(integrator.interpolated(trial, node(j))));
       space.each(0, count, (k) => coefficients.forEach((c, m) => c.put(k, c(k).add(values(k).mul(weights[m](j))))));
     });
     space.each(0, count, (k) => {
@@ -47,11 +48,11 @@ export function resolutionCheck(lane: Lane, plan: ResolutionPlan): (trial: Trial
     });
   }
 
-  return (trial, h) => {
+  function check(step: Step): void {
+    const { trial, h } = step;
     const count = plan.arguments.length;
     const hull = space.store(HULL.length * (count + plan.operands.length));
     const end = clock.time(h);
-    const error = b.variable(b.real(0));
     sample(args, count, 0, hull, trial, h);
     b.if(suspect(end, trial.next, { hull })(b.index(0)).ne(0), () => {
       sample(operands, plan.operands.length, count, hull, trial, h);
@@ -65,8 +66,9 @@ export function resolutionCheck(lane: Lane, plan: ResolutionPlan): (trial: Trial
       const others = space.largest(ratios(end, trial.next, bindings), plan.ratios.length);
       const worst = tolerance.norm(area, y, trial.next).add(others);
       const bounded = worst.isFinite().select(worst.max(MIN_ERROR).min(MAX_ERROR), MAX_ERROR);
-      error.set(worst.isFinite().and(worst.le(1)).select(0, bounded));
+      step.raiseError(worst.isFinite().and(worst.le(1)).select(0, bounded));
     });
-    return error.get();
-  };
+  }
+
+  return { checkStep: (step) => b.if(step.acceptable, () => check(step)) };
 }

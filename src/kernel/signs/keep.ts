@@ -5,8 +5,10 @@ import type { Bool, Index, Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
 import type { Vec } from "../algebra/space.js";
 import type { Field } from "../dynamics.js";
-import type { Lane } from "../lane.js";
-import type { Trial } from "../steppers/stepper.js";
+import type { Hooks } from "../hooks.js";
+import type { Integrator } from "../integrator.js";
+import { INTERPOLATION_SLACK } from "../output/interpolate.js";
+import type { Step } from "../step.js";
 
 /** What may be added to an unknown to bring it to zero: this many rounding errors of the largest one. */
 const ROUNDING = 4;
@@ -14,43 +16,34 @@ const ROUNDING = 4;
 const MIN_SHARE = 1e-5;
 /** The error that a rejection reports at most, so that the next step is about a third. */
 const MAX_ERROR = 60;
-/** An interpolated value may be off by this many tolerances, as a saved one may. */
-const INTERPOLATION_SLACK = 3;
-
-export interface Signed {
-  /** With the unknowns that strayed at zero. */
-  readonly trial: Trial;
-  /** Above 1 if the step must be shorter, and else 0. */
-  readonly error: Real;
-  /** Whether an unknown has just reached zero, so that the derivative which the method keeps is out of date. */
-  readonly arrived: Bool;
-}
-
-export class Signs {
+export class Signs implements Hooks {
+  readonly changesState = true;
+  /** Whether the step under way takes an unknown to zero, which outdates the derivative that the method keeps. */
+  private reachesZero!: Bool;
   private readonly rates: Field;
   private readonly unknown: (k: Index) => Index;
   private readonly isSigned: Vec;
 
   constructor(
-    private readonly lane: Lane,
+    private readonly integrator: Integrator,
     private readonly plan: SignPlan,
   ) {
-    const { b, space, model } = lane;
+    const { b, space, model } = integrator;
     const signed = new Set(plan.unknowns);
     this.rates = model.field(plan.rates);
     this.unknown = space.table(plan.unknowns);
     this.isSigned = b.realTable(range(space.n).map((i) => Number(signed.has(i))));
   }
 
-  /** Corrects the end of a trial, where it is `wanted`. */
-  correct(trial: Trial, h: Real, wanted: Bool): Signed {
-    const { lane, plan, unknown } = this;
-    const { b, space, clock, tolerance, y, problem } = lane;
+  checkStep(step: Step): void {
+    const { trial, h } = step;
+    const { integrator, plan, unknown } = this;
+    const { b, space, clock, tolerance, y, problem } = integrator;
     const count = plan.unknowns.length;
     const next = space.keep(trial.next);
     const [error, arrived] = [b.variable(b.real(0)), b.variable(b.bool(false))];
     const lowest = b.roughly(() => space.fold(b.real(0), (low, k) => low.min(trial.next(unknown(k))), count));
-    b.if(wanted.and(lowest.lt(0)), () => {
+    b.if(step.acceptable.and(lowest.lt(0)), () => {
       const released = b.variable(b.bool(false));
       const eachSigned = (body: (i: Index, k: Index) => void): void => space.each(0, count, (k) => body(unknown(k), k));
       eachSigned((i) => {
@@ -63,7 +56,7 @@ export class Signs {
         () => released.get(),
         () => {
           const rates = space.keep(
-            this.rates(clock.time(h), next, { stepStart: next, length: () => clock.direction }),
+            this.rates(clock.time(h), next, { stepStart: next, h: () => clock.direction }),
             count,
           );
           released.set(b.bool(false));
@@ -80,7 +73,7 @@ export class Signs {
         },
       );
 
-      const rounding = lane.plain.largest(next).mul(ROUNDING * b.format.epsilon);
+      const rounding = integrator.plain.largest(next).mul(ROUNDING * b.format.epsilon);
       const atol = tolerance.allowed(space.zero);
       const runsOut = b.realTable(plan.runsOut.map(Number));
       eachSigned((i, k) => {
@@ -96,12 +89,18 @@ export class Signs {
         }
       });
     });
-    return { trial: { ...trial, next }, error: error.get(), arrived: arrived.get() };
+    step.raiseError(error.get());
+    step.trial = { ...trial, next };
+    this.reachesZero = arrived.get();
+  }
+
+  afterStep(): Bool {
+    return this.reachesZero;
   }
 
   /** A state inside a step, with zero for each unknown that is below it by no more than the interpolation's error. */
-  clip(state: Vec, next: Vec): Vec {
-    const atol = this.lane.tolerance.allowed(this.lane.space.zero);
+  interpolated(state: Vec, next: Vec): Vec {
+    const atol = this.integrator.tolerance.allowed(this.integrator.space.zero);
     return (i) => {
       if (this.isSigned(i).constant === 0) return state(i);
       const value = state(i);
@@ -111,17 +110,17 @@ export class Signs {
     };
   }
 
-  /** Whether an unknown is below zero inside a step, and at neither end. Only a step to that point tells if it truly is. */
-  hasDip(state: Vec, next: Vec): Bool {
-    const { b, space } = this.lane;
+  /** If an unknown is below zero inside a step and at neither end, only a step to that point tells whether it truly is. */
+  interpolationError(state: Vec, next: Vec): Real {
+    const { b, space } = this.integrator;
     const dips = (any: Bool, k: Index): Bool => any.or(this.dips(state(this.unknown(k)), next, this.unknown(k)));
-    return space.fold(b.bool(false), dips, this.plan.unknowns.length);
+    return space.fold(b.bool(false), dips, this.plan.unknowns.length).select(2 * INTERPOLATION_SLACK, 0);
   }
 
   private dips(value: Real, next: Vec, i: Index): Bool {
     return this.isSigned(i)
       .eq(1)
       .and(value.lt(0))
-      .and(this.lane.y(i).min(next(i)).ge(0));
+      .and(this.integrator.y(i).min(next(i)).ge(0));
   }
 }

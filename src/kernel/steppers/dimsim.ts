@@ -4,12 +4,13 @@ import type { Dimsim, Triangle } from "../../methods/types.js";
 import type { Index, Int, Real } from "../../program/values.js";
 import { range, sum } from "../../support/arrays.js";
 import { minus, plus, type Store, type Vec } from "../algebra/space.js";
-import type { Lane } from "../lane.js";
+import type { Integrator } from "../integrator.js";
 import { CODE } from "../status.js";
-import { gammaOf, newtonFault, type Solved, solveStages } from "./diagonal.js";
 import { Ends } from "./ends.js";
-import { Newton } from "./newton.js";
-import type { Stepper, Trial } from "./stepper.js";
+import { total } from "./runge-kutta/end.js";
+import { StageSolver } from "./runge-kutta/stage-solver.js";
+import { gammaOf, partsOf, solveStages, type Stages } from "./runge-kutta/stages.js";
+import { orElse, type Stepper, type Trial } from "./stepper.js";
 
 /** By the number of values half a step apart: their weights in `h^k` times the derivative `k` at the first. */
 const DIFFERENCES: Record<number, Triangle> = {
@@ -38,78 +39,72 @@ function startingWeights({ c, explicit, implicit }: Dimsim): { state: number; ra
   );
 }
 
-export function dimsim(lane: Lane, method: Dimsim): Stepper {
-  const { b, space, clock, memory, problem, y } = lane;
+export function dimsim(integrator: Integrator, method: Dimsim): Stepper {
+  const { b, space, clock, memory, problem, y } = integrator;
   const { c, v, explicit, implicit, starter } = method;
   const gamma = gammaOf(implicit.a);
-  const ends = new Ends(lane);
+  const ends = new Ends(integrator);
   const carried = c.map(() => memory.vector());
   /** The length that they suit, or 0. */
   const suited = memory.real();
   /** Lengths that differ by this share differ by the rounding of the times. */
-  const blur = Math.min(1e4 * b.format.epsilon, 1e-5);
+  const timeTolerance = Math.min(1e4 * b.format.epsilon, 1e-5);
 
-  function newtonFor(length: Real, a: Triangle): Newton {
-    const shift = length.mul(clock.direction).mul(gammaOf(a)).reciprocal();
-    const newton = new Newton(lane, length, () => shift, true);
-    newton.factorise(ends.slope);
-    return newton;
+  function solverFor(stepSize: Real, a: Triangle): StageSolver {
+    const shift = stepSize.mul(clock.direction).mul(gammaOf(a)).reciprocal();
+    const solver = new StageSolver(integrator, stepSize, () => shift, true);
+    solver.factorise(ends.slope);
+    return solver;
   }
-  const weighted = (k: Solved, mild: readonly number[], stiff: readonly number[]): Vec =>
-    plus(space.combine(mild, k.explicit), space.combine(stiff, k.implicit));
 
-  function start(length: Real, x: readonly Store[]): Int {
-    const [mild, stiff] = [starter.explicit!, starter.implicit!];
-    const half = length.mul(0.5);
-    const newton = newtonFor(half, stiff.a);
+  /** The sum of the stages' rates with the weights of each part. */
+  const weighted = ({ k }: Stages, mild: readonly number[], stiff: readonly number[]): Vec =>
+    total(k.map((part, p) => space.combine(p === k.length - 1 ? stiff : mild, part)));
+
+  function start(stepSize: Real, x: readonly Store[]): Int {
+    const parts = partsOf(integrator, { explicit: { a: starter.explicit!.a }, implicit: { a: starter.implicit!.a } });
+    const half = stepSize.mul(0.5);
+    const solver = solverFor(half, starter.implicit!.a);
     const state = space.store();
     for (const vector of [state, ...x]) vector.set(space.zero);
     b.for(0, c.length, (j) => {
       const offset = half.mul(j.toInt().toReal());
-      const k = solveStages(lane, newton, {
-        c: starter.c,
-        explicit: mild.a,
-        implicit: stiff.a,
-        offset,
-        length: half,
-        base: () => state,
-      });
-      state.set(plus(state, weighted(k, mild.b, stiff.b)));
+      const stages = solveStages(
+        integrator,
+        { c: starter.c, parts, offset, stepSize: half, base: () => state },
+        solver,
+      );
+      state.set(plus(state, weighted(stages, starter.explicit!.b, starter.implicit!.b)));
+      const firstRate = parts.length > 1 ? [stages.k[0][0]] : [];
       startingWeights(method).forEach((weights, s) =>
         b.case(j, s, () =>
-          weights.forEach((w, i) => x[i].set(space.combine([1, w.state, w.rate], [x[i], state, ...k.explicit]))),
+          weights.forEach((w, i) => x[i].set(space.combine([1, w.state, w.rate], [x[i], state, ...firstRate]))),
         ),
       );
     });
-    return newtonFault(lane, newton);
+    return solver.newton.failure;
   }
 
-  function attempt(length: Real): Trial {
+  function attempt(stepSize: Real): Trial {
     const x = carried.map((vector) => space.keep(vector));
     const started = b.variable(b.int(CODE.ok));
-    b.if(length.sub(suited.get()).abs().gt(length.mul(blur)), () => started.set(start(length, x)));
+    b.if(stepSize.sub(suited.get()).abs().gt(stepSize.mul(timeTolerance)), () => started.set(start(stepSize, x)));
 
-    const newton = newtonFor(length, implicit.a);
-    const k = solveStages(lane, newton, {
-      c,
-      explicit: explicit.a,
-      implicit: implicit.a,
-      offset: b.real(0),
-      length,
-      base: (i) => x[i],
-    });
-    const fault = started.get().eq(CODE.ok).select(newtonFault(lane, newton), started.get());
-    const trial = ends.trial({ length, increment: k.last, matrix: newton.matrix, gamma, fault });
+    const solver = solverFor(stepSize, implicit.a);
+    const k = solveStages(integrator, { c, parts: partsOf(integrator, method), stepSize, base: (i) => x[i] }, solver);
+    const increment = k.z.at(-1)!;
+    const failure = orElse(started.get(), solver.newton.failure);
+    const trial = ends.trial({ stepSize, increment, matrix: solver.matrix, gamma, failure });
     return {
       ...trial,
       accept() {
         trial.accept();
-        const common = minus(space.combine(v, x), k.last);
+        const common = minus(space.combine(v, x), increment);
         space.assign(...carried.map((to, i) => [to, plus(common, weighted(k, explicit.b[i], implicit.b[i]))] as const));
         // A non-negative unknown has a corner where it reaches or leaves zero.
         const kept = space.table(problem.nonnegative);
         const least = (found: Real, j: Index): Real => found.min(y(kept(j))).min(trial.next(kept(j)));
-        suited.set(space.fold(b.real(1), least, problem.nonnegative.length).gt(0).select(length, 0));
+        suited.set(space.fold(b.real(1), least, problem.nonnegative.length).gt(0).select(stepSize, 0));
       },
     };
   }

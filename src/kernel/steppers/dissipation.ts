@@ -2,19 +2,19 @@
 import { dissipationOf } from "../../methods/energy.js";
 import type { Method } from "../../methods/types.js";
 import type { Vec } from "../algebra/space.js";
-import type { Lane } from "../lane.js";
+import type { Integrator } from "../integrator.js";
 import type { Stepper } from "./stepper.js";
 
 /** The stepper itself, unless the run measures the dissipation. */
-export function dissipating(lane: Lane, stepper: Stepper, method: Method): Stepper {
-  const { b, space, problem } = lane;
+export function dissipating(integrator: Integrator, stepper: Stepper, method: Method): Stepper {
+  const { b, space, problem } = integrator;
   if (!problem.dissipation) return stepper;
   const { unknown, measured } = problem.dissipation;
   const squares = dissipationOf(method)!;
   return {
     ...stepper,
-    attempt(length) {
-      const trial = stepper.attempt(length);
+    attempt(stepSize) {
+      const trial = stepper.attempt(stepSize);
       const roots = squares.map((weights) => space.combine(weights, trial.stages!));
       const lost = space.fold(
         b.real(0),
@@ -27,8 +27,8 @@ export function dissipating(lane: Lane, stepper: Stepper, method: Method): Stepp
         return all;
       };
       const increment = adding(trial.increment);
-      const next = space.keep(lane.moved(increment));
-      return { ...trial, increment, next, within: (theta) => adding(trial.within(theta), lost.mul(theta)) };
+      const next = space.keep(integrator.moved(increment));
+      return { ...trial, increment, next, denseOutput: (theta) => adding(trial.denseOutput(theta), lost.mul(theta)) };
     },
   };
 }

@@ -4,12 +4,12 @@ import type { Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
 import { either } from "../algebra/pair.js";
 import { minus, plus, times, type Vec } from "../algebra/space.js";
-import type { Lane } from "../lane.js";
+import type { Integrator } from "../integrator.js";
 import { CODE } from "../status.js";
-import type { Stepper, Trial } from "./stepper.js";
+import { orElse, type Stepper, type Trial } from "./stepper.js";
 
 /** The estimate is that of the formula that is kept, so it lacks the margin that an embedded one of lower order has. */
-export const DOUBLING_CAUTION = 3;
+export const DOUBLING_ERROR_WEIGHT = 3;
 
 /** The weights of the increments at each sixth of a step in the polynomial through them and zero. */
 const weightsAt = (theta: Real): Real[] =>
@@ -26,29 +26,29 @@ const weightsAt = (theta: Real): Real[] =>
   );
 
 /** `make` builds the method's own stepper, which must keep all that it remembers in the lane's memory. */
-export function doubling(lane: Lane, make: () => Stepper): Stepper {
-  const { b, space, clock, y } = lane;
-  const [inner, copy] = lane.memory.watching(make);
+export function doubling(integrator: Integrator, make: () => Stepper): Stepper {
+  const { b, space, clock, y } = integrator;
+  const [inner, copy] = integrator.memory.watching(make);
 
-  function attempt(length: Real): Trial {
+  function attempt(stepSize: Real): Trial {
     const [start, origin] = [clock.now, space.keep(y)];
     const [before, after] = [copy(), copy()];
     before.save();
     // The increments at the thirds of each attempt.
     const [whole, first, second] = range(3).map(() => range(3).map(() => space.keep(space.zero)));
     /** What the method itself finds wrong with the halves, if it looks. */
-    const doubts = space.keep(space.zero);
+    const ownErrors = space.keep(space.zero);
     /** How far their interpolants miss the equations. Long stiff steps may agree with each other by chance. */
-    const defects = lane.problem.plan && space.keep(space.zero);
-    const fault = b.variable(b.int(CODE.ok));
+    const defects = integrator.problem.plan && space.keep(space.zero);
+    const failure = b.variable(b.int(CODE.ok));
     const share = b.variable(b.real(1));
 
-    if (lane.past) lane.past.ring.origin = start;
+    clock.stepStart = start;
     b.for(0, 3, () => {
-      const span = length.mul(share.get());
+      const span = stepSize.mul(share.get());
       const trial = inner.attempt(span);
-      fault.set(fault.get().eq(CODE.ok).select(trial.fault, fault.get()));
-      const thirds = [trial.within(b.real(1 / 3)), trial.within(b.real(2 / 3)), trial.increment];
+      failure.set(orElse(failure.get(), trial.failure));
+      const thirds = [trial.denseOutput(b.real(1 / 3)), trial.denseOutput(b.real(2 / 3)), trial.increment];
       // Each pass pushes the earlier ones along.
       space.assign(
         ...thirds.flatMap(
@@ -62,9 +62,9 @@ export function doubling(lane: Lane, make: () => Stepper): Stepper {
       );
       const half = share.get().lt(1);
       b.if(half, () => {
-        if (trial.error) doubts.set((i) => doubts(i).add(trial.error!(i).abs()));
+        if (trial.error) ownErrors.set((i) => ownErrors(i).add(trial.error!(i).abs()));
         if (defects) {
-          const defect = trial.errorWithin!(b.real(1 / 3), space.keep(lane.moved(second[0])));
+          const defect = trial.defect!(b.real(1 / 3), space.keep(integrator.moved(second[0])));
           defects.set((i) => defects(i).add(defect(i).abs()));
         }
         trial.accept();
@@ -74,7 +74,7 @@ export function doubling(lane: Lane, make: () => Stepper): Stepper {
       share.set(0.5);
     });
 
-    if (lane.past) lane.past.ring.origin = undefined;
+    clock.stepStart = undefined;
     after.save();
     before.load();
     y.set(origin);
@@ -84,12 +84,12 @@ export function doubling(lane: Lane, make: () => Stepper): Stepper {
     const apart = (third: number): Vec => minus(whole[third], sixths[2 * third + 1]);
     return {
       increment,
-      next: space.keep(lane.moved(increment)),
+      next: space.keep(integrator.moved(increment)),
       // Richardson would divide this by 2^order - 1, but on a stiff model the order may be as low as 1.
-      error: (i) => apart(2)(i).abs().add(doubts(i)),
-      fault: fault.get(),
-      within: (theta) => space.combine(weightsAt(theta), sixths),
-      errorWithin(theta) {
+      error: (i) => apart(2)(i).abs().add(ownErrors(i)),
+      failure: failure.get(),
+      denseOutput: (theta) => space.combine(weightsAt(theta), sixths),
+      defect(theta) {
         const gap = times((i) => apart(0)(i).abs().add(apart(1)(i).abs()), theta.mul(b.real(1).sub(theta)));
         return defects ? (i) => gap(i).max(defects(i)) : gap;
       },

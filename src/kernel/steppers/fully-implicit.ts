@@ -5,40 +5,43 @@ import type { Real } from "../../program/values.js";
 import { minus, plus, times, type Vec } from "../algebra/space.js";
 import { stageMatrix } from "../algebra/stage-matrix.js";
 import type { Moment } from "../clock.js";
-import type { Lane } from "../lane.js";
+import type { Integrator } from "../integrator.js";
+import { correctionNorm, type Equations, Newton } from "../newton/newton.js";
 import { CODE } from "../status.js";
-import { iterate } from "./iterate.js";
-import { firstFault, interpolant, type Stepper, type Trial } from "./stepper.js";
+import { firstFailure, interpolant, orElse, type Stepper, type Trial } from "./stepper.js";
 
 /** The last step's polynomial gives no useful guess for a step that is this many times longer. */
-const MOST_EXTRAPOLATION = 10;
+const MAX_EXTRAPOLATION = 10;
 
 export interface CoupledStepper extends Stepper {
-  /** `tangent` is the derivative of `within`. */
-  attempt(length: Real): Trial & { tangent(theta: Real): Vec };
+  /** `denseSlope` is the derivative of `denseOutput`. */
+  attempt(stepSize: Real): Trial & { denseSlope(theta: Real): Vec };
 }
 
-export function fullyImplicit(lane: Lane, method: FullyImplicit, fixedStep: boolean): CoupledStepper {
-  const { b, space, model, clock, y, problem, memory } = lane;
+export function fullyImplicit(integrator: Integrator, method: FullyImplicit, fixedStep: boolean): CoupledStepper {
+  const { b, space, model, clock, y, problem, memory } = integrator;
   const { c, inverse, dense } = method;
   const f = model.implicit!;
   const { plan, entries, blocks, places } = stageMatrix(space, problem, c.length);
   const whole = space.sized(c.length * space.n);
   const newFactors = model.lu(whole, plan);
-  const [diagonal, inertia] = [model.field(problem.matrix), model.field(problem.inertia!)];
+  const [diagonal, massTimes] = [model.entries, model.field(problem.massEntries!)];
   const stages = (vector: Vec): Vec[] => places.map((place) => (i) => vector(place(i)));
   const slope = memory.vector();
   /** The stages of the last step and its length, or 0. */
-  const [past, pastLength] = [memory.vector(whole.n), memory.real()];
+  const [lastStages, lastStepSize] = [memory.vector(whole.n), memory.real()];
 
-  function attempt(length: Real): ReturnType<CoupledStepper["attempt"]> {
-    const perH = length.mul(clock.direction).reciprocal();
+  function attempt(stepSize: Real): ReturnType<CoupledStepper["attempt"]> {
+    const invH = stepSize.mul(clock.direction).reciprocal();
     const z = whole.store();
     const own = stages(z);
-    const near = pastLength.get().mul(MOST_EXTRAPOLATION).ge(length);
-    const ratio = near.select(length.div(pastLength.get()), 0);
+    const near = lastStepSize.get().mul(MAX_EXTRAPOLATION).ge(stepSize);
+    const ratio = near.select(stepSize.div(lastStepSize.get()), 0);
     c.forEach((at, s) => {
-      const guess = minus(interpolant(space, dense, stages(past), ratio.mul(at).add(1)).value, stages(past).at(-1)!);
+      const guess = minus(
+        interpolant(space, dense, stages(lastStages), ratio.mul(at).add(1)).value,
+        stages(lastStages).at(-1)!,
+      );
       space.each(0, space.n, (i) => z.put(places[s](i), near.select(guess(i), 0)));
     });
 
@@ -47,30 +50,36 @@ export function fullyImplicit(lane: Lane, method: FullyImplicit, fixedStep: bool
     const atStages = <T>(work: (t: Moment) => T, after: (s: number, done: T) => void): void =>
       space.stages(0, c.length - 1, {
         before(s) {
-          span.set(length.mul(c[s]));
+          span.set(stepSize.mul(c[s]));
           weight.set(inverse[s][s]);
-          space.assign([state, plus(y, own[s])], [derivative, times(space.combine(inverse[s], own), perH)]);
+          space.assign([state, plus(y, own[s])], [derivative, times(space.combine(inverse[s], own), invH)]);
         },
         work: () => work(clock.time(span.get())),
         after,
       });
 
     const factors = newFactors();
-    const equations = {
-      z,
-      stages,
+    const norm = correctionNorm(integrator, stepSize);
+    const equations: Equations = {
+      ...{ z, space: whole, needsFactors: true },
+      norm(change, correction) {
+        const ends = stages(plus(z, correction));
+        return stages(change)
+          .map((stage, s) => norm(stage, plus(y, ends[s])))
+          .reduce((most, own) => most.max(own));
+      },
       factorise() {
         const values = space.keep(space.zero, entries);
-        const more = { derivative, shift: () => perH.mul(weight.get()) };
+        const more = { derivative, shift: () => invH.mul(weight.get()) };
         atStages(
-          (t) => [diagonal(t, state, more), inertia(t, state, more)],
+          (t) => [diagonal(t, state, more), massTimes(t, state, more)],
           (s, [middle, mass]) =>
             blocks[s].forEach(({ size, from, to }, r) => {
-              const block = r === s ? middle : times(mass, perH.mul(inverse[s][r]));
+              const block = r === s ? middle : times(mass, invH.mul(inverse[s][r]));
               space.each(0, size, (k) => values.put(to(k), block(from(k))));
             }),
         );
-        return factors.factorise(values, perH);
+        return factors.factorise(values, invH);
       },
       correction() {
         const residual = whole.store();
@@ -81,47 +90,46 @@ export function fullyImplicit(lane: Lane, method: FullyImplicit, fixedStep: bool
         return factors.solve(residual);
       },
     };
-    const solved = iterate(lane, length, equations, fixedStep);
+    const newton = new Newton(integrator, fixedStep);
+    newton.solve(equations);
 
     const increment = own.at(-1)!;
-    const next = space.keep(lane.moved(increment));
-    const tangent = (theta: Real): Vec => interpolant(space, dense, own, theta).slope;
+    const next = space.keep(integrator.moved(increment));
+    const denseSlope = (theta: Real): Vec => interpolant(space, dense, own, theta).slope;
     // Where an unknown may be cut off at zero, the last stage's rate is not the one at the end.
     const nextSlope =
-      problem.nonnegative.length > 0 && problem.mass.length === 0
-        ? f(clock.time(length), next, { before: next })
-        : times(space.combine(inverse.at(-1)!, own), perH);
+      integrator.has("bound") && problem.mass.length === 0
+        ? f(clock.time(stepSize), next, { before: next })
+        : times(space.combine(inverse.at(-1)!, own), invH);
 
     // Hairer and Wanner's estimate is the polynomial's defect at the start, filtered to stay bounded on stiff modes.
-    const shift = perH.mul(method.pole);
-    const filter = model.matrix(shift);
-    const sound = filter.update(clock.time(), y, slope);
-    const filtered = (rate: Vec): Vec => filter.solve(model.mass(clock.time(), y, rate));
-    const error = filtered(minus(slope, times(tangent(b.real(0)), perH)));
-    const damped = (vector: Vec): Vec => filtered(times(vector, shift));
+    const shift = invH.mul(method.pole);
+    const matrix = model.matrix(shift);
+    const regular = matrix.update(clock.time(), y, slope);
+    const error = matrix.solve(model.mass(clock.time(), y, minus(slope, times(denseSlope(b.real(0)), invH))));
     return {
       increment,
       next,
-      tangent,
+      denseSlope,
       // A fixed step may pass over a fast transient.
-      error: fixedStep && problem.index < 2 ? damped(damped(error)) : error,
-      fault: solved.ne(CODE.ok).select(
-        solved,
-        firstFault(space, CODE.ok, [
-          [sound, CODE.singular],
+      error: fixedStep && problem.index < 2 ? matrix.filter(clock.time(), matrix.filter(clock.time(), error)) : error,
+      failure: orElse(
+        newton.failure,
+        firstFailure(space, [
+          [regular, CODE.singular],
           [space.finite(next).and(space.finite(nextSlope)), CODE.nonfinite],
-          [filter.outruns(increment).not(), CODE.unstable],
+          [matrix.dampsGrowth(increment).not(), CODE.unstable],
         ]),
       ),
-      within: (theta) => interpolant(space, dense, own, theta).value,
-      errorWithin(theta, between) {
-        const t = clock.time(length.mul(theta));
-        return filter.solve(minus(f(t, between), model.mass(t, between, times(tangent(theta), perH))));
+      denseOutput: (theta) => interpolant(space, dense, own, theta).value,
+      defect(theta, between) {
+        const t = clock.time(stepSize.mul(theta));
+        return matrix.solve(minus(f(t, between), model.mass(t, between, times(denseSlope(theta), invH))));
       },
       accept() {
         slope.set(nextSlope);
-        past.set(z);
-        pastLength.set(length);
+        lastStages.set(z);
+        lastStepSize.set(stepSize);
       },
     };
   }
@@ -129,8 +137,8 @@ export function fullyImplicit(lane: Lane, method: FullyImplicit, fixedStep: bool
   return {
     begin(derivative) {
       slope.set(derivative ?? f(clock.time(), y));
-      past.set(space.zero);
-      pastLength.set(0);
+      lastStages.set(space.zero);
+      lastStepSize.set(0);
       return slope;
     },
     attempt,

@@ -3,28 +3,28 @@
 import type { Partitioned, Triangle } from "../../methods/types.js";
 import { range } from "../../support/arrays.js";
 import { minus, plus, times, type Vec } from "../algebra/space.js";
-import type { Lane } from "../lane.js";
+import type { Integrator } from "../integrator.js";
 import { CODE } from "../status.js";
 import { Ends } from "./ends.js";
-import { firstFault, type Stepper } from "./stepper.js";
+import { firstFailure, type Stepper } from "./stepper.js";
 
-export function partitioned(lane: Lane, method: Partitioned, fixedStep: boolean): Stepper {
-  const { b, space, model, clock, y } = lane;
+export function partitioned(integrator: Integrator, method: Partitioned, fixedStep: boolean): Stepper {
+  const { b, space, model, clock, y } = integrator;
   const { c, gamma } = method;
   const powers = Math.max(...[...method.a.flat(), ...method.b].map((row) => row.length));
-  const ends = new Ends(lane);
+  const ends = new Ends(integrator);
 
   return {
     begin: (derivative) => ends.begin(derivative),
 
-    attempt(length) {
-      const h = length.mul(clock.direction);
+    attempt(stepSize) {
+      const h = stepSize.mul(clock.direction);
       const shift = h.mul(gamma).reciprocal();
       const matrix = model.matrix(shift);
-      const sound = matrix.update(clock.time(), y, space.zero);
+      const regular = matrix.update(clock.time(), y, space.zero);
       // Time counts as one more unknown that is not stiff.
-      const drift = model.drift ? times(model.drift(clock.time(), y), h) : space.zero;
-      const inertia = (vector: Vec): Vec => model.mass(clock.time(), y, times(vector, shift));
+      const dfdt = model.dfdt ? times(model.dfdt(clock.time(), y), h) : space.zero;
+      const massTimes = (vector: Vec): Vec => model.mass(clock.time(), y, times(vector, shift));
 
       const w = c.map(() => range(powers).map(() => space.store()));
       const combined = (weights: Triangle): Vec =>
@@ -38,20 +38,20 @@ export function partitioned(lane: Lane, method: Partitioned, fixedStep: boolean)
         work() {
           const at = share.get();
           const rates =
-            at.constant === 0 ? ends.slope : model.implicit!(clock.time(length.mul(at)), space.keep(plus(y, z)));
+            at.constant === 0 ? ends.slope : model.implicit!(clock.time(stepSize.mul(at)), space.keep(plus(y, z)));
           // T z is `shift M z` less the matrix times z, so no product with the Jacobian is needed.
-          const right = minus(minus(rates, inertia(z)), times(drift, at.sub(gamma)));
+          const right = minus(minus(rates, massTimes(z)), times(dfdt, at.sub(gamma)));
           const found = [times(plus(z, matrix.solve(right)), 1 / gamma)];
-          while (found.length < powers) found.push(matrix.solve(plus(inertia(found.at(-1)!), drift)));
+          while (found.length < powers) found.push(matrix.solve(plus(massTimes(found.at(-1)!), dfdt)));
           return found;
         },
         after: (s, found) => space.assign(...w[s].map((store, k) => [store, found[k]] as const)),
       });
 
-      const fault = firstFault(space, CODE.ok, [[sound, CODE.singular]]);
+      const failure = firstFailure(space, [[regular, CODE.singular]]);
       const increment = space.keep(combined(method.b));
       // Under error control, doubling judges the step.
-      return ends.trial({ length, increment, matrix, gamma, fault }, fixedStep ? undefined : space.zero);
+      return ends.trial({ stepSize, increment, matrix, gamma, failure }, fixedStep ? undefined : space.zero);
     },
   };
 }

@@ -1,12 +1,12 @@
 // A step of a Rosenbrock method, in the transformed form of Hairer and Wanner, section IV.7.
 import type { Rosenbrock } from "../../methods/types.js";
-import { sum } from "../../support/arrays.js";
 import type { Real } from "../../program/values.js";
+import { sum } from "../../support/arrays.js";
 import { minus, plus, times, type Vec } from "../algebra/space.js";
-import type { Lane } from "../lane.js";
+import type { Integrator } from "../integrator.js";
 import { CODE } from "../status.js";
-import { firstFault, HERMITE, interpolant, type Stepper } from "./stepper.js";
-import { tamed } from "./tamed.js";
+import { limitedInterpolant } from "./limited-interpolant.js";
+import { firstFailure, HERMITE, interpolant, type Stepper } from "./stepper.js";
 
 /**
  * The same method with `u_i - (d_i / gamma) u_1` in place of each later `u_i`. Those are small, so the table's large
@@ -29,11 +29,11 @@ function centred(method: Rosenbrock): Rosenbrock {
   };
 }
 
-export function rosenbrock(lane: Lane, table: Rosenbrock, fixedStep: boolean): Stepper {
+export function rosenbrock(integrator: Integrator, table: Rosenbrock, fixedStep: boolean): Stepper {
   const method = centred(table);
-  const { b, space, model, clock, y } = lane;
+  const { b, space, model, clock, y } = integrator;
   const f = model.implicit!;
-  const slope = lane.memory.vector();
+  const slope = integrator.memory.vector();
 
   return {
     begin(derivative) {
@@ -41,21 +41,21 @@ export function rosenbrock(lane: Lane, table: Rosenbrock, fixedStep: boolean): S
       return derivative ?? slope;
     },
 
-    attempt(length) {
-      const h = length.mul(clock.direction);
-      const perH = h.reciprocal();
-      const w = model.matrix(perH.mul(1 / method.gamma));
-      const sound = w.update(clock.time(), y, space.zero);
-      const drift = model.drift?.(clock.time(), y);
+    attempt(stepSize) {
+      const h = stepSize.mul(clock.direction);
+      const invH = h.reciprocal();
+      const w = model.matrix(invH.mul(1 / method.gamma));
+      const regular = w.update(clock.time(), y, space.zero);
+      const dfdt = model.dfdt?.(clock.time(), y);
 
       const u = method.c.map(() => space.store());
       const [span, share] = [b.variable(b.real(0)), b.variable(b.real(0))];
       const [state, coupled] = [space.store(), space.store()];
-      u[0].set(w.solve(drift ? plus(slope, times(drift, h.mul(method.gamma))) : slope));
+      u[0].set(w.solve(dfdt ? plus(slope, times(dfdt, h.mul(method.gamma))) : slope));
       space.stages(1, u.length - 1, {
         before(s) {
-          const coupling = method.coupling[s].map((value) => value && perH.mul(value));
-          span.set(length.mul(method.c[s]));
+          const coupling = method.coupling[s].map((value) => value && invH.mul(value));
+          span.set(stepSize.mul(method.c[s]));
           share.set(-method.d[s] / method.gamma);
           space.assign([state, plus(y, space.combine(method.a[s], u))], [coupled, space.combine(coupling, u)]);
         },
@@ -68,28 +68,30 @@ export function rosenbrock(lane: Lane, table: Rosenbrock, fixedStep: boolean): S
       });
 
       const increment = space.keep(space.combine(method.m, u));
-      const next = space.keep(lane.moved(increment));
-      const nextSlope = f(clock.time(length), next, { before: next });
+      const next = space.keep(integrator.moved(increment));
+      const nextSlope = f(clock.time(stepSize), next, { before: next });
       const [dense, terms] = method.dense
         ? [method.dense, u]
         : [HERMITE, [increment, space.keep(times(slope, h)), times(nextSlope, h)]];
-      const within = (theta: Real): Vec => interpolant(space, dense, terms, theta).value;
-      const damped = (vector: Vec): Vec => w.solve(times(vector, perH.mul(1 / method.gamma)));
-      function errorWithin(theta: Real, state: Vec, tangent = interpolant(space, dense, terms, theta).slope): Vec {
-        const t = clock.time(length.mul(theta));
-        return w.solve(minus(f(t, state), model.mass(t, state, times(tangent, perH))));
+      const denseOutput = (theta: Real): Vec => interpolant(space, dense, terms, theta).value;
+      function defect(theta: Real, state: Vec, tangent = interpolant(space, dense, terms, theta).slope): Vec {
+        const t = clock.time(stepSize.mul(theta));
+        return w.solve(minus(f(t, state), model.mass(t, state, times(tangent, invH))));
       }
       return {
         increment,
         next,
         error: space.combine(method.error, u),
-        fault: firstFault(space, CODE.ok, [
-          [sound, CODE.singular],
+        failure: firstFailure(space, [
+          [regular, CODE.singular],
           [space.finite(next).and(space.finite(nextSlope)), CODE.nonfinite],
-          [w.outruns(increment).not(), CODE.unstable],
+          [w.dampsGrowth(increment).not(), CODE.unstable],
         ]),
-        within: fixedStep && !method.dense ? tamed(lane, { increment, within }, damped, errorWithin) : within,
-        errorWithin,
+        denseOutput:
+          fixedStep && !method.dense
+            ? limitedInterpolant(integrator, { increment, denseOutput, defect, matrix: w })
+            : denseOutput,
+        defect,
         accept: () => slope.set(nextSlope),
       };
     },

@@ -1,6 +1,7 @@
 // What a method offers to the three kinds of stepping.
 import type { Bool, Int, Real } from "../../program/values.js";
 import type { Space, Vec } from "../algebra/space.js";
+import { CODE } from "../status.js";
 
 /** A step that was computed, and has changed nothing yet. */
 export interface Trial {
@@ -9,14 +10,14 @@ export interface Trial {
   readonly next: Vec;
   /** The estimate of the local error. For a method with fixed steps only, it may be a rough one, or absent. */
   readonly error?: Vec;
-  /** `ok`, or the code of the failure that spoilt the step. */
-  readonly fault: Int;
+  /** `ok`, or the code of the failure that made the step useless. */
+  readonly failure: Int;
   /** The increments to the stages of a Runge-Kutta table. */
   readonly stages?: readonly Vec[];
   /** The increment at a fraction of the step. */
-  within(theta: Real): Vec;
-  /** An estimate of the error of `within`, for a method whose steps can outgrow its interpolant. */
-  errorWithin?(theta: Real, state: Vec): Vec;
+  readonly denseOutput: (theta: Real) => Vec;
+  /** An estimate of the error of `denseOutput`, for a method whose steps can outgrow its interpolant. */
+  readonly defect?: (theta: Real, state: Vec) => Vec;
   /** Lets the method remember the step. */
   accept(): void;
 }
@@ -25,13 +26,19 @@ export interface Stepper {
   /** Prepares for a first step from the lane's state, and returns the derivative there. A mass matrix needs it given. */
   begin(derivative?: Vec): Vec;
   /** Tries a step of a positive length from the lane's state. */
-  attempt(length: Real): Trial;
+  attempt(stepSize: Real): Trial;
 }
 
+/** How far a state at a fraction of the step is from the solution, given the step times its derivative. Default: the interpolant's. */
+export type Defect = (theta: Real, state: Vec, slope?: Vec) => Vec;
+
 /** The code of the first test that fails, or else `ok`. */
-export function firstFault({ b }: Space, ok: number, tests: readonly (readonly [passed: Bool, code: number])[]): Int {
-  return tests.reduceRight((later, [passed, code]) => passed.select(later, code), b.int(ok));
+export function firstFailure({ b }: Space, tests: readonly (readonly [passed: Bool, code: number])[]): Int {
+  return tests.reduceRight((later, [passed, code]) => passed.select(later, code), b.int(CODE.ok));
 }
+
+/** The first of two codes that is a failure. */
+export const orElse = (first: Int, second: Int): Int => first.eq(CODE.ok).select(second, first);
 
 /** `sum_i vectors_i sum_k dense_ik theta^(k+1)`, and its derivative by theta. */
 export function interpolant(

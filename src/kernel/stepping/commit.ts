@@ -1,30 +1,32 @@
-import type { Bool, Real } from "../../program/values.js";
+import type { Bool } from "../../program/values.js";
 import { either, type Pair } from "../algebra/pair.js";
-import type { Course } from "../events/course.js";
-import type { Crossing } from "../events/crossing.js";
-import type { Lane } from "../lane.js";
-import type { Trial } from "../steppers/stepper.js";
+import type { Integrator } from "../integrator.js";
+import type { Step } from "../step.js";
 
-/** Takes a step to its `end`, which may be the course's stop, or only as far as a crossing inside it. */
-export function commit(
-  lane: Lane,
-  course: Course,
-  trial: Trial,
-  length: Real,
-  { end, stopped, crossing }: { end: Pair; stopped: Bool; crossing?: Crossing },
-): void {
-  const { b, space, clock } = lane;
+/**
+ * Takes a step to its `end`, or only as far as a crossing inside it. Returns whether a feature then changed the state.
+ * `reachesStop` says that `end` is the next stop.
+ */
+export function commit(integrator: Integrator, step: Step, end: Pair, reachesStop: Bool): Bool {
+  const { b, space, clock } = integrator;
+  const { trial, crossed, fraction } = step;
   trial.accept();
-  if (!crossing) {
-    lane.advance(trial.increment, trial.next, end);
-    return course.arrive(stopped, b.bool(false));
+  let { increment, next } = trial;
+  if (crossed.constant === undefined) {
+    const [part, state] = [trial.denseOutput(fraction), integrator.interpolated(trial, fraction)];
+    increment = space.keep((i) => crossed.select(part(i), trial.increment(i)));
+    next = space.keep((i) => crossed.select(state(i), trial.next(i)));
   }
-  const { found, theta } = crossing;
-  const within = trial.within(theta);
-  const increment = space.keep((i) => found.select(within(i), trial.increment(i)));
-  const cut = theta.lt(1);
-  const between = lane.between(trial, theta);
-  const next = space.keep((i) => found.select(between(i), trial.next(i)));
-  lane.advance(increment, next, either(cut, clock.after(length.mul(theta)), end));
-  course.arrive(stopped.and(cut.not()), found);
+  const cut = fraction.lt(1);
+  const time = either(cut, clock.after(step.taken), end);
+  const taken = { h: clock.until(time), next, crossed, stopped: reachesStop.and(cut.not()) };
+
+  integrator.call("commit", taken);
+  integrator.move(increment, next);
+  clock.set(time);
+  integrator.tolerance.follow(next);
+  integrator.steps.set(integrator.steps.get().add(1));
+  return integrator
+    .call("afterStep", taken)
+    .reduce<Bool>((any, changed) => (changed ? any.or(changed) : any), b.bool(false));
 }

@@ -1,41 +1,43 @@
 // The lane takes a window of equal steps and reports its worst error. The scheduler keeps the window or takes it back.
-import type { Lane } from "../lane.js";
+import type { Integrator } from "../integrator.js";
 import { LANE_REAL } from "../layout.js";
-import { checkLength, type Control, controlledStep, firstStep, limited } from "./controlled.js";
+import { type Control, controlledStep } from "./controlled.js";
 import type { Driver } from "./driver.js";
+import { checkStepSize, firstStep, longestStep } from "./step-size.js";
 
-export function scheduled(lane: Lane, control: Control): Driver {
-  const { b } = lane;
-  const shared = b.lane("laneReal");
-  const [length, longest, worst] = [0, 0, 0].map((value) => b.variable(b.real(value)));
+export function scheduled(integrator: Integrator, control: Control): Driver {
+  const { b } = integrator;
+  const rows = b.lane("laneReal");
+  const [h, longest, worst] = [0, 0, 0].map((value) => b.variable(b.real(value)));
   // A window that is taken back may hold the member's start, whose first step must not replace the scheduler's.
   const given = b.variable(b.bool(false));
 
   return {
-    begun: (slope) => length.set(given.get().select(length.get(), firstStep(lane, slope))),
-    step(course) {
-      const outcome = controlledStep(lane, course, control, length.get());
-      worst.set(worst.get().max(outcome.again.select(0, outcome.error)));
-      longest.set(outcome.accepted.select(longest.get().max(outcome.length), outcome.length));
+    begin: (derivative) => h.set(given.get().select(h.get(), firstStep(integrator, derivative))),
+    step() {
+      const { step } = controlledStep(integrator, control, h.get());
+      worst.set(worst.get().max(step.repeat.select(0, step.error)));
+      longest.set(step.acceptable.select(longest.get().max(step.h), step.h));
+      // A window must not end between the repeats of one step.
+      return step.repeat.select(b.int(0), 1);
     },
     window: {
       open(resumed) {
         given.set(resumed);
-        lane.past?.forget();
-        length.set(resumed.select(limited(lane, shared.get(LANE_REAL.step)), length.get()));
-        b.if(resumed, () => checkLength(lane, length.get()));
+        h.set(resumed.select(rows.get(LANE_REAL.step).min(longestStep(integrator)), h.get()));
+        b.if(resumed, () => checkStepSize(integrator, h.get()));
       },
       going: () => worst.get().le(1),
       // The scheduler scales the step that was really taken, which stops may have kept short.
       close() {
-        shared.set(
+        rows.set(
           LANE_REAL.step,
           worst
             .get()
             .le(1)
-            .select(longest.get().max(length.get().mul(0.1)), longest.get()),
+            .select(longest.get().max(h.get().mul(0.1)), longest.get()),
         );
-        shared.set(LANE_REAL.error, worst.get());
+        rows.set(LANE_REAL.error, worst.get());
       },
     },
   };

@@ -2,7 +2,7 @@
 import type { Result } from "../../ensemble/result.js";
 import type { Solver } from "../../ensemble/solver.js";
 import type { Options } from "../../plan/options.js";
-import { LEAST_RTOL } from "../../scheduler/choose.js";
+import { MIN_RTOL } from "../../scheduler/choose.js";
 import { range } from "../../support/arrays.js";
 import type { Reference } from "./reference.js";
 
@@ -36,7 +36,7 @@ export interface Bench {
 
 function settingsOf({ reference, goal }: Bench, { stepping, backend, precision }: Options): Options[] {
   if (stepping === "fixed") return range(15).map((k) => ({ dt: reference.span / 2 ** (k + 4) }));
-  const least = LEAST_RTOL[precision === "df64" ? precision : backend === "cpu" && precision !== "f32" ? "f64" : "f32"];
+  const least = MIN_RTOL[precision === "df64" ? precision : backend === "cpu" && precision !== "f32" ? "f64" : "f32"];
   return range(7)
     .map((k) => Number((goal * 10 ** (2 - k)).toPrecision(3)))
     .filter((rtol) => rtol <= 0.1 && rtol >= least)

@@ -2,7 +2,7 @@
 import type { Result } from "../../ensemble/result.js";
 import { type Members, table } from "../../members/members.js";
 import type { Options } from "../../plan/options.js";
-import { LEAST_RTOL } from "../../scheduler/choose.js";
+import { MIN_RTOL } from "../../scheduler/choose.js";
 import { LanewiseError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
 import type { Cell, Setting } from "../study.js";
@@ -52,7 +52,7 @@ export class References {
     const { atol, measure = {} } = setting.options;
     // The dissipation is a property of the method and its steps, so those must stay.
     if (Object.values(measure).some((text) => /^\s*dissipation\b/.test(text))) {
-      this.alike = { rtol: LEAST_RTOL.f64, options: {} };
+      this.alike = { rtol: MIN_RTOL.f64, options: {} };
       return;
     }
     const looser = Math.min(OTHER * rtol, Math.sqrt(rtol));
@@ -61,8 +61,8 @@ export class References {
       options: stepping === "fixed" ? { dt: dt! / OTHER } : { rtol: looser },
     };
     const defaults = { method: undefined, dt: undefined, sensMethod: undefined, sensRtol: undefined };
-    for (let last = Math.min(rtol, USUAL_RTOL); last >= OTHER * LEAST_RTOL.f64;) {
-      last = Math.max(LEAST_RTOL.f64, rounded(last / TIGHTER));
+    for (let last = Math.min(rtol, USUAL_RTOL); last >= OTHER * MIN_RTOL.f64;) {
+      last = Math.max(MIN_RTOL.f64, rounded(last / TIGHTER));
       this.tighter.push({
         rtol: last,
         options: { ...defaults, stepping: "adaptive", rtol: last, atol: scaled(atol, last / rtol) },
@@ -73,7 +73,7 @@ export class References {
   /** In f32 a column that is rounding error grows by many decades, and any other keeps its size. */
   get single(): Reference {
     return {
-      rtol: LEAST_RTOL.f32,
+      rtol: MIN_RTOL.f32,
       options: { ...this.tighter[0]?.options, precision: "f32", rtol: undefined, atol: undefined },
     };
   }

@@ -4,7 +4,7 @@ import type { ShiftPlan } from "../../analysis/tangents/types.js";
 import { any, type Bool, type Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
 import type { Store, Vec } from "../algebra/space.js";
-import type { Lane } from "../lane.js";
+import type { Integrator } from "../integrator.js";
 
 /** One for each direction. */
 export type Delays = readonly Real[];
@@ -20,8 +20,8 @@ export interface Shifts {
 }
 
 /** Called at the start of a restart. A DAE keeps its `derivative` up to date. */
-export function shifter(lane: Lane, plan: ShiftPlan): (derivative?: Vec) => Shifts {
-  const { b, space, plain, model, clock, y, problem } = lane;
+export function shifter(integrator: Integrator, plan: ShiftPlan): (derivative?: Vec) => Shifts {
+  const { b, space, plain, model, clock, y, problem } = integrator;
   const { n } = plain;
   const directions = range(problem.tangents!.count);
   const [rates, delays] = [model.field(plan.rates), model.field(plan.delays)];
@@ -55,7 +55,7 @@ export function shifter(lane: Lane, plan: ShiftPlan): (derivative?: Vec) => Shif
       follow(next) {
         const old = current();
         const differs = any(...next.map((delay, k) => delay.ne(old[k])));
-        for (const delay of next) lane.endIf(delay.isFinite().not(), "nonfinite");
+        for (const delay of next) integrator.endIf(delay.isFinite().not(), "nonfinite");
         b.if(differs, () => {
           const now = plain.keep(slope());
           for (const k of directions) {

@@ -1,18 +1,24 @@
 // Follows the greatest value that some formulas have had, and when, on the interpolant of each step.
-import type { Bool, Real } from "../program/values.js";
-import { range } from "../support/arrays.js";
-import { minus, type Store, times, type Vec } from "./algebra/space.js";
-import type { Moment } from "./clock.js";
-import type { Field } from "./dynamics.js";
-import { bernsteinWeights, NODES } from "./events/hull.js";
-import type { Lane } from "./lane.js";
-import type { Trial } from "./steppers/stepper.js";
+import type { Bool, Real } from "../../program/values.js";
+import { range } from "../../support/arrays.js";
+import { bernsteinWeights, NODES } from "../algebra/bernstein.js";
+import type { Bindings } from "../algebra/formulas.js";
+import { minus, type Store, times, type Vec } from "../algebra/space.js";
+import type { Moment } from "../clock.js";
+import type { Field } from "../dynamics.js";
+import type { Hooks } from "../hooks.js";
+import type { Integrator } from "../integrator.js";
+import { interpolate, INTERPOLATION_SLACK } from "../output/interpolate.js";
+import type { Step } from "../step.js";
+import type { Trial } from "../steppers/stepper.js";
 
 /** A search ends when its three values agree to this many epsilons. A parabola through them does the rest. */
 const FLAT = 256;
 
 /** Records are laid out as the `peak` symbols: a value and a time for each formula, then their tangents. */
-export class Peaks {
+export class Peaks implements Hooks {
+  readonly readsDenseOutput = true;
+  readonly symbols = { roles: ["peak"] as const, values: (t: Moment, y: Vec): Bindings => ({ peak: this.upTo(t, y) }) };
   private readonly count: number;
   private readonly best: Store;
   /** The peaks inside the last step that was tried, and how long after the last restart each comes. */
@@ -22,8 +28,8 @@ export class Peaks {
   private readonly each: Field[];
   private readonly all: Field;
 
-  constructor(private readonly lane: Lane) {
-    const { memory, model, problem } = lane;
+  constructor(private readonly integrator: Integrator) {
+    const { memory, model, problem } = integrator;
     this.count = problem.peaks.length / (1 + (problem.tangents?.count ?? 0));
     [this.best, this.inner] = [memory.vector(2 * problem.peaks.length), memory.vector(2 * problem.peaks.length)];
     this.innerSince = memory.vector(this.count);
@@ -32,26 +38,25 @@ export class Peaks {
   }
 
   start(): void {
-    const { b, space } = this.lane;
+    const { b, space } = this.integrator;
     for (const store of [this.best, this.inner]) store.set(() => b.real(-b.format.greatest));
     this.innerSince.set(space.zero);
   }
 
-  /** Takes note of the lane's own state. With `ties`, an equal value replaces the one before, for its tangents. */
-  note(ties?: Bool): void {
-    const { clock, y } = this.lane;
+  /** Takes note of the integrator's own state. With `ties`, an equal value replaces the one before, for its tangents. */
+  settled(ties?: Bool): void {
+    const { clock, y } = this.integrator;
     this.offer(this.best, range(this.count), clock.time(), y, ties);
   }
 
-  /** Called when the step that was last searched is taken. */
-  keep(): void {
-    for (const j of range(this.count)) this.take(this.best, j, this.inner, this.lane.b.bool(true));
-    this.note();
+  afterStep(): void {
+    for (const j of range(this.count)) this.take(this.best, j, this.inner, this.integrator.b.bool(true));
+    this.settled();
   }
 
   /** The records at a point of the step that was last searched. */
-  upTo(t: Moment, y: Vec): Vec {
-    const { b, space, clock } = this.lane;
+  private upTo(t: Moment, y: Vec): Vec {
+    const { b, space, clock } = this.integrator;
     const records = space.keep(this.best, this.best.size);
     for (const j of range(this.count)) {
       this.take(records, j, this.inner, this.innerSince(b.index(j)).sub(t.since).mul(clock.direction).le(0));
@@ -60,24 +65,33 @@ export class Peaks {
     return records;
   }
 
+  checkStep(step: Step): void {
+    const { integrator } = this;
+    const distance = this.search(step.trial, step.h, step.fraction, step.acceptable);
+    if (!step.estimate) return;
+    integrator.b.if(distance.gt(0), () =>
+      step.raiseError(interpolate(integrator, step, distance).error.div(INTERPOLATION_SLACK)),
+    );
+  }
+
   /** Looks for new peaks in a step, up to the fraction `reach`. Returns the distance to one of them, or 0. */
-  search(trial: Trial, length: Real, reach: Real, wanted: Bool): Real {
-    const { lane, inner } = this;
-    const { b, space, clock } = lane;
-    const stateAt = (theta: Real): Vec => space.keep(lane.between(trial, theta));
+  private search(trial: Trial, h: Real, reach: Real, wanted: Bool): Real {
+    const { integrator, inner } = this;
+    const { b, space, clock } = integrator;
+    const stateAt = (theta: Real): Vec => space.keep(integrator.interpolated(trial, theta));
     const distance = b.variable(b.real(0));
     this.each.forEach((field, j) => {
-      const at = (theta: Real): Real => field(clock.time(length.mul(theta)), stateAt(theta))(b.index(0));
+      const at = (theta: Real): Real => field(clock.time(h.mul(theta)), stateAt(theta))(b.index(0));
       inner.put(b.index(2 * j), b.real(-b.format.greatest));
       b.if(wanted, () => {
         const { theta, promising } = this.scan(at, reach, this.best(b.index(2 * j)));
         b.if(promising, () => {
           const rough = this.refine(at, theta, reach);
-          const top = lane.problem.peakSlopes ? this.polish(j, trial, length, rough).min(reach) : rough;
-          const t = clock.time(length.mul(top));
-          this.offer(inner, [j], t, lane.projected(t, stateAt(top)));
+          const top = integrator.problem.peakSlopes ? this.polish(j, trial, h, rough).min(reach) : rough;
+          const t = clock.time(h.mul(top));
+          this.offer(inner, [j], t, integrator.projected(t, stateAt(top)));
           this.innerSince.put(b.index(j), t.since);
-          distance.set(length.mul(top));
+          distance.set(h.mul(top));
         });
       });
     });
@@ -86,7 +100,7 @@ export class Peaks {
 
   /** The best of five points, and whether the hull of their quartic rises above both ends and the record. */
   private scan(at: (theta: Real) => Real, reach: Real, record: Real): { theta: Real; promising: Bool } {
-    const { b } = this.lane;
+    const { b } = this.integrator;
     const [node, weights] = [b.realTable(NODES), bernsteinWeights(b)];
     const hull = weights.map(() => b.variable(b.real(0)));
     const [theta, highest] = [b.variable(b.real(0)), b.variable(b.real(-b.format.greatest))];
@@ -110,7 +124,7 @@ export class Peaks {
 
   /** Halves a bracket around the best point, which also finds a peak that is a corner. */
   private refine(at: (theta: Real) => Real, from: Real, reach: Real): Real {
-    const { b } = this.lane;
+    const { b } = this.integrator;
     const { epsilon } = b.format;
     const [theta, width, going] = [b.variable(from), b.variable(reach.mul(0.25)), b.variable(b.bool(true))];
     b.while(
@@ -149,25 +163,27 @@ export class Peaks {
    * Takes a Newton step towards the zero of the formula's slope. Values alone place a peak only to the square root of the
    * rounding error, and the tangents of a sharp peak change by far more than their own size within that distance.
    */
-  private polish(j: number, trial: Trial, length: Real, theta: Real): Real {
-    const { lane } = this;
-    const { b, space, model, clock } = lane;
-    const field = model.field([lane.problem.peakSlopes![j]]);
+  private polish(j: number, trial: Trial, h: Real, theta: Real): Real {
+    const { integrator } = this;
+    const { b, space, model, clock } = integrator;
+    const field = model.field([integrator.problem.peakSlopes![j]]);
     const spacing = b.format.epsilon ** 0.25;
     const slopes = range(3).map(() => b.variable(b.real(0)));
     b.for(0, 3, (k) => {
       const at = theta.add(k.toInt().toReal().sub(1).mul(spacing));
-      const change = minus(trial.within(at.add(spacing)), trial.within(at.sub(spacing)));
-      const derivative = lane.plain.keep(
+      const change = minus(trial.denseOutput(at.add(spacing)), trial.denseOutput(at.sub(spacing)));
+      const derivative = integrator.plain.keep(
         times(
           change,
-          length
+          h
             .mul(clock.direction)
             .mul(2 * spacing)
             .reciprocal(),
         ),
       );
-      const slope = field(clock.time(length.mul(at)), space.keep(lane.between(trial, at)), { derivative })(b.index(0));
+      const slope = field(clock.time(h.mul(at)), space.keep(integrator.interpolated(trial, at)), { derivative })(
+        b.index(0),
+      );
       slopes.forEach((cell, m) => cell.set(k.toInt().eq(m).select(slope, cell.get())));
     });
     const [left, centre, right] = slopes.map((cell) => cell.get());
@@ -176,15 +192,15 @@ export class Peaks {
   }
 
   private offer(records: Store, which: readonly number[], t: Moment, y: Vec, ties?: Bool): void {
-    const { b } = this.lane;
+    const { b } = this.integrator;
     const values = this.all(t, y);
     const offered: Vec = (i) => (i.constant! % 2 === 0 ? values(b.index(i.constant! / 2)) : t.time);
     for (const j of which) this.take(records, j, offered, b.bool(true), ties);
   }
 
   /** A value that is not finite takes the record, and keeps it, so that its member fails. */
-  private take(records: Store, j: number, from: Vec, allowed: Bool, ties = this.lane.b.bool(false)): void {
-    const { b } = this.lane;
+  private take(records: Store, j: number, from: Vec, allowed: Bool, ties = this.integrator.b.bool(false)): void {
+    const { b } = this.integrator;
     const [old, value] = [records, from].map((vector) => vector(b.index(2 * j)));
     const tied = ties.and(old.sub(value).le(old.abs().mul(16 * b.format.epsilon)));
     const better = allowed.and(old.isFinite()).and(value.isFinite().not().or(value.gt(old)).or(tied));

@@ -1,6 +1,6 @@
 // Reads and writes a lane's past. A step that is longer than a lag reads its own interpolant, and is repeated until
 // that no longer changes.
-import type { PastPlan } from "../../analysis/delays/plan.js";
+import type { HistoryPlan } from "../../analysis/delays/plan.js";
 import type { Cell } from "../../program/builder.js";
 import { all, type Bool, type Index, type Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
@@ -9,8 +9,11 @@ import { gap } from "../algebra/pair.js";
 import type { Store, Vec } from "../algebra/space.js";
 import type { Moment } from "../clock.js";
 import type { Field } from "../dynamics.js";
-import type { Lane } from "../lane.js";
+import type { Hooks } from "../hooks.js";
+import type { Integrator } from "../integrator.js";
 import type { Flag } from "../memory.js";
+import { CODE } from "../status.js";
+import type { Step } from "../step.js";
 import type { Trial } from "../steppers/stepper.js";
 import { Breaks, NONE } from "./breaks.js";
 import { fitRecord } from "./fit.js";
@@ -23,16 +26,22 @@ const SLIVER = 0.01;
 /** A lag below this share of the step is treated implicitly. A choice: the repeats then converge at about this rate. */
 const SHORT_LAG = 1 / 8;
 
+/**
+ * Fixed-point iterations allowed when the step exceeds a lag. If they do not converge, the step is shortened, or a
+ * fixed step fails. Both are choices.
+ */
+const [MAX_ITERATIONS, MAX_FIXED_ITERATIONS] = [8, 100];
+
 export const FIRST_CAPACITY = 256;
 /** The rows of a lane, which 64 lanes of a GPU must fit into one buffer. */
-const MOST_ROWS = 450_000;
+const MAX_ROWS = 450_000;
 
-const seriesOf = ({ terms }: PastPlan): number[] => [...new Set(terms.map(({ unknown }) => unknown))];
+const seriesOf = ({ terms }: HistoryPlan): number[] => [...new Set(terms.map(({ unknown }) => unknown))];
 
 /** The capacity with which to try again, if there is a larger one. */
-export function nextCapacity(plan: PastPlan, directions: number, capacity: number): number | undefined {
+export function nextCapacity(plan: HistoryPlan, directions: number, capacity: number): number | undefined {
   const rows = recordRows(seriesOf(plan).length * (1 + directions), directions);
-  const next = Math.min(8 * capacity, 2 ** Math.floor(Math.log2(MOST_ROWS / rows)));
+  const next = Math.min(8 * capacity, 2 ** Math.floor(Math.log2(MAX_ROWS / rows)));
   return next > capacity ? next : undefined;
 }
 
@@ -48,7 +57,12 @@ export interface Reading {
   readonly values: Store;
 }
 
-export class Past {
+export class History implements Hooks {
+  readonly readsDenseOutput = true;
+  readonly symbols = {
+    roles: ["past", "pastSlope", "pastRate"] as const,
+    values: (t: Moment, y: Vec): Bindings => this.read(t, y),
+  };
   readonly ring: Ring;
   readonly breaks: Breaks;
   /** How often the step that is under way has been tried, and whether this try has read that step itself. */
@@ -61,25 +75,29 @@ export class Past {
   private readonly histories: Field;
 
   constructor(
-    private readonly lane: Lane,
-    private readonly plan: PastPlan,
-    capacity: number,
+    private readonly integrator: Integrator,
+    private readonly plan: HistoryPlan,
+    capacity = FIRST_CAPACITY,
   ) {
-    const { space, memory, clock, model, problem } = lane;
+    const { space, memory, clock, model, problem } = integrator;
     const directions = problem.tangents?.count ?? 0;
     this.stored = range(directions + 1).flatMap((k) => seriesOf(plan).map((unknown) => unknown + k * problem.size));
     this.ring = new Ring(space, memory, clock, capacity, this.stored.length, directions);
-    this.breaks = new Breaks(lane, this.ring, plan.tracked);
+    this.breaks = new Breaks(integrator, this.ring, plan.tracked);
     [this.tries, this.overlaps] = [memory.real(), memory.flag()];
     this.cursors = plan.lags.map(() => memory.real());
     this.lags = model.field([...plan.lags, ...plan.lagSlopes]);
     this.histories = model.field(plan.histories);
   }
 
+  start(): void {
+    this.breaks.start();
+  }
+
   /** The symbols `past`, `pastSlope` and `pastRate` at a moment. */
-  read(t: Moment, y: Vec): Bindings {
-    const { lane, plan, stored } = this;
-    const { b, space, clock, problem } = lane;
+  private read(t: Moment, y: Vec): Bindings {
+    const { integrator, plan, stored } = this;
+    const { b, space, clock, problem } = integrator;
     const count = plan.terms.length;
     const blocks = 1 + (problem.tangents?.count ?? 0);
     const [values, rates] = [space.store(2 * blocks * count), space.store(blocks * count)];
@@ -102,8 +120,7 @@ export class Past {
       };
       const eachSlope = (each: (term: Index, slope: Index, series: Index) => void): void =>
         space.each(0, places.length, (j) => each(place(j), place(j).add(blocks * count), series(j)));
-      if (plan.lookup) plan.lookup(lane, reading);
-      else this.lookUp(k, length, reading, eachSlope);
+      this.lookUp(k, length, reading, eachSlope);
       this.followState(k, t, y, reading);
       eachSlope((term, slope) => {
         // The future is not known.
@@ -119,13 +136,13 @@ export class Past {
    * value once the repeats have converged, but the stages are implicit in it, as a stiff term needs.
    */
   private followState(lag: number, t: Moment, state: Vec, { values, terms }: Reading): void {
-    const { lane, ring } = this;
-    const { b, model, y } = lane;
+    const { integrator, ring } = this;
+    const { b, model, y } = integrator;
     const tracked = this.plan.tracked.at(lag);
     if (!tracked || tracked.rough) return;
     b.if(model.modes(b.index(tracked.implicit)).gt(0), () => {
       const record = ring.record(ring.count.get());
-      const theta = t.ahead.sub(ring.offsetOf(ring.count.get())).div(record.length.get());
+      const theta = t.ahead.sub(ring.offsetOf(ring.count.get())).div(record.h.get());
       terms((place, series, unknown) => {
         const present = this.tries
           .get()
@@ -143,8 +160,8 @@ export class Past {
     reading: Reading,
     eachSlope: (each: (term: Index, slope: Index, series: Index) => void) => void,
   ): void {
-    const { lane, ring } = this;
-    const { b, clock, y } = lane;
+    const { integrator, ring } = this;
+    const { b, clock, y } = integrator;
     const { offset, values } = reading;
     const piece = this.breaks.pieces.at(lag);
     const [first, next] = [piece?.first.get() ?? b.real(-1), piece?.next.get() ?? b.real(NONE)];
@@ -153,8 +170,8 @@ export class Past {
     const slack = length
       .abs()
       .mul(8 * b.format.epsilon)
-      .add(clock.blur.mul(4));
-    const early = top.lt(0).or(offset.add(first.ge(0).select(slack, 0)).lt(gap(lane.from, clock.now)));
+      .add(clock.timeTolerance.mul(4));
+    const early = top.lt(0).or(offset.add(first.ge(0).select(slack, 0)).lt(gap(integrator.from, clock.now)));
 
     b.if(
       early,
@@ -167,12 +184,12 @@ export class Past {
         const isBefore = (record: Real): Bool =>
           offset.add(record.eq(first).select(slack, 0)).lt(ring.offsetOf(record));
         const at = this.seek(lag, top, isBefore);
-        lane.endIf(ring.oldest.gt(0).and(top.lt(ring.oldest).or(isBefore(at))), "history");
+        integrator.endIf(ring.oldest.gt(0).and(top.lt(ring.oldest).or(isBefore(at))), "history");
 
         const [record, own] = [ring.record(at), at.ge(ring.count.get())];
         const blind = own.and(this.tries.get().eq(0));
         this.overlaps.set(this.overlaps.get().or(own.and(offset.gt(slack))));
-        const span = record.length.get();
+        const span = record.h.get();
         const theta = offset.sub(ring.offsetOf(at)).div(span);
         reading.terms((place, series, unknown) =>
           values.put(place, blind.select(y(unknown), horner(record, series, theta)[0])),
@@ -184,7 +201,7 @@ export class Past {
 
   /** The last record up to `top` that the time is not before. A lag's reads are close together, so it walks. */
   private seek(lag: number, top: Real, isBefore: (record: Real) => Bool): Real {
-    const { b } = this.lane;
+    const { b } = this.integrator;
     const { oldest } = this.ring;
     const cursor = this.cursors[lag];
     cursor.set(cursor.get().min(top).max(oldest));
@@ -205,9 +222,9 @@ export class Past {
    * Shortens a step so that a constraint reads one record alone. A constraint hands on the corners between records, and
    * steps that had to resolve them would multiply with each delay that passes.
    */
-  aligned(wanted: Real): Real {
-    const { lane, ring } = this;
-    const { b, clock, y } = lane;
+  limitStep(wanted: Real): Real {
+    const { integrator, ring } = this;
+    const { b, clock, y } = integrator;
     return this.plan.tracked.reduce((length, { rough }, k) => {
       if (!rough) return length;
       const lag = this.lags(clock.time(), y)(b.index(k));
@@ -220,27 +237,53 @@ export class Past {
     }, wanted);
   }
 
+  jump(order: Real): void {
+    this.breaks.mark(order);
+  }
+
+  /** Later steps read all of this one's dense output, so under error control that must meet the tolerance too. */
+  checkStep(step: Step): void {
+    const { integrator, tries } = this;
+    const { stands, error } = this.record(step.trial, step.h, step.estimate !== undefined);
+    step.raiseError(error.isFinite().select(error, 0));
+    step.require(stands.and(error.isFinite()));
+    if (step.estimate) {
+      step.repeat = all(
+        stands.not(),
+        step.trial.failure.eq(CODE.ok),
+        tries.get().gt(0),
+        tries.get().lt(MAX_ITERATIONS),
+      );
+    } else {
+      step.repeat = stands.not();
+      integrator.endIf(step.repeat.and(tries.get().ge(MAX_FIXED_ITERATIONS)), "unstable");
+    }
+  }
+
+  discard({ repeat }: Step): void {
+    this.integrator.b.if(repeat.not(), () => this.forget());
+  }
+
   /** Writes the record of a step that was tried. Says whether the step stands, or must be tried again. */
-  settle(trial: Trial, length: Real, judged: boolean): { stands: Bool; error: Real } {
-    const { lane, ring, stored } = this;
-    const { b, clock, y } = lane;
+  private record(trial: Trial, length: Real, judged: boolean): { stands: Bool; error: Real } {
+    const { integrator, ring, stored } = this;
+    const { b, clock, y } = integrator;
     const record = ring.record(ring.count.get());
-    const fitted = fitRecord(lane, trial, length, { record, stored, judged, projects: this.plan.projects });
+    const fitted = fitRecord(integrator, trial, length, { record, stored, judged, projects: this.plan.projects });
     const repeated = all(this.tries.get().gt(0), fitted.moved.isFinite(), fitted.moved.le(SETTLED * stored.length));
     const stands = this.overlaps.get().not().or(repeated);
 
-    const unknown = lane.space.table(stored);
+    const unknown = integrator.space.table(stored);
     record.start.forEach((cell, k) => cell.set(clock.now[k]));
-    record.length.set(length);
+    record.h.set(length);
     record.coefficients.forEach((store, k) => store.set(k === 0 ? (s) => y(unknown(s)) : fitted.powers[k - 1]));
-    const finite = fitted.powers.map((power) => lane.space.largest(power, stored.length).isFinite());
+    const finite = fitted.powers.map((power) => integrator.space.largest(power, stored.length).isFinite());
     this.tries.set(all(b.bool(true), ...finite).select(this.tries.get().add(1), 0));
     return { stands, error: fitted.error };
   }
 
-  /** Called before each step is tried. */
-  expect(h: Real): void {
-    const { b, model, clock, y } = this.lane;
+  beforeStep(h: Real): void {
+    const { b, model, clock, y } = this.integrator;
     const lags = this.lags(clock.time(), y);
     this.plan.tracked.forEach(({ implicit }, k) =>
       model.modes.put(b.index(implicit), lags(b.index(k)).lt(h.mul(SHORT_LAG)).select(1, 0)),
@@ -249,24 +292,23 @@ export class Past {
   }
 
   /** The next step starts afresh, without the interpolant of this one. */
-  forget(): void {
-    const { b, model } = this.lane;
+  private forget(): void {
+    const { b, model } = this.integrator;
     for (const { implicit } of this.plan.tracked) model.modes.put(b.index(implicit), b.real(0));
     this.tries.set(0);
   }
 
-  /** Called when the step that was last tried is taken. */
-  keep(): void {
+  commit(): void {
     const { ring } = this;
     this.breaks.keep(ring.record(ring.count.get()));
     ring.count.set(ring.count.get().add(1));
-    this.lane.endIf(ring.count.get().ge(1 / this.lane.b.format.epsilon), "maxsteps");
+    this.integrator.endIf(ring.count.get().ge(1 / this.integrator.b.format.epsilon), "maxsteps");
     this.forget();
   }
 
   /** Moves a lag past its next breaking point. */
-  pass(lag: number): void {
-    const { b, clock, y } = this.lane;
+  breakingPoint(lag: number): void {
+    const { b, clock, y } = this.integrator;
     this.breaks.pass(lag, this.lags(clock.time(), y)(b.index(lag)));
   }
 }

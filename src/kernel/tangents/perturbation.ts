@@ -1,14 +1,15 @@
 // Chooses the perturbation of internal differences anew for each step, after Franz and Kiehl, section 2.2.
-import type { Perturbation } from "../../analysis/tangents/types.js";
+import type { Perturbation, Tangents } from "../../analysis/tangents/types.js";
 import type { Real } from "../../program/values.js";
-import type { Lane } from "../lane.js";
+import type { Hooks } from "../hooks.js";
+import type { Integrator } from "../integrator.js";
 
 /**
  * It starts from a small share of the parameters and of the state. A parameter that is tiny beside what it is added to
  * gets more. Then it shrinks until the model looks linear, for unknowns of very different sizes.
  */
-export function rescaler(lane: Lane, plan: Perturbation): (length: Real) => void {
-  const { b, plain, model, clock, y, tolerance } = lane;
+function rescaler(integrator: Integrator, plan: Perturbation): (h: Real) => void {
+  const { b, plain, model, clock, y, tolerance } = integrator;
   const { epsilon, least } = b.format;
   const share = Math.cbrt(epsilon);
   const [outlook, motion, bounds, truncation] = [plan.outlook, plan.motion, plan.bounds, plan.truncation].map((roots) =>
@@ -16,8 +17,8 @@ export function rescaler(lane: Lane, plan: Perturbation): (length: Real) => void
   );
   const mode = b.index(plan.mode);
 
-  return (length) => {
-    const ahead = { length: () => length, derivative: plain.zero };
+  return (h) => {
+    const ahead = { h: () => h, derivative: plain.zero };
     const derivative = plain.keep(outlook(clock.time(), y, ahead));
     const found = bounds(clock.time(), y, { derivative });
     const [own, ofRate] = [found(b.index(0)), found(b.index(1))];
@@ -48,4 +49,11 @@ export function rescaler(lane: Lane, plan: Perturbation): (length: Real) => void
       () => model.modes.put(mode, model.modes(mode).mul(0.25)),
     );
   };
+}
+
+/** Exact tangents need no hooks, since they are only more unknowns. */
+export function tangents(integrator: Integrator, { difference }: Tangents): Hooks {
+  if (!difference) return {};
+  const rescale = rescaler(integrator, difference);
+  return { beforeMethod: () => rescale(integrator.b.real(0)), beforeStep: rescale };
 }

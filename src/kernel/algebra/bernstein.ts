@@ -2,7 +2,7 @@
 import type { Builder } from "../../program/builder.js";
 import type { Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
-import type { Vec } from "../algebra/space.js";
+import type { Vec } from "./space.js";
 
 /** Chebyshev's points, which a periodic function cannot hide between as it can between even ones. */
 export const NODES = [0, 0.5 - Math.SQRT1_2 / 2, 0.5, 0.5 + Math.SQRT1_2 / 2, 1];

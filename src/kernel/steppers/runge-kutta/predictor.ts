@@ -1,11 +1,11 @@
 // First guesses for implicit stages. The first two extrapolate through the previous step, as in Skvortsov (2022);
 // later ones use the method's own weights, or a polynomial through the nearest stages.
-import type { RungeKutta } from "../../methods/types.js";
-import type { Cell } from "../../program/builder.js";
-import type { Real } from "../../program/values.js";
-import { range } from "../../support/arrays.js";
-import type { Store, Vec } from "../algebra/space.js";
-import type { Lane } from "../lane.js";
+import type { RungeKutta } from "../../../methods/types.js";
+import type { Cell } from "../../../program/builder.js";
+import type { Real } from "../../../program/values.js";
+import { range } from "../../../support/arrays.js";
+import type { Store, Vec } from "../../algebra/space.js";
+import type { Integrator } from "../../integrator.js";
 
 /** A known increment from the start of the step, at a fraction of the step. */
 type Point = readonly [at: Real, increment: Vec];
@@ -15,32 +15,32 @@ const APART = 0.1;
 
 export class Predictor {
   /** The length of the previous step, or 0. */
-  private readonly length: Cell<Real>;
+  private readonly stepSize: Cell<Real>;
   /** The start of the previous step and one of its inner stages, each as seen from its end. */
   private readonly past: { readonly stage: number; readonly increment: Store }[];
 
   constructor(
-    private readonly lane: Lane,
+    private readonly integrator: Integrator,
     private readonly method: RungeKutta,
   ) {
     const inner = method.c.findLastIndex((c) => c >= 0.5 && c < 1);
-    this.length = lane.memory.real();
-    this.past = (inner < 0 ? [0] : [0, inner]).map((stage) => ({ stage, increment: lane.memory.vector() }));
+    this.stepSize = integrator.memory.real();
+    this.past = (inner < 0 ? [0] : [0, inner]).map((stage) => ({ stage, increment: integrator.memory.vector() }));
   }
 
   forget(): void {
-    this.length.set(0);
-    for (const { increment } of this.past) increment.set(this.lane.space.zero);
+    this.stepSize.set(0);
+    for (const { increment } of this.past) increment.set(this.integrator.space.zero);
   }
 
   /** The guess for the stage that follows `stages`, which are increments. */
-  guess(stages: readonly Vec[], length: Real): Vec {
-    const { b, space } = this.lane;
+  guess(stages: readonly Vec[], stepSize: Real): Vec {
+    const { b, space } = this.integrator;
     const { c, predictor, implicit } = this.method;
     const i = stages.length;
     if (predictor?.[i]?.length) return space.combine([0, ...predictor[i].slice(1)], stages);
 
-    const ratio = this.length.get().gt(0).select(this.length.get().div(length), 1);
+    const ratio = this.stepSize.get().gt(0).select(this.stepSize.get().div(stepSize), 1);
     const before = this.past.map(({ stage, increment }): Point => [ratio.mul(c[stage] - 1), increment]);
     const nearest = range(i)
       .filter((j) => c.lastIndexOf(c[j], i - 1) === j)
@@ -64,8 +64,8 @@ export class Predictor {
     );
   }
 
-  remember(stages: readonly Vec[], increment: Vec, length: Real): void {
-    this.length.set(length);
+  remember(stages: readonly Vec[], increment: Vec, stepSize: Real): void {
+    this.stepSize.set(stepSize);
     for (const past of this.past) past.increment.set((i) => stages[past.stage](i).sub(increment(i)));
   }
 }

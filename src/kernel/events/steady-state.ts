@@ -3,7 +3,7 @@
 import type { Expr } from "../../expr/graph.js";
 import { all, any, type Bool } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
-import type { Lane } from "../lane.js";
+import type { Integrator } from "../integrator.js";
 
 /** A rate within this many of its rounding errors may be zero. */
 const ROUNDING = 8;
@@ -20,14 +20,14 @@ const OUTLOOK = 1e3;
 const [STALLED, MAX_DRIFT] = [6, 100];
 
 /** `formulas` are those of `restFormulas`. */
-export function restDetector(
-  lane: Lane,
+export function steadyStateTest(
+  integrator: Integrator,
   formulas: readonly Expr[],
-): { forget(): void; check(free: Bool, last: Bool): Bool } {
-  const { b, space, memory, clock, y, tolerance } = lane;
+): { reset(): void; check(free: Bool, last: Bool): Bool } {
+  const { b, space, memory, clock, y, tolerance } = integrator;
   const { n } = space;
   const { epsilon, least } = b.format;
-  const field = lane.model.field(formulas);
+  const field = integrator.model.field(formulas);
   /** Each speed at the last check and at its fastest, and the state at the last restart and since it last moved. */
   const [previous, fastest, origin, anchor] = [memory.vector(), memory.vector(), memory.vector(), memory.vector()];
   const [nextCheck, anchored, quiet] = [memory.real(), memory.real(), memory.real()];
@@ -38,7 +38,9 @@ export function restDetector(
   function check(last: Bool): Bool {
     const [now, elapsed] = [clock.time(), clock.sinceRestart];
     const bound = space.store(4);
-    [now.time, lane.to[0], now.since, elapsed.add(clock.until(lane.to))].forEach((x, k) => bound.put(b.index(k), x));
+    [now.time, integrator.to[0], now.since, elapsed.add(clock.until(integrator.to))].forEach((x, k) =>
+      bound.put(b.index(k), x),
+    );
     const values = field(now, y, { bound });
     const [allowed, floor] = [tolerance.allowed(y), tolerance.negligibleError];
     const moved = space.largest((i) => y(i).sub(anchor(i)).div(allowed(i)));
@@ -55,25 +57,25 @@ export function restDetector(
     space.each(0, n, (i) => {
       const speed = values(i).abs();
       fastest.put(i, fastest(i).max(speed));
-      const noise = values(i.add(n)).mul(ROUNDING * epsilon);
+      const roundoff = values(i.add(n)).mul(ROUNDING * epsilon);
       // An unknown that drifts ends up so large that rounding swallows its rate.
       const drowned = all(
         fastest(i).gt(0),
-        noise.gt(fastest(i)),
+        roundoff.gt(fastest(i)),
         y(i)
           .sub(origin(i))
           .abs()
           .gt(y(i).abs().mul(0.5).add(allowed(i))),
       );
       const forced = values(i.add(2 * n));
-      const sound = all(speed.isFinite(), forced.isFinite(), forced.le(ROUNDING * epsilon), drowned.not());
-      const spurious = speed.le(noise).and(
+      const regular = all(speed.isFinite(), forced.isFinite(), forced.le(ROUNDING * epsilon), drowned.not());
+      const spurious = speed.le(roundoff).and(
         speed
           .mul(watched)
           .ge(allowed(i).mul(PROOF))
           .or(last.and(watched.gt(elapsed.mul(0.5)))),
       );
-      const vanished = lane.growth
+      const vanished = integrator.has("atolFactor")
         ? y(i)
             .ne(0)
             .and(
@@ -87,15 +89,17 @@ export function restDetector(
         speed.mul(elapsed).mul(last.select(1, OUTLOOK)).le(allowed(i)),
         y(i).abs().le(floor(i).mul(100)),
       );
-      inRounding.set(all(inRounding.get(), sound, any(zero, speed.le(largestNoise), small)));
-      still.set(all(still.get(), sound, zero));
-      fading.set(all(fading.get(), sound, zero.or(small.and(speed.le(last.select(fastest(i), previous(i)).mul(0.5))))));
+      inRounding.set(all(inRounding.get(), regular, any(zero, speed.le(largestNoise), small)));
+      still.set(all(still.get(), regular, zero));
+      fading.set(
+        all(fading.get(), regular, zero.or(small.and(speed.le(last.select(fastest(i), previous(i)).mul(0.5))))),
+      );
       previous.put(i, speed);
     });
     // A slow mode can hide behind a fast one that fades, but not at two checks in a row, since its own rate stays.
     quiet.set(fading.get().select(quiet.get().add(1), 0));
     nextCheck.set(elapsed.mul(2));
-    const steps = lane.steps.get().toReal();
+    const steps = integrator.steps.get().toReal();
     const drifts = all(quiescent.get(), inRounding.get(), steps.sub(stepsBefore.get()).ge(STALLED));
     b.if(drifts, () => y.set(anchor));
     // In f32, a true slow mode can lie within the rounding of the fast ones.
@@ -105,14 +109,16 @@ export function restDetector(
   }
 
   return {
-    forget() {
+    reset() {
       space.assign([previous, space.zero], [fastest, space.zero], [origin, y], [anchor, y]);
       for (const cell of [nextCheck, anchored, quiet]) cell.set(0);
       quiescent.set(false);
     },
     check(free, last) {
       const rests = b.variable(b.bool(false));
-      b.if(all(lane.running, free, last.or(clock.sinceRestart.ge(nextCheck.get()))), () => rests.set(check(last)));
+      b.if(all(integrator.running, free, last.or(clock.sinceRestart.ge(nextCheck.get()))), () =>
+        rests.set(check(last)),
+      );
       return rests.get();
     },
   };

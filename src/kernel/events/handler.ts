@@ -1,0 +1,140 @@
+// A member's run as smooth segments with restarts between them: at its start, at known stops, and at crossings.
+import type { EventSchedule } from "../../analysis/events/schedule.js";
+import { all, Real } from "../../program/values.js";
+import { gap } from "../algebra/pair.js";
+import type { Vec } from "../algebra/space.js";
+import type { Hooks } from "../hooks.js";
+import type { Integrator } from "../integrator.js";
+import { SHARED_INT } from "../layout.js";
+import type { Saves } from "../output/saves.js";
+import { CODE } from "../status.js";
+import type { Stepper } from "../steppers/stepper.js";
+import { crossingFinder } from "./crossing.js";
+import { restarts } from "./restart.js";
+import { steadyStateTest } from "./steady-state.js";
+
+/** This many crossings in a row, each so soon after the last that the run would never end, are chattering. A choice. */
+const MAX_RAPID_CROSSINGS = 50;
+/** After this many, the solution may only be grazing the switch. */
+const GRAZING = 3;
+/** A real counts exactly up to here, also in f32. */
+const MAX_EXTRA_STEPS = 2 ** 24;
+
+interface Parts {
+  readonly stepper: Stepper;
+  readonly saves: Saves;
+  /** Gives the driver the derivative with which the member begins to move. */
+  readonly begin: (derivative: Vec) => void;
+}
+
+/** For a model that runs from its start to its end in one segment. */
+export function withoutEvents(integrator: Integrator, { stepper, saves, begin }: Parts): Hooks {
+  const { b, space } = integrator;
+  return {
+    initialise() {
+      saves.skipEarlier();
+      const given = integrator.makeConsistent();
+      integrator.call("settled");
+      b.if(integrator.running, () => saves.writeNow());
+      integrator.call("beforeMethod");
+      const derivative = stepper.begin(given);
+      integrator.startTolerances(derivative);
+      begin(derivative);
+      integrator.endIf(integrator.span.le(0), "ok");
+      integrator.endIf(space.finite(derivative).not(), "nonfinite");
+    },
+    afterStep: ({ stopped }) => integrator.endIf(stopped, "ok"),
+  };
+}
+
+export function eventHandler(
+  integrator: Integrator,
+  schedule: EventSchedule,
+  parts: Parts & { controlled: boolean },
+): Hooks {
+  const { b, space, memory, clock, y, problem, tolerance } = integrator;
+  const { stepper, saves, begin, controlled } = parts;
+  const restarter = restarts(integrator, schedule);
+  const steadyState = problem.steadyState && steadyStateTest(integrator, problem.steadyState);
+  const findCrossing = crossingFinder(integrator, schedule);
+  /** Whether a restart is due, whether it is the member's first, and whether a crossing caused it. */
+  const [due, isFirst, crossed] = [memory.flag(), memory.flag(), memory.flag()];
+  /** Set while nothing has shown the scale of the unknowns, as before a first dose. */
+  const unscaled = memory.flag();
+  const [extraSteps, rapidCrossings] = [memory.real(), memory.real()];
+
+  /** Crossings that follow each other within this time are rapid. */
+  function rapid(): Real {
+    const rounding = gap(clock.now, integrator.from).mul(100 * b.format.epsilon);
+    return steadyState ? rounding : rounding.max(integrator.span.mul(1e-9));
+  }
+
+  function restart(): void {
+    const alwaysInconsistent = (problem.index > 1 && controlled) || problem.tangents !== undefined;
+    const cause = {
+      isFirst: isFirst.get(),
+      crossed: crossed.get(),
+      inconsistent: crossed.get().or(b.bool(alwaysInconsistent)),
+    };
+    const { stops, changed, derivative: given } = restarter.restart(cause);
+    b.if(integrator.running, () => {
+      saves.writeNow();
+      integrator.endIf(stops, "stopped");
+      b.if(changed, () => {
+        // After a stop, the tangents stay as they are for the last row.
+        b.if(integrator.running, () => integrator.call("beforeMethod"));
+        const derivative = stepper.begin(given);
+        b.if(isFirst.get().or(unscaled.get()), () => {
+          unscaled.set(integrator.startTolerances(derivative));
+          begin(derivative);
+        });
+        tolerance.follow(y);
+        integrator.endIf(space.finite(derivative).not().and(clock.until(integrator.to).gt(0)), "nonfinite");
+      });
+    });
+    steadyState?.reset();
+    isFirst.set(false);
+    due.set(false);
+  }
+
+  return {
+    readsDenseOutput: findCrossing !== undefined,
+    initialise() {
+      saves.skipEarlier();
+      restarter.start();
+      isFirst.set(true);
+      due.set(true);
+    },
+    nextStop: () => restarter.stop(),
+    extraSteps: () => extraSteps.get().toInt(),
+    checkStep(step) {
+      if (!findCrossing) return;
+      const { found, theta } = findCrossing(step.trial, step.h, step.acceptable.and(integrator.running));
+      // A solution that grazes a switch crosses it by rounding errors, until a longer step takes it clear.
+      const least = rapidCrossings.get().ge(GRAZING).select(rapid().mul(0.5).div(step.h).min(1), 0);
+      [step.crossed, step.fraction] = [found, theta.max(least)];
+    },
+    afterStep({ stopped, crossed: now }) {
+      due.set(stopped.or(now));
+      crossed.set(now);
+      const forStop = b.sharedIndex(SHARED_INT.stepsPerStop).toInt().toReal();
+      extraSteps.set(extraSteps.get().add(stopped.select(forStop, 0)).min(MAX_EXTRA_STEPS));
+      rapidCrossings.set(clock.sinceRestart.gt(rapid()).select(0, rapidCrossings.get().add(now.select(1, 0))));
+      integrator.lastFailure.set(now.select(b.int(CODE.chatter), integrator.lastFailure.get()));
+      integrator.endIf(rapidCrossings.get().ge(MAX_RAPID_CROSSINGS), "chatter");
+    },
+    betweenSteps() {
+      const atEnd = clock.until(integrator.to).le(0);
+      // The test at the end comes before the restart there, which forgets how the member has moved.
+      const noEventsLeft = all(
+        isFirst.get().not(),
+        atEnd.or(due.get().not()),
+        gap(integrator.to, restarter.stop()).le(0),
+      );
+      const isSteady = steadyState?.check(noEventsLeft, atEnd.or(integrator.outOfSteps(0)));
+      b.if(due.get().and(integrator.running), restart);
+      if (isSteady) integrator.endIf(isSteady, "ok");
+      integrator.endIf(atEnd, steadyState ? "unsteady" : "ok");
+    },
+  };
+}

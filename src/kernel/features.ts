@@ -1,0 +1,54 @@
+// The features of a kernel, in the order in which their hooks are called. To add one, add its line here.
+import type { Vec } from "./algebra/space.js";
+import { eventHandler, withoutEvents } from "./events/handler.js";
+import { Growth } from "./growth/follow.js";
+import type { Hooks } from "./hooks.js";
+import type { Integrator } from "./integrator.js";
+import { nonnegative } from "./nonnegative/nonnegative.js";
+import { denseOutputCheck, interpolatedOutput } from "./output/interpolate.js";
+import type { Saves } from "./output/saves.js";
+import { Peaks } from "./peaks/peaks.js";
+import { RangeWatch } from "./range/watch.js";
+import { resolutionCheck } from "./resolution/check.js";
+import { onsets } from "./resolution/onsets.js";
+import { Signs } from "./signs/keep.js";
+import type { Stepper } from "./steppers/stepper.js";
+import { tangents } from "./tangents/perturbation.js";
+import { History } from "./delays/history.js";
+
+export interface Context {
+  readonly integrator: Integrator;
+  readonly stepper: Stepper;
+  readonly saves: Saves;
+  /** Whether the steps are under error control, and whether the method's dense output is as accurate as its steps. */
+  readonly controlled: boolean;
+  readonly interpolates: boolean;
+  /** With delays, the steps that a lane remembers. */
+  readonly capacity?: number;
+  /** Gives the driver the derivative with which a member begins to move. */
+  readonly begin: (derivative: Vec) => void;
+}
+
+export function featuresOf(context: Context): Hooks[] {
+  const { integrator, stepper, saves, controlled, interpolates, capacity } = context;
+  const { problem, b } = integrator;
+  const features = [
+    controlled && problem.hasOnsets && onsets(integrator),
+    problem.nonnegative.length > 0 && nonnegative(integrator),
+    problem.tangents && tangents(integrator, problem.tangents),
+    controlled && problem.signs && new Signs(integrator, problem.signs),
+    controlled && problem.growth && new Growth(integrator, problem.growth),
+    // It reads the Jacobian of the step, which changes once the history has stored that step.
+    b.precision !== "f64" && problem.range && new RangeWatch(integrator, problem.range),
+    problem.history && new History(integrator, problem.history, capacity),
+    controlled && problem.resolution && resolutionCheck(integrator, problem.resolution),
+    controlled && problem.probesDenseOutput && denseOutputCheck(integrator),
+    problem.schedule
+      ? eventHandler(integrator, problem.schedule, { stepper, saves, controlled, begin: context.begin })
+      : withoutEvents(integrator, { stepper, saves, begin: context.begin }),
+    problem.peaks.length > 0 && new Peaks(integrator),
+    controlled && interpolatedOutput(integrator, saves, interpolates),
+    saves,
+  ];
+  return features.filter((feature) => !!feature);
+}

@@ -1,0 +1,232 @@
+// The state of one member on its way: what every method and every kind of stepping needs, and nothing of any feature.
+import type { Problem } from "../analysis/formulate.js";
+import type { Builder, Cell } from "../program/builder.js";
+import { any, Bool, Index, Int, Real } from "../program/values.js";
+import { gap, type Pair } from "./algebra/pair.js";
+import { MAX_PIVOTED_UNKNOWNS } from "./algebra/pivoting-lu.js";
+import type { Space, Store, Vec } from "./algebra/space.js";
+import { Clock, type Moment } from "./clock.js";
+import { type Consistent, consistent } from "./consistent.js";
+import { Dynamics, type Factorisation } from "./dynamics.js";
+import type { Hooks } from "./hooks.js";
+import { LANE_INT, LANE_REAL, SHARED_INT, SHARED_REAL } from "./layout.js";
+import { Memory } from "./memory.js";
+import { CODE, type Status } from "./status.js";
+import type { Trial } from "./steppers/stepper.js";
+import { Tolerance } from "./tolerance.js";
+
+/** A member that fails after growing this many times over has blown up. A choice. */
+const BLOWUP = 1e6;
+
+type Hook = {
+  [K in keyof Hooks]-?: NonNullable<Hooks[K]> extends (...args: never[]) => unknown ? K : never;
+}[keyof Hooks];
+
+export class Integrator {
+  readonly b: Builder;
+  /** The space of the model's own unknowns, which come first in `space`. Their tangents follow. */
+  readonly plain: Space;
+  readonly memory: Memory;
+  /** Filled before any step is recorded. */
+  readonly hooks: Hooks[] = [];
+  readonly model: Dynamics;
+  readonly clock: Clock;
+  readonly tolerance: Tolerance;
+  /** For a DAE. */
+  readonly consistent?: Consistent;
+  readonly from: Pair;
+  readonly to: Pair;
+  /** The fixed step, or the first one. */
+  readonly dt: Pair;
+  readonly y: Store;
+  readonly status: Cell<Int>;
+  readonly steps: Cell<Int>;
+  readonly rejected: Cell<Int>;
+  /** The status to end with if the step shrinks to nothing: the cause of the last rejection. */
+  readonly lastFailure: Cell<Int>;
+  /** For compensated summation. Without it, a slow unknown stands still in f32 while a fast one sets the step. */
+  private readonly carry?: Store;
+  private readonly startSize: Cell<Real>;
+
+  constructor(
+    readonly space: Space,
+    readonly problem: Problem,
+    factorisation: Factorisation,
+  ) {
+    const b = (this.b = space.b);
+    const memory = (this.memory = new Memory(space));
+    this.plain = space.sized(problem.size);
+    this.y = memory.vector();
+    const model = (this.model = new Dynamics(space, memory, this.y, problem, factorisation, this.hooks));
+    const pairAt = (row: number): Pair => [b.lane("laneReal").get(row), b.lane("laneReal").get(row + 1)];
+    [this.from, this.to] = [pairAt(LANE_REAL.from), pairAt(LANE_REAL.to)];
+    this.dt = [b.sharedReal(SHARED_REAL.dt), b.sharedReal(SHARED_REAL.dt + 1)];
+    this.clock = new Clock(memory, b.sharedReal(SHARED_REAL.direction), this.from[0], problem.schedule !== undefined);
+    const roundoff = model.field(problem.roundoff);
+    this.tolerance = new Tolerance(space, memory, problem, this.hooks, (h, end) =>
+      roundoff(this.clock.time(end ? h : 0), end ?? this.y, { derivative: space.zero, h: () => h }),
+    );
+    // The sparse LU may fail where the Jacobian is regular, so a guess is moved only after the pivoting LU has had it.
+    const movesGuess = factorisation === "pivoting" || problem.size > MAX_PIVOTED_UNKNOWNS;
+    this.consistent = problem.start && consistent(space, model, problem.start, problem.size, movesGuess);
+    this.carry = b.precision === "f32" || problem.tangents ? memory.vector() : undefined;
+    this.startSize = memory.real();
+    const counter = (row: number): Cell<Int> => b.variable(b.lane("laneInt").get(row));
+    this.status = b.variable(b.int(CODE.running));
+    [this.steps, this.rejected] = [counter(LANE_INT.steps), counter(LANE_INT.rejected)];
+    this.lastFailure = counter(LANE_INT.lastFailure);
+  }
+
+  /** Calls a hook of every feature that has it, and returns their results. */
+  call<K extends Hook>(hook: K, ...args: Parameters<Required<Hooks>[K]>): ReturnType<Required<Hooks>[K]>[] {
+    type Call = (...given: typeof args) => ReturnType<Required<Hooks>[K]>;
+    return this.hooks.filter((hooks) => hooks[hook]).map((hooks) => (hooks[hook] as Call).call(hooks, ...args));
+  }
+
+  /** Whether some feature has one of these. */
+  has(...hooks: (keyof Hooks)[]): boolean {
+    return hooks.some((hook) => this.hooks.some((feature: Partial<Record<keyof Hooks, unknown>>) => feature[hook]));
+  }
+
+  get span(): Real {
+    return gap(this.to, this.from);
+  }
+
+  /** The time that no step may pass. */
+  get nextStop(): Pair {
+    return this.call("nextStop")[0] ?? this.to;
+  }
+
+  get running(): Bool {
+    return this.status.get().eq(CODE.running);
+  }
+
+  /** Ends the member, if it is still running and the condition holds. */
+  endIf(condition: Bool, status: Status | Int): void {
+    const code = typeof status === "string" ? this.b.int(CODE[status]) : status;
+    this.status.set(this.running.and(condition).select(code, this.status.get()));
+  }
+
+  /** Whether the member has used up its steps, of which `extra` do not count. */
+  outOfSteps(extra: Int | number): Bool {
+    return this.steps.get().add(this.rejected.get()).sub(extra).ge(this.b.sharedIndex(SHARED_INT.maxSteps).toInt());
+  }
+
+  /** Puts the member at its start values. */
+  start(): void {
+    const { space, y } = this;
+    this.clock.set(this.from);
+    y.set(this.model.ofInputs(this.problem.starts));
+    this.carry?.set(space.zero);
+    this.startSize.set(this.plain.largest(y));
+    this.lastFailure.set(CODE.stalled);
+    this.endIf(space.largest(y).isFinite().not(), "nonfinite");
+    this.call("start");
+    this.call("initialise");
+  }
+
+  /** Sets the tolerances at the start. Returns true if neither the state nor its derivative shows a scale. */
+  startTolerances(derivative: Vec): Bool {
+    return this.tolerance.start(
+      this.y,
+      derivative,
+      this.span,
+      this.model.ofInputs(this.problem.tangents?.scales ?? []),
+    );
+  }
+
+  beforeStep(h: Real): void {
+    this.call("beforeStep", h);
+    this.tolerance.beforeStep(h, this.y);
+  }
+
+  /** The state after an increment. */
+  moved(increment: Vec): Vec {
+    const { y, carry } = this;
+    const sum: Vec = (i) => y(i).add(carry ? increment(i).add(carry(i)).opaque() : increment(i));
+    return this.hooks.reduce((state, hooks) => hooks.bound?.(state) ?? state, sum);
+  }
+
+  /** The state at a fraction of a trial step. */
+  interpolated(trial: Trial, theta: Real): Vec {
+    const state = this.moved(trial.denseOutput(theta));
+    return this.hooks.reduce((other, hooks) => hooks.interpolated?.(other, trial.next) ?? other, state);
+  }
+
+  /** The nearest state that satisfies all constraints, where the problem's interpolated states need that. */
+  projected(t: Moment, state: Vec): Vec {
+    if (!this.problem.projects) return state;
+    const { state: nearest, found } = this.consistent!(t, state);
+    return this.space.keep((i) => found.select(nearest(i), state(i)));
+  }
+
+  /** Moves the unknowns to `next`, which is `moved(increment)` unless a feature has corrected it. */
+  move(increment: Vec, next: Vec): void {
+    const { b, y, carry } = this;
+    carry?.set((i) => {
+      const lost = increment(i)
+        .add(carry(i))
+        .opaque()
+        .sub(next(i).opaque().sub(y(i)).opaque());
+      // A correction is no rounding error, and must not be added back.
+      return this.has("changesState")
+        ? lost
+            .abs()
+            .gt(
+              next(i)
+                .abs()
+                .mul(2 * b.format.epsilon),
+            )
+            .select(0, lost)
+        : lost;
+    });
+    y.set(next);
+  }
+
+  /** Sets one unknown at a restart. */
+  put(i: Index, value: Real): void {
+    this.y.put(
+      i,
+      this.hooks.reduce((other, hooks) => hooks.boundValue?.(i, other) ?? other, value),
+    );
+    this.carry?.put(i, this.b.real(0));
+  }
+
+  /** Multiplies one unknown by a power of two. */
+  scale(i: Index, factor: Real): void {
+    for (const store of [this.y, this.carry]) store?.put(i, store(i).mul(factor));
+  }
+
+  /** Makes the state of a DAE consistent, and returns its derivative. */
+  makeConsistent(): Vec | undefined {
+    const { y, carry } = this;
+    if (!this.consistent) return undefined;
+    const { state, slope, found } = this.consistent(this.clock.time(), y);
+    carry?.set((i) => state(i).eq(y(i)).select(carry(i), 0));
+    y.set(state);
+    this.endIf(found.not(), "inconsistent");
+    return slope;
+  }
+
+  /** Tells the host where the member stands. */
+  report(): void {
+    const { b, y } = this;
+    const own = this.status.get();
+    const size = this.plain.largest(y);
+    const grown = size.isFinite().and(size.gt(this.startSize.get().max(1).mul(BLOWUP)));
+    const huge = size.gt(b.format.greatest ** 0.75);
+    const blown = grown.and(
+      isOneOf(own, "nonfinite", "stalled", "newton").or(isOneOf(own, "maxsteps", "unsteady").and(huge)),
+    );
+    const judged = this.hooks.reduce((status, hooks) => hooks.finish?.(status) ?? status, own);
+    const tiny = b.precision === "f64" ? b.bool(false) : hasSucceeded(judged).and(this.tolerance.underflows(y));
+    const ints = b.lane("laneInt");
+    ints.set(LANE_INT.status, blown.select(b.int(CODE.blowup), tiny.select(b.int(CODE.underflow), judged)));
+    for (const name of ["steps", "rejected", "lastFailure"] as const) ints.set(LANE_INT[name], this[name].get());
+    this.clock.now.forEach((part, k) => b.lane("laneReal").set(LANE_REAL.timeHigh + k, part));
+  }
+}
+
+const isOneOf = (status: Int, ...names: Status[]): Bool => any(...names.map((name) => status.eq(CODE[name])));
+
+export const hasSucceeded = (status: Int): Bool => isOneOf(status, "ok", "stopped");

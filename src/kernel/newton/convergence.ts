@@ -1,0 +1,50 @@
+// The convergence test of a simplified Newton iteration (Hairer and Wanner, section IV.8).
+import type { Cell } from "../../program/builder.js";
+import { all, type Bool, type Real } from "../../program/values.js";
+import type { Integrator } from "../integrator.js";
+
+/** The error that may be left in the solution, as a share of the tolerance. It is their kappa, with RADAU5's value. */
+const KAPPA = 0.03;
+/** A rate of contraction from this on counts as divergence. */
+export const DIVERGING = 0.9;
+
+export interface Progress {
+  /** The ratio of this correction to the last one, or 0 if that is not known yet. */
+  readonly rate: Real;
+  readonly converged: Bool;
+}
+
+export class ConvergenceTest {
+  /** Their eta: the error of an iterate over its correction. It carries over to the next solve with the same matrix. */
+  private readonly eta: Cell<Real>;
+  /** Above index 1, an error needs some iterations to reach the unknowns that are measured. */
+  readonly minIterations: number;
+
+  constructor(private readonly integrator: Integrator) {
+    this.eta = integrator.b.variable(integrator.b.real(integrator.b.format.greatest));
+    this.minIterations = Math.max(1, integrator.problem.index);
+  }
+
+  reset(): void {
+    this.eta.set(this.integrator.b.format.greatest);
+  }
+
+  /** `size` and `previous` are the norms of two corrections in tolerances. `isFull` says that the Jacobian is new each time. */
+  test(size: Real, previous: Real, iteration: Real, isFull: Bool): Progress {
+    const { b, tolerance } = this.integrator;
+    const { epsilon } = b.format;
+    const mayEnd = iteration.ge(this.minIterations);
+    const measured = previous.gt(0).and(mayEnd);
+    const rate = measured.select(size.div(previous), 0);
+    // An eta from an earlier solve is trusted only as far as its square root.
+    const eta = measured.select(rate.div(b.real(1).sub(rate.min(DIVERGING))), this.eta.get().sqrt());
+    const relative = size.mul(tolerance.rtol);
+    // The full method converges fast until only rounding is left.
+    const atRounding = relative.le(epsilon).or(all(isFull, rate.gt(0.5), relative.le(Math.sqrt(epsilon) / 10)));
+    this.eta.set(measured.select(eta.max(epsilon), this.eta.get()));
+    return {
+      rate,
+      converged: all(size.isFinite(), mayEnd, atRounding.or(rate.lt(DIVERGING).and(eta.mul(size).le(KAPPA)))),
+    };
+  }
+}

@@ -1,0 +1,143 @@
+// Newton's method for the equations of a stage or of a whole step. It is the simplified method, with one Jacobian for all
+// iterations. Where the step cannot be shortened, it falls back on the full method with damping before it gives up.
+import type { Cell } from "../../program/builder.js";
+import { all, any, Bool, Int, Real } from "../../program/values.js";
+import { range } from "../../support/arrays.js";
+import { plus, Space, type Store, times, type Vec } from "../algebra/space.js";
+import type { Integrator } from "../integrator.js";
+import { CODE } from "../status.js";
+import { firstFailure } from "../steppers/stepper.js";
+import { ConvergenceTest, DIVERGING, type Progress } from "./convergence.js";
+
+/** The limit of Hairer's RADAU5. */
+const MAX_ITERATIONS = 7;
+/** The fallback begins when the contraction is slower than this, and has these limits. All three are choices. */
+const [SLOW, MAX_FULL_ITERATIONS, MAX_HALVINGS] = [0.3, 100, 4];
+
+export interface Equations {
+  /** The increments that are solved for, which hold a guess at first, and the space of those that are iterated on. */
+  readonly z: Store;
+  readonly space: Space;
+  /** Factorises the Jacobian at `z`, and returns whether the factors can be trusted. */
+  factorise(): Bool;
+  /** Whether that must be done before the first iteration. */
+  readonly needsFactors?: boolean;
+  correction(): Vec;
+  /** The size of a change in tolerances, which are those at `z + correction`. */
+  norm(change: Vec, correction: Vec): Real;
+}
+
+/** It may solve several equations in turn. Once one has failed, the others are passed over. */
+export class Newton {
+  private readonly convergence: ConvergenceTest;
+  private readonly converged: Cell<Bool>;
+  private readonly regular: Cell<Bool>;
+  /** Whether the model was defined at the last iterate. */
+  private readonly finite: Cell<Bool>;
+
+  constructor(
+    private readonly integrator: Integrator,
+    private readonly fallsBack: boolean,
+  ) {
+    const { b } = integrator;
+    [this.converged, this.regular, this.finite] = range(3).map(() => b.variable(b.bool(true)));
+    this.convergence = new ConvergenceTest(integrator);
+  }
+
+  /** `ok`, or the code of what went wrong. */
+  get failure(): Int {
+    return firstFailure(this.integrator.space, [
+      [this.regular.get(), CODE.singular],
+      [this.finite.get(), CODE.nonfinite],
+      [this.converged.get(), CODE.newton],
+    ]);
+  }
+
+  /** Takes note of a factorisation that was made outside `solve`, and whether it can be trusted. */
+  useFactors(regular: Bool): void {
+    this.regular.set(regular.and(this.regular.get()));
+    this.converged.set(this.converged.get().and(this.regular.get()));
+    this.convergence.reset();
+  }
+
+  solve(equations: Equations): void {
+    const { integrator, convergence } = this;
+    const { b } = integrator;
+    const { z, space, needsFactors = false } = equations;
+    const [going, isFull] = [b.variable(this.converged.get()), b.variable(b.bool(false))];
+    const [previous, iteration] = [b.variable(b.real(0)), b.variable(b.real(0))];
+    const fallback = this.fallsBack ? this.fallback(equations, { isFull, previous, iteration }) : undefined;
+
+    b.while(
+      () => going.get(),
+      () => {
+        const full = fallback ? isFull.get() : b.bool(false);
+        b.if(full.or(b.bool(needsFactors).and(iteration.get().eq(0))), () => this.regular.set(equations.factorise()));
+        const correction = equations.correction();
+        iteration.set(iteration.get().add(1));
+        integrator.call("countWork", "iterations");
+        const size = equations.norm(correction, correction);
+        const progress = convergence.test(size, previous.get(), iteration.get(), full);
+        this.converged.set(progress.converged);
+        this.finite.set(size.isFinite());
+        if (fallback) return going.set(fallback(correction, size, progress));
+
+        space.assign([z, plus(z, correction)]);
+        previous.set(size);
+        const mayGoOn = iteration.get().lt(MAX_ITERATIONS + convergence.minIterations - 1);
+        going.set(all(progress.converged.not(), size.isFinite(), progress.rate.lt(DIVERGING), mayGoOn));
+      },
+    );
+  }
+
+  /** Returns a function that applies a correction, changes to the full method if need be, and says whether to go on. */
+  private fallback(
+    equations: Equations,
+    { isFull, previous, iteration }: { isFull: Cell<Bool>; previous: Cell<Real>; iteration: Cell<Real> },
+  ): (correction: Vec, size: Real, progress: Progress) => Bool {
+    const { b } = this.integrator;
+    const { z, space } = equations;
+    const [applied, halvings] = [space.keep(space.zero), b.variable(b.real(0))];
+
+    return (correction, size, { rate, converged }) => {
+      // The full method takes back half of a correction that made things worse, or left the model's domain.
+      const before = equations.norm(applied, correction).mul(halvings.get().exp2());
+      const worse = size
+        .isFinite()
+        .not()
+        .or(size.gt(before.mul(DIVERGING)).and(halvings.get().lt(MAX_HALVINGS)));
+      const halves = all(isFull.get(), previous.get().gt(0), worse, converged.not());
+      const half = times(applied, 0.5);
+      space.assign(
+        [z, (i) => z(i).add(halves.select(half(i).neg(), correction(i)))],
+        [applied, (i) => halves.select(half(i), correction(i))],
+      );
+      halvings.set(halves.select(halvings.get().add(1), 0));
+      previous.set(halves.select(previous.get(), size));
+
+      const mayGoOn = halves.or(size.isFinite().and(this.regular.get())).and(iteration.get().lt(MAX_FULL_ITERATIONS));
+      const going = converged.not().and(isFull.get().not().or(mayGoOn));
+      const isSlow = any(size.isFinite().not(), rate.gt(SLOW), iteration.get().ge(2 * MAX_ITERATIONS));
+      b.if(all(going, isFull.get().not(), isSlow), () => {
+        // The guess may be what misled it, so the full method starts from the integrator's state.
+        space.assign([z, space.zero]);
+        isFull.set(b.bool(true));
+        previous.set(0);
+        this.convergence.reset();
+      });
+      return going;
+    };
+  }
+}
+
+/** For `Equations.norm`: the size of a change of the first `size` unknowns, where the step ends at `state`. */
+export function correctionNorm(
+  integrator: Integrator,
+  stepSize: Real,
+  size?: number,
+): (change: Vec, state: Vec) => Real {
+  const { tolerance, y } = integrator;
+  // Above index 1, only the unknowns of index 1 are measured.
+  const slack = tolerance.upToIndex(1, y, stepSize);
+  return (change, state) => tolerance.norm(tolerance.beyondRoundoff(change), y, state, slack, size);
+}

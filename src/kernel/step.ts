@@ -1,0 +1,58 @@
+// A trial step while it is being judged.
+import type { Cell } from "../program/builder.js";
+import type { Bool, Real } from "../program/values.js";
+import type { Pair } from "./algebra/pair.js";
+import type { Vec } from "./algebra/space.js";
+import type { Trial } from "./steppers/stepper.js";
+
+/** The error of a step that could not be computed. It makes the next about a fifth as long. */
+export const FAILED_STEP_ERROR = 1e3;
+
+export class Step {
+  private readonly errorCell: Cell<Real>;
+  /** The fraction of it that is to be taken. It is below 1 only if a feature has found a crossing. */
+  fraction: Real;
+  crossed: Bool;
+  /** True if it must be tried again at the same length, as a step that reads its own dense output must. */
+  repeat: Bool;
+  /** After a rejection, a length that the next step should have at least, or 0. */
+  retryLength: Real;
+
+  constructor(
+    readonly h: Real,
+    public trial: Trial,
+    error: Real,
+    /** The next stop, and whether the step ends on it. */
+    readonly stop: Pair,
+    readonly reachesStop: Bool,
+    /** Under error control: the estimate of the local error, and what is added to each unknown's tolerance. */
+    readonly estimate?: { readonly local: Vec; readonly slack?: Vec },
+  ) {
+    const b = h.builder;
+    this.errorCell = b.variable(error);
+    [this.fraction, this.crossed, this.repeat, this.retryLength] = [b.real(1), b.bool(false), b.bool(false), b.real(0)];
+  }
+
+  /** In units of the tolerance, and finite. */
+  get error(): Real {
+    return this.errorCell.get();
+  }
+
+  get acceptable(): Bool {
+    return this.error.le(1);
+  }
+
+  /** The length that is to be taken. */
+  get taken(): Real {
+    return this.h.mul(this.fraction);
+  }
+
+  raiseError(error: Real): void {
+    this.errorCell.set(this.error.max(error));
+  }
+
+  /** Marks it as failed unless `valid` holds. */
+  require(valid: Bool): void {
+    this.errorCell.set(valid.select(this.error, FAILED_STEP_ERROR));
+  }
+}

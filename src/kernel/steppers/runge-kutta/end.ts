@@ -1,0 +1,62 @@
+// The end of a Runge-Kutta step, and the rates there.
+import { solutionStage } from "../../../methods/tableau.js";
+import type { RungeKutta, Tableau } from "../../../methods/types.js";
+import type { Bool, Real } from "../../../program/values.js";
+import { minus, plus, times, type Vec } from "../../algebra/space.js";
+import type { Field } from "../../dynamics.js";
+import type { Integrator } from "../../integrator.js";
+import type { Part, Stages } from "./stages.js";
+
+export interface SolvedStep {
+  readonly method: RungeKutta;
+  readonly parts: readonly (Part & Tableau)[];
+  readonly stepSize: Real;
+  readonly stages: Stages;
+}
+
+export interface End {
+  readonly increment: Vec;
+  readonly next: Vec;
+  /** The rate of each part at `next`. */
+  readonly slopes: readonly Vec[];
+  /** False if the end had to be put on the constraints, and could not be. */
+  readonly consistent: Bool;
+}
+
+export const total = (vectors: readonly Vec[]): Vec => vectors.reduce(plus);
+
+/** The rate of each part. Where their sum is given, the last part is what the other leaves of it. */
+export function ratesOf(parts: readonly Part[], evaluate: (f: Field) => Vec, derivative?: Vec): Vec[] {
+  const rates = (derivative ? parts.slice(0, -1) : parts).map(({ f }) => evaluate(f));
+  return derivative ? [...rates, rates.reduce<Vec>(minus, derivative)] : rates;
+}
+
+export function endOfStep(integrator: Integrator, { method, parts, stepSize, stages: { z, k } }: SolvedStep): End {
+  const { b, space, clock, problem } = integrator;
+  const solution = solutionStage(method, parts);
+  const last = solution < 0 ? z.length - 1 : solution;
+  // The solution is that stage and a remainder, which is zero for a stiffly accurate table.
+  const remainder = parts.map((part, p) =>
+    space.combine(
+      part.b.map((weight, j) => weight - (part.a[last][j] ?? 0)),
+      k[p],
+    ),
+  );
+  const increment = space.keep(total([z[last], ...remainder]));
+
+  // Where the state is bounded, the last stage's rate is not the one at the end.
+  if (solution >= 0 && (!integrator.has("bound") || problem.mass.length > 0)) {
+    const invH = stepSize.mul(clock.direction).reciprocal();
+    const slopes = k.map((part) => times(part[last], invH));
+    return { increment, next: space.keep(integrator.moved(increment)), slopes, consistent: b.bool(true) };
+  }
+
+  // With a mass matrix, only a stage satisfies the constraints and knows its derivative. Any other end is solved for.
+  const t = clock.time(stepSize);
+  const reached = integrator.consistent && space.keep(integrator.moved(increment));
+  const solved = reached && integrator.consistent(t, reached);
+  if (solved) increment.set(plus(increment, minus(solved.state, reached)));
+  const next = space.keep(integrator.moved(increment));
+  const slopes = ratesOf(parts, (f) => f(t, next, { before: next }), solved?.slope);
+  return { increment, next, slopes, consistent: solved?.found ?? b.bool(true) };
+}

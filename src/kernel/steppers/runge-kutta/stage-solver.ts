@@ -1,0 +1,62 @@
+// Solves the implicit stages of one step, M (Z - R) = h gamma f(t, y + Z), with one factorisation for each gamma.
+import type { Real } from "../../../program/values.js";
+import { minus, plus, type Store, times, type Vec } from "../../algebra/space.js";
+import type { Moment } from "../../clock.js";
+import type { IterationMatrix } from "../../dynamics.js";
+import type { Integrator } from "../../integrator.js";
+import { correctionNorm, Newton } from "../../newton/newton.js";
+
+export class StageSolver {
+  readonly matrix: IterationMatrix;
+  readonly newton: Newton;
+  private readonly norm: (change: Vec, state: Vec) => Real;
+
+  /** `shift` gives `1 / (h gamma)`. `space` is that of the unknowns that Newton's method iterates on. */
+  constructor(
+    protected readonly integrator: Integrator,
+    stepSize: Real,
+    protected readonly shift: () => Real,
+    fixedStep: boolean,
+    private readonly space = integrator.space,
+  ) {
+    this.matrix = integrator.model.matrix(shift);
+    this.newton = new Newton(integrator, fixedStep);
+    this.norm = correctionNorm(integrator, stepSize, space.n);
+  }
+
+  /** Factorises at the integrator's state. It must come before the first stage, and after each change of gamma. */
+  factorise(slope: Vec, t: Moment = this.integrator.clock.time()): void {
+    this.newton.useFactors(this.matrix.update(t, this.integrator.y, slope));
+  }
+
+  /** Improves the guess in `z` until it solves the stage. `known` is R. */
+  solve(t: Moment, known: Vec, z: Store): void {
+    const { space, y } = this.integrator;
+    const derivative = (): Vec => times(minus(z, known), this.shift());
+    this.newton.solve({
+      z,
+      space: this.space,
+      factorise: () => this.matrix.update(t, space.keep(plus(y, z)), derivative()),
+      correction: () => this.correction(t, space.keep(plus(y, z)), derivative()),
+      norm: (change, correction) => this.norm(change, plus(plus(y, z), correction)),
+    });
+  }
+
+  /** The step times the rate at a solved stage. A fresh evaluation would multiply Newton's error by the stiffness. */
+  rate({ known, z, invGamma }: SolvedStage): Vec {
+    return times(minus(z, known), invGamma);
+  }
+
+  protected correction(t: Moment, state: Vec, derivative: Vec): Vec {
+    const { model } = this.integrator;
+    return this.matrix.solve(minus(model.implicit!(t, state), model.mass(t, state, derivative)));
+  }
+}
+
+export interface SolvedStage {
+  readonly t: Moment;
+  readonly h: Real;
+  readonly known: Vec;
+  readonly z: Vec;
+  readonly invGamma: Real | number;
+}

@@ -1,0 +1,56 @@
+// The first step, the shortest and the longest, and the fitting of a step to the next stop.
+import type { Bool, Real } from "../../program/values.js";
+import type { Pair } from "../algebra/pair.js";
+import type { Vec } from "../algebra/space.js";
+import type { Integrator } from "../integrator.js";
+import { SHARED_REAL } from "../layout.js";
+
+/** A step is stretched by this factor rather than leave a tiny one before a stop, as in Hairer's DOPRI5. */
+const STRETCH = 1.01;
+
+/** The run's own, or one that changes no unknown by more than a hundredth (after Hairer, Nørsett and Wanner, II.4). */
+export function firstStep(integrator: Integrator, derivative: Vec): Real {
+  const { b, tolerance, y, span, problem } = integrator;
+  const [given] = integrator.dt;
+  const rate = tolerance.norm(derivative, y, y, undefined, problem.size).mul(tolerance.rtol);
+  // A wait for a steady state may have no end to measure by.
+  const chosen = b.real(0.01).div(rate.max(b.real(10).div(problem.steadyState ? span.min(1e3) : span)));
+  return given.gt(0).select(given, chosen).max(shortestStep(integrator).mul(100));
+}
+
+/** The clock cannot tell a shorter step from none. */
+export function shortestStep({ b, clock }: Integrator): Real {
+  const { epsilon, least } = b.format;
+  return clock.now[0]
+    .abs()
+    .mul(4 * epsilon ** 2)
+    .max(least / epsilon);
+}
+
+export const longestStep = ({ b }: Integrator): Real => b.sharedReal(SHARED_REAL.maxDt);
+
+/** Ends the member if its step has shrunk to nothing. */
+export function checkStepSize(integrator: Integrator, h: Real): void {
+  integrator.endIf(h.lt(shortestStep(integrator)), integrator.lastFailure.get());
+}
+
+/** The step to try in place of the `wanted` one, within the limits of the run and of its features. */
+export function fitStep(
+  integrator: Integrator,
+  wanted: Real,
+): { h: Real; stop: Pair; reachesStop: Bool; shortened: Bool } {
+  const { b, clock, problem } = integrator;
+  const stop = integrator.nextStop;
+  const remaining = clock.until(stop);
+  const capped = wanted.min(longestStep(integrator));
+  const allowed = integrator.hooks.reduce((h, hooks) => hooks.limitStep?.(h) ?? h, capped);
+  // Rounding must not leave a tiny step after steps of exactly the longest length.
+  const reach = allowed.mul(STRETCH).min(longestStep(integrator).mul(1 + 16 * b.format.epsilon));
+  const waypoint = integrator.call("waypoint", stop)[0] ?? b.real(0);
+  const reachesWaypoint = waypoint.gt(0).and(waypoint.le(reach));
+  const reachesStop = reach.ge(remaining).and(reachesWaypoint.not());
+  // Above index 1, a step that is much shorter than the one before it is much less accurate.
+  const free = problem.index > 1 ? allowed.min(remaining.mul(0.5)) : allowed;
+  const h = reachesStop.select(remaining, reachesWaypoint.select(waypoint, free));
+  return { h, stop, reachesStop, shortened: h.lt(capped) };
+}
