@@ -10,14 +10,16 @@ import { type Elimination, planElimination } from "./elimination.js";
 import { type EventSchedule, planEvents } from "./events/schedule.js";
 import { slides } from "./events/sliding.js";
 import { MOTION } from "./events/switches.js";
-import { type GrowthPlan, planGrowth } from "./growth/plan.js";
+import { type GrowthPlan, planGrowth, withFactorRates } from "./growth/plan.js";
 import { finiteSlopes, Hoister } from "./hoist.js";
 import { planRange, type RangePlan } from "./range/plan.js";
 import { planResolution, type ResolutionPlan } from "./resolution/plan.js";
 import { KINKS } from "./resolution/select.js";
 import { magnitudes } from "./rounding.js";
 import { constraintRoundoff, responses } from "./roundoff.js";
+import { planScales, type ScalePlan } from "./scales/plan.js";
 import { planSigns, signedUnknowns, type SignPlan, withRootsGuarded } from "./signs/plan.js";
+import { planSingularities, type SingularityPlan } from "./singularities/plan.js";
 import { steadyStateFormulas } from "./steady-state.js";
 import { augment } from "./tangents/augment.js";
 import type { Seeding, Tangents } from "./tangents/types.js";
@@ -38,6 +40,8 @@ export interface Formulation {
 export interface Purpose {
   readonly form: Formulation;
   readonly reported: readonly Expr[];
+  /** Whether the steps are under error control. */
+  readonly controlled: boolean;
   /** Whether a member ends when it comes to rest. */
   readonly steady: boolean;
   /** Whether each member reports one more row, at its own end. */
@@ -79,6 +83,8 @@ export interface Problem extends Pick<
   readonly resolution?: ResolutionPlan;
   readonly signs?: SignPlan;
   readonly growth?: GrowthPlan;
+  readonly singularities?: SingularityPlan;
+  readonly scales?: ScalePlan;
   readonly range?: RangePlan;
   readonly start?: StartPlan;
   /** Absent for a model that runs from its start to its end with no restart. */
@@ -98,7 +104,7 @@ export interface Problem extends Pick<
 
 const byTime = (symbol: SymbolExpr): number | undefined => (isRole(symbol, "time", "since") ? 0 : undefined);
 
-export function prepare(analysis: Analysis, { form, reported, steady, ownEnd, seeding }: Purpose): Problem {
+export function prepare(analysis: Analysis, { form, reported, controlled, steady, ownEnd, seeding }: Purpose): Problem {
   const { g, equations, names, index, switches } = analysis;
   const hoister = new Hoister(g);
   const { fixed, hoist } = hoister;
@@ -120,7 +126,14 @@ export function prepare(analysis: Analysis, { form, reported, steady, ownEnd, se
   const sliding = slides(g, unmarked(marked), masses, sliders, () => modes++);
   const { rates, resting } = restingAtZero(analysis, sliding.rates, keepsMass);
 
-  let [explicit, implicit] = treatment === "explicit" ? [rates, []] : [[], rates];
+  const resolved = analysis.resolve(reported);
+  const hasRates = treatment !== "split" && !form.jacobian;
+  const growth = controlled
+    ? planGrowth(analysis, { signed, columns: resolved, hasTangents: seeding !== undefined, hasRates }, hoist)
+    : undefined;
+  const whole = withFactorRates(g, growth, rates, masses);
+
+  let [explicit, implicit] = treatment === "explicit" ? [whole, []] : [[], whole];
   const split = treatment === "split" ? splitStiff(g, marked, names) : undefined;
   if (split) {
     const plain = unmarked(marked);
@@ -176,12 +189,14 @@ export function prepare(analysis: Analysis, { form, reported, steady, ownEnd, se
   const constraints = keepsMass ? constraintRoundoff(g, equations, jacobian, index > 1) : [];
   const roundoff = (keepsMass ? constraints : forcing).map((_, i) => g.add(constraints[i] ?? 0, forcing[i] ?? 0));
   const hasKinks = nodesOf([...rates, ...peaks]).some(({ op }) => KINKS.has(op));
-  const resolved = analysis.resolve(reported);
   const columns = hoist(resolved);
   const conditions = switches.all.filter(({ motion }) => motion === MOTION.state).map(({ value }) => value);
+  const staysNonnegative = new Set(
+    [...signed, ...analysis.nonnegative].filter((i) => !(analysis.typical(g.symbol("unknown", i) as SymbolExpr) < 0)),
+  );
   const observed = {
     values: [...peaks, ...(keepsMass ? equations.flatMap(({ terms }) => [...terms.values()]) : [])],
-    conditions,
+    ...{ conditions, peaks: peaks.length, nonnegative: staysNonnegative },
   };
   const reportable = [...resolved.filter((x) => !reads([x], "peak", "past")), ...analysis.starts];
   const history = planHistory(analysis, hoist);
@@ -217,7 +232,17 @@ export function prepare(analysis: Analysis, { form, reported, steady, ownEnd, se
     peaks: hoist(peaks),
     resolution: seeding ? undefined : planResolution(g, { rates, masses, ...observed }, hoist),
     signs: planSigns(g, signed, { rates, masses }, hoist),
-    growth: planGrowth(analysis, signed, hoist),
+    growth,
+    singularities: planSingularities(analysis, rates, staysNonnegative, hoist),
+    scales: planScales(
+      g,
+      {
+        formulas: [...rates, ...resolved, ...peaks],
+        comparisons: [...conditions, ...rates.filter((_, i) => isNumber(masses[i], 0))],
+      },
+      (i) => staysNonnegative.has(i) || isNumber(masses[i], 0),
+      hoist,
+    ),
     range: seeding
       ? undefined
       : planRange(g, { rates, masses, values: [...observed.values, ...conditions, ...reportable], response }, hoist),

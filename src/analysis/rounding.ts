@@ -34,3 +34,11 @@ export function magnitudes(g: Graph, roots: readonly Expr[]): Expr[] {
   for (const node of postorder(roots, smoothArguments)) known.set(node, bound(node));
   return roots.map((root) => known.get(root)!);
 }
+
+const isSum = ({ op }: Expr): boolean => op === "add" || op === "sub" || op === "neg";
+
+/** The sum of the absolute values of a formula's terms. */
+export const sizeOfTerms = (g: Graph, root: Expr): Expr =>
+  postorder([root], (x) => (isSum(x) ? x.args : []))
+    .filter((x) => !isSum(x))
+    .reduce((total, x) => g.add(total, g.apply("abs", x)), g.number(0));

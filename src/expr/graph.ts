@@ -29,6 +29,8 @@ export type Role =
   | "past"
   | "pastSlope"
   | "pastRate"
+  /** The rate of the integrating factor by which a group of tiny unknowns is divided. */
+  | "factorRate"
   /** The length of a step. */
   | "h"
   /** An unknown at the start of the step that is under way. */

@@ -1,7 +1,8 @@
 // The features of a kernel, in the order in which their hooks are called. To add one, add its line here.
 import type { Vec } from "./algebra/space.js";
+import { History } from "./delays/history.js";
 import { eventHandler, withoutEvents } from "./events/handler.js";
-import { Growth } from "./growth/follow.js";
+import { growth } from "./growth/growth.js";
 import type { Hooks } from "./hooks.js";
 import type { Integrator } from "./integrator.js";
 import { nonnegative } from "./nonnegative/nonnegative.js";
@@ -11,10 +12,11 @@ import { Peaks } from "./peaks/peaks.js";
 import { RangeWatch } from "./range/watch.js";
 import { resolutionCheck } from "./resolution/check.js";
 import { onsets } from "./resolution/onsets.js";
+import { smallScales } from "./scales/scales.js";
 import { Signs } from "./signs/keep.js";
+import { singularityCheck } from "./singularities/check.js";
 import type { Stepper } from "./steppers/stepper.js";
 import { tangents } from "./tangents/perturbation.js";
-import { History } from "./delays/history.js";
 
 export interface Context {
   readonly integrator: Integrator;
@@ -37,7 +39,9 @@ export function featuresOf(context: Context): Hooks[] {
     problem.nonnegative.length > 0 && nonnegative(integrator),
     problem.tangents && tangents(integrator, problem.tangents),
     controlled && problem.signs && new Signs(integrator, problem.signs),
-    controlled && problem.growth && new Growth(integrator, problem.growth),
+    controlled && problem.singularities && singularityCheck(integrator, problem.singularities),
+    controlled && problem.scales && smallScales(integrator, problem.scales),
+    ...(problem.growth ? growth(integrator, problem.growth) : []),
     // It reads the Jacobian of the step, which changes once the history has stored that step.
     b.precision !== "f64" && problem.range && new RangeWatch(integrator, problem.range),
     problem.history && new History(integrator, problem.history, capacity),

@@ -33,6 +33,8 @@ export interface Hooks {
   betweenSteps?(): void;
   /** The steps that do not count against the step limit. */
   extraSteps?(): Int;
+  /** Whether the member is known not to be at a steady state, though its reported state may stand still. */
+  isUnsteady?(): Bool;
   /** The end of a dispatch. Returns the member's status, which it may change. */
   finish?(status: Int): Int;
 
@@ -76,8 +78,8 @@ export interface Hooks {
   /** An error of such a state that the method's own test would not see, in tolerances. */
   interpolationError?(state: Vec, next: Vec): Real;
   /** A state as it is reported. */
-  reported?(state: Vec): Vec;
-  /** Multiplies the default absolute tolerance of an unknown. Nothing stands for 1. */
+  reported?(t: Moment, state: Vec): Vec;
+  /** Multiplies the default absolute tolerance of an unknown. The least factor counts, and nothing stands for 1. */
   atolFactor?(unknown: Index): Real | undefined;
   /** Gives the values of some kinds of symbol to the formulas that read them. */
   readonly symbols?: { readonly roles: readonly Role[]; values(t: Moment, y: Vec): Bindings };

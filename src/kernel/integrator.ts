@@ -153,6 +153,11 @@ export class Integrator {
     return this.hooks.reduce((other, hooks) => hooks.interpolated?.(other, trial.next) ?? other, state);
   }
 
+  /** A state as users see it. */
+  reported(t: Moment, state: Vec): Vec {
+    return this.hooks.reduce((other, hooks) => hooks.reported?.(t, other) ?? other, state);
+  }
+
   /** The nearest state that satisfies all constraints, where the problem's interpolated states need that. */
   projected(t: Moment, state: Vec): Vec {
     if (!this.problem.projects) return state;
@@ -192,7 +197,7 @@ export class Integrator {
     this.carry?.put(i, this.b.real(0));
   }
 
-  /** Multiplies one unknown by a power of two. */
+  /** Multiplies one unknown. */
   scale(i: Index, factor: Real): void {
     for (const store of [this.y, this.carry]) store?.put(i, store(i).mul(factor));
   }

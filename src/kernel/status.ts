@@ -68,7 +68,7 @@ export const ADVICE: Record<Exclude<Status, "ok" | "stopped">, string> = {
     "A delay reached further back than the most steps that a member can remember. Loosen `rtol`, or use a larger `dt`.",
   underflow:
     "An unknown is too small for the range of this precision, or became so and then grew again. Rescale the model, " +
-    'solve for its logarithm, or use `precision: "f64"`.',
+    'or solve for its logarithm. If the run was not in f64, `precision: "f64"` has a far wider range.',
   overflow:
     "A part of a formula exceeded 3e38, the range of this precision, and that changed the result. Divide before " +
     'raising to a power, as in (x/K)^4, or use `precision: "f64"`.',

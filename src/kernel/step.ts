@@ -8,6 +8,9 @@ import type { Trial } from "./steppers/stepper.js";
 /** The error of a step that could not be computed. It makes the next about a fifth as long. */
 export const FAILED_STEP_ERROR = 1e3;
 
+/** The error of a step that a feature rejects with no estimate of its own. It makes the next about a third as long. */
+export const UNRESOLVED_ERROR = 60;
+
 export class Step {
   private readonly errorCell: Cell<Real>;
   /** The fraction of it that is to be taken. It is below 1 only if a feature has found a crossing. */

@@ -54,7 +54,7 @@ export class Tolerance {
   private share(i: Index, factor: Real | number = this.space.b.sharedReal(SHARED_REAL.atolFactor)): Real {
     const [own, tangent] = [
       this.rtol.mul(this.negligible).max(this.space.b.format.epsilon).mul(factor),
-      this.sensRtol.mul(this.negligible).max(this.space.b.format.epsilon),
+      this.sensRtol.mul(this.negligible).max(this.space.b.format.epsilon).mul(factor),
     ];
     return this.isTangent(i).select(tangent, own);
   }
@@ -186,6 +186,11 @@ export class Tolerance {
     return size.mul(this.share(i)).div(this.atol(i));
   }
 
+  /** The size below which an unknown is held to an absolute error. It is negative if the run gives that tolerance. */
+  negligibleSize(i: Index): Real {
+    return this.atol(i).div(this.share(i)).mul(this.negligible);
+  }
+
   /** The error below which an unknown is negligible beside its peak. */
   get negligibleError(): Vec {
     return (i) =>
@@ -196,13 +201,10 @@ export class Tolerance {
 
   private absolute(i: Index): Real {
     const { least, epsilon } = this.space.b.format;
-    const [atol, factor] = [this.atol(i), this.hooks.find((hooks) => "atolFactor" in hooks)?.atolFactor!(i)];
-    return factor
-      ? atol
-          .abs()
-          .mul(factor)
-          .max(least / epsilon)
-      : atol.abs();
+    const atol = this.atol(i).abs();
+    const factors = this.hooks.flatMap((hooks) => hooks.atolFactor?.(i) ?? []);
+    if (factors.length === 0) return atol;
+    return atol.mul(factors.reduce((x, y) => x.min(y))).max(least / epsilon);
   }
 
   /** The size of a change, less what rounding explains of it in a tangent. */

@@ -44,7 +44,7 @@ export function describeModel({ system }: Model): Description {
   const { g, index, indices, names, switches } = analysis;
   const method = defaultMethod(analysis, "adaptive");
   const form = { treatment: "implicit", keepsMass: analysis.mass !== "identity" } as const;
-  const problem = prepare(analysis, { form, reported: [], steady: false, ownEnd: false });
+  const problem = prepare(analysis, { form, reported: [], controlled: false, steady: false, ownEnd: false });
   const values = evaluate(resolveInputs(g, system), (symbol) => analysis.defaults[symbol.index]);
   const rights = analysis.equations.map(({ right }) => right);
   const differentiated = new Set(system.equations.flatMap(({ terms }) => [...terms.keys()]));

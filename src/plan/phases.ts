@@ -22,7 +22,7 @@ async function planPhase(request: Request, cache: ModelCache, frozen: boolean, r
   const differentiated = Boolean(sens && system.peaks?.length);
   const analysis = cache.analysis(system, { nonnegative, frozen, differentiated });
   const { method, family } = await schemeOf(request, analysis, cache.scheme);
-  const purpose = { form: family.formulation(analysis, method), steady, ownEnd };
+  const purpose = { form: family.formulation(analysis, method), controlled: stepping !== "fixed", steady, ownEnd };
   const plain = cache.problem(analysis, purpose, columns);
   const settings: Phase["settings"] = (precision) => settingsOf(request, analysis, precision);
 

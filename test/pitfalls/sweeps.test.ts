@@ -3,9 +3,10 @@ import { describe, expect, test } from "vitest";
 import { grid, linspace, parseModel, sample, solve } from "../../src/index.js";
 import { statuses } from "../support/solving.js";
 import { cpu32, cpu64, gpuTargets } from "../support/targets.js";
-import { DELAYS, FORCING, KINKS, NARROW_RANGE, SIGNS, SMALL_VALUES, STARTS, wrongBy } from "./sweeps.js";
+import { DELAYS, FORCING, KINKS, NARROW_RANGE, SIGNS, SINGULARITIES, STARTS, wrongBy } from "./sweeps.js";
+import { SMALL_VALUES } from "./small-values.js";
 
-const KINDS = { FORCING, KINKS, SIGNS, SMALL_VALUES, DELAYS, STARTS, NARROW_RANGE };
+const KINDS = { FORCING, KINKS, SIGNS, SMALL_VALUES, DELAYS, STARTS, SINGULARITIES, NARROW_RANGE };
 /** A narrow pulse at a late time keeps only two or three digits of f32. */
 const WITHIN = { f64: 1e-3, f32: 1e-2 };
 const ALL = process.env.MATRIX === "all";
@@ -50,7 +51,8 @@ describe.each(Object.entries(KINDS))("%s", (_, sweeps) => {
   ];
   for (const more of others) {
     const fitting = sweeps.filter(
-      ({ model, name }) => more.method !== "tsit5" || !(/^0 =/m.test(model) || /stiff|satur|inflow|dimer/.test(name)),
+      ({ model, name }) =>
+        more.method !== "tsit5" || !(/^0 =|\)' =/m.test(model) || /stiff|pole just|satur|inflow|dimer/.test(name)),
     );
     for (const sweep of ALL ? fitting : fitting.slice(0, 1)) {
       test(`${Object.values(more)}: ${sweep.name}`, () => check({ ...sweep, count: 64 }, cpu64, more));
@@ -74,6 +76,30 @@ describe("what needs no care stays cheap", () => {
     ["binding to a target", "param k = 1\ninit L = 1, R = 1, C = 0\nL -> : k*L\nL + R -> C: 5*L*R - C\n-> R: 1 - R"],
   ])("a washout: %s", async (_, text) => {
     expect(await steps(text, { to: 1e4 })).toBeLessThan(450);
+  });
+
+  test.each([
+    ["washed out of a chemostat", "init X = 1, S = 10\nmu = 0.4*S/(1 + S)\nX' = (mu - 0.5)*X\nS' = 5 - S/2 - 2*mu*X"],
+    ["below its threshold", "init S = 1, I = 0.01\nS' = (1 - S - I)/100 - 0.8*S*I\nI' = 0.8*S*I - I"],
+  ])("a population that never returns: %s", async (_, text) => {
+    expect(await steps(text, { to: 1e6 })).toBeLessThan(600);
+    expect(await steps(text, { steady: true })).toBeLessThan(600);
+  });
+
+  test("a population that dies out over thousands of seasons does not reach the step limit", async () => {
+    expect(await steps("init x = 1\nx' = (0.5*sin(2*pi*t) - 0.2)*x", { to: 5000 })).toBeLessThan(2e5);
+  });
+
+  test("the kinks of a measure no longer count once its peak is past", async () => {
+    const text = "init y = 0, v = 0\ny' = v\nv' = 1 - y - 0.5*v";
+    expect(await steps(text, { to: 1000, measure: { fastest: "max(abs(v))" } })).toBeLessThan(800);
+  });
+
+  test("roots that truly cross, and a divisor that cancels, are passed", async () => {
+    expect(await steps("init z = -1, x = 0\n0 = (z - t + 1)*(z + t - 1)\nx' = z^2", { to: 1.9 })).toBeLessThan(600);
+    for (const rate of ["2 + sin(x)/x", "2 + abs(x)/x", "2 + (1/x)*(exp(x/9) - 1)"]) {
+      expect(await steps(`init x = -3.1\nx' = ${rate}`, { to: 5 })).toBeLessThan(200);
+    }
   });
 
   test("a forcing that has died away, or whose amplitude is zero, does not limit the step", async () => {

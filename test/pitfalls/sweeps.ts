@@ -80,6 +80,13 @@ export const FORCING = [
     truth: ({ A, w }) => ({ x: A * w * (1 + sqrt(PI)) }),
   },
   {
+    name: "a pulse of an algebraic clock",
+    model: `${twoPulses("1/(1 + z^4)")}\ninit z = 0\n0 = z - (t - c)/w`,
+    inputs: PULSE,
+    options: { to: 1000 },
+    truth: ({ A, w }) => ({ x: A * w * (1 + PI / sqrt(2)) }),
+  },
+  {
     name: "a pulse in a measure",
     model: `param c = 1, w = 1, A = 1\ninit x = A\nx' = 0`,
     inputs: PULSE,
@@ -178,6 +185,26 @@ export const KINKS = [
     options: { to: 3, measure: { m: "max(min(x, s + slope*(s - x)))" }, sens: ["s"] },
     truth: ({ s }) => ({ m: s, "d(m)/d(s)": 1 }),
   },
+  ...[
+    ["a Gaussian around zero", "exp(-(T/w)^2)", sqrt(PI)],
+    ["a sech around zero", "1/cosh(T/w)", PI],
+    ["one threshold squared", "1 - tanh((T - 5)/w)^2", 2],
+    ["one threshold used twice", "s*(1 - s)\ns = 1/(1 + exp(-(T - 5)/w))", 1],
+  ].map(([name, shape, area]) => ({
+    name: `a latent heat with ${name}`,
+    model: `param w = 1, heat = 1, cold = 20\ninit T = -cold\nT' = 1/(1 + heat/w*bell)\nbell = ${shape}`,
+    // An error made while melting is multiplied by heat/w afterwards, which bounds that ratio.
+    inputs: { w: loguniform(0.03, 1), heat: uniform(1, 30), cold: uniform(20, 50) },
+    options: { to: 200 },
+    truth: ({ heat, cold }) => ({ T: 200 - cold - heat * area }),
+  })),
+  {
+    name: "the derivative of a peak at a jump",
+    model: "param T = 2\ninit c = 0\nq = t < T ? 1 : 0\nc' = q - c/10",
+    inputs: { T: uniform(0.1, 19) },
+    options: { to: 20, measure: { m: "max(c + q)" }, columns: ["m"], sens: ["T"] },
+    truth: ({ T }) => ({ m: 11 - 10 * exp(-T / 10), "d(m)/d(T)": exp(-T / 10) }),
+  },
   {
     name: "the derivative of a sharp peak",
     // A only rescales time, so the peak is proportional to it.
@@ -241,56 +268,6 @@ export const SIGNS = [
   },
 ];
 
-const TROUGH = { depth: uniform(5, 300), k: loguniform(0.01, 100), x0: loguniform(1e-6, 1e6) };
-const trough = (name, equations, truth) => ({
-  name,
-  model: `param depth = 40, k = 1, x0 = 1\nT = depth/k\n${equations}\nat 2*T: stop`,
-  inputs: TROUGH,
-  options: { to: 1e5 },
-  truth,
-});
-
-export const SMALL_VALUES = [
-  trough("a switch from decay to growth", "init x = x0\nx' = (t < T ? -k : k)*x", ({ x0 }) => ({ x: x0 })),
-  trough("the same below zero", "init x = -x0\nx' = (t < T ? -k : k)*x", ({ x0 }) => ({ x: -x0 })),
-  trough("a season", "init x = x0\nx' = -pi/2*k*sin(pi*t/T)*x", ({ x0 }) => ({ x: x0 })),
-  trough("an event that sets the rate", "param r = -1\ninit x = x0\nx' = r*k*x\nat T: r = 1", ({ x0 }) => ({ x: x0 })),
-  trough("a rate that is an unknown", "init x = x0, r = -2*k\nr' = 2*k/T\nx' = r*x", ({ x0 }) => ({ x: x0 })),
-  trough(
-    "two unknowns that grow only together",
-    "init a = x0, b = x0\ngain = t < T ? 1 : 3\na' = k*(gain*b - 2*a)\nb' = k*(gain*a - 2*b)",
-    ({ x0 }) => ({ a: x0, b: x0 }),
-  ),
-  trough(
-    "an oscillation that is damped and then driven",
-    "init x = x0, y = 0\nr = t < T ? -k : k\nx' = r*x - k*y/10\ny' = k*x/10 + r*y\noutput size = sqrt((x/x0)^2 + (y/x0)^2)",
-    () => ({ size: 1 }),
-  ),
-  {
-    name: "growth that only some members have",
-    model: "param later = -1\ninit x = 1\nx' = (t < 40 ? -1 : later)*x",
-    inputs: { later: uniform(0.9, 1.1) },
-    options: { to: 80 },
-    truth: ({ later }) => ({ x: exp(40 * (later - 1)) }),
-  },
-  {
-    name: "growth from a tiny supply",
-    model: "param s = 1e-20\ninit big = 1, x = 0\nbig' = 0\nx' = s + x",
-    inputs: { s: loguniform(1e-24, 1e-10) },
-    options: { to: 50 },
-    truth: ({ s }) => ({ x: s * (exp(50) - 1) }),
-  },
-  {
-    name: "the invariant of predators and prey",
-    model:
-      "init x = 400, y = 50\nx' = x*(0.1 - 0.02*y)\ny' = y*(0.02*x - 0.4)\noutput H = 0.02*(x + y) - 0.4*log(x) - 0.1*log(y)",
-    inputs: { x: uniform(50, 600) },
-    options: { to: 1000 },
-    truth: (p) => ({ H: 0.02 * (p["x(0)"] + 50) - 0.4 * log(p["x(0)"]) - 0.1 * log(50) }),
-    floor: 1,
-  },
-];
-
 const inHistory = (name, history, area) => ({
   name,
   model: `param c = 6, w = 1\ninit x = 0, y = w\nhistory x = ${history}\nx' = 0\ny' = delay(x, 100)`,
@@ -336,6 +313,43 @@ export const STARTS = [
   options: { to: 1 },
   truth: (p) => ({ x: root(p) }),
 }));
+
+const titration = (name, equations) => ({
+  name,
+  model: `param r = 0.02, Kw = 1e-14\ninit Na = 0, H = 0.1\nNa' = r\n${equations}`,
+  inputs: { r: uniform(0.008, 0.05), Kw: loguniform(1e-14, 1e-6) },
+  options: { to: 15 },
+  truth: ({ r, Kw }) => ({ H: (2 * Kw) / (15 * r - 0.1 + sqrt((15 * r - 0.1) ** 2 + 4 * Kw)) }),
+  f64: true,
+});
+
+export const SINGULARITIES = [
+  {
+    name: "a pole just beyond full conversion",
+    model: "param Km = 1, S0 = 100, V = 10\ninit P = 0\nP' = V*(S0 - P)/(Km + S0 - P)",
+    inputs: { Km: loguniform(1e-9, 1), S0: uniform(10, 100), V: uniform(5, 50) },
+    options: { to: 50 },
+    truth: ({ S0 }) => ({ P: S0 }),
+    f64: true,
+  },
+  {
+    name: "a pole in two unknowns",
+    model: "param Km = 1, S0 = 100\ninit P = 0, Q = 0\nv = 10*(S0 - P - Q)/(Km + S0 - P - Q)\nP' = v\nQ' = v/3",
+    inputs: { Km: loguniform(0.02, 1), S0: uniform(10, 100) },
+    options: { to: 50 },
+    truth: ({ S0 }) => ({ P: 0.75 * S0 }),
+  },
+  titration("a titration with a pole between its roots", "0 = H + Na - 0.1 - Kw/H"),
+  titration("a titration with two roots", "init OH = 0\n0 = H + Na - 0.1 - OH\nH*OH = Kw"),
+  {
+    name: "tight binding, past the point of equal totals",
+    model: "param Kd = 1, r = 1\ninit T = 0, L = 0, C = 0\nT' = r\n0 = L + C - T\nKd*C = L*(1 - C)",
+    inputs: { Kd: loguniform(1e-10, 1e-5), r: uniform(0.2, 2) },
+    options: { to: 10 },
+    truth: ({ r }) => ({ C: 1, L: 10 * r - 1 }),
+    f64: true,
+  },
+];
 
 export const NARROW_RANGE = [
   ...["K^4/(K^4 + x^4)", "1/(K^4 + x^4)*K^4", "(K/(K^4 + x^4)^0.25)^4"].map((rate) => ({

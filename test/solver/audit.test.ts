@@ -186,3 +186,14 @@ test("failed members are not compared", async () => {
   expect(some.report.audit).toMatchObject({ verdict: "accurate", members: 1 });
   expect((await solve(model, { ...single, to: 2 })).report.audit).toMatchObject({ verdict: "unchecked", members: 0 });
 });
+
+test("a brief peak that the audit's samples miss raises no warning for what is left of it", async () => {
+  const { report } = await solve(parseModel("init x = 0\nx' = (t > 10 and t < 11) - 5*x"), { to: 5000 });
+  expect(report.warnings).toEqual([]);
+});
+
+test("it sees a derivative that dies away and grows again at a steady state", async () => {
+  const model = parseModel("init x = 1\nx' = (t < 100 ? -1 : 1)*(x - 1)");
+  const { report } = await solve(model, { to: 200, sens: ["x"] });
+  expect(report.warnings).toEqual([expect.stringContaining("error of 1e+0 in d(x)/d(x(0))")]);
+});

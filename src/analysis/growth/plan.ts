@@ -1,12 +1,24 @@
-// Chooses the blocks of unknowns whose absolute tolerance falls with them.
+// Chooses the groups of unknowns whose absolute tolerance falls with them.
 import { evaluate } from "../../expr/evaluate.js";
-import { type Expr, isNumber, nodesOf, type SymbolExpr } from "../../expr/graph.js";
+import { type Expr, type Graph, isNumber, nodesOf, type SymbolExpr } from "../../expr/graph.js";
 import { isRole, reads } from "../../expr/search.js";
+import { cached } from "../../support/arrays.js";
 import type { Analysis } from "../analyse.js";
 import { magnitudes } from "../rounding.js";
-import { ownRates } from "../signs/plan.js";
+import { relativeOperands } from "../scales/plan.js";
 import { timeDerivative } from "../time-derivative.js";
-import { canGrow, entriesOf, feedbackBlocks, holdsSomewhere, isForced, linearise, withZeros } from "./blocks.js";
+import { explicitForm } from "./explicit-form.js";
+import {
+  canGrow,
+  entriesOf,
+  feedbackGroups,
+  feeders,
+  holdsSomewhere,
+  isForced,
+  type Linearisation,
+  linearise,
+  withZeros,
+} from "./groups.js";
 
 /** Inputs and unknowns are drawn from this many decades on either side of their usual values. A choice. */
 const DECADES = 4;
@@ -14,27 +26,43 @@ const DECADES = 4;
 const ROUNDING = 1e-13;
 
 export interface GrowthPlan {
-  readonly blocks: readonly (readonly number[])[];
-  /** For each block, whether it can grow with this member's inputs. Then the size of the supply of each unknown. */
+  readonly groups: readonly (readonly number[])[];
+  /** For each group, whether it can grow with this member's inputs. Then the size of the supply of each unknown. */
   readonly formulas: readonly Expr[];
-  /** Whether the model is linear in the blocks near zero, and has no past, so that a tiny block may be scaled. */
-  readonly scales: boolean;
+  /** With a mass matrix: for each group, the derivative of the sum of its sizes. */
+  readonly rises: readonly Expr[];
+  /** How many groups, from the first, are linear systems near zero, and so can be divided by an integrating factor. */
+  readonly linear: number;
+  /** Whether the equations have the terms of that factor's rate. If not, the factor is constant between its changes. */
+  readonly hasRates: boolean;
+  /** Whether nothing reads the digits of a tiny group, so that the factor may begin long before underflow. */
+  readonly early: boolean;
+}
+
+export interface GrowthContext {
+  /** The unknowns that cannot go below zero. */
+  readonly signed: readonly number[];
+  readonly columns: readonly Expr[];
+  readonly hasTangents: boolean;
+  readonly hasRates: boolean;
 }
 
 /** Absent for a model in which whatever has become small stays small, or comes back only by a supply. */
 export function planGrowth(
   analysis: Analysis,
-  signed: readonly number[],
+  { signed, columns, hasTangents, hasRates }: GrowthContext,
   hoist: (roots: readonly Expr[]) => Expr[],
 ): GrowthPlan | undefined {
   const { g, typical, terms, switches } = analysis;
   if (analysis.index > 1) return undefined;
-  const rates = ownRates(analysis);
+  const { rates, definitions } = explicitForm(analysis);
   const delayed = (term: number): number => terms.all[term].unknown;
   const starts = rates.map((_, i) => typical(g.symbol("unknown", i) as SymbolExpr));
   const positive = new Set([...signed, ...analysis.nonnegative]);
   const kinds = new Map(switches.all.map(({ mode, kind }) => [mode, kind]));
   const assignments = analysis.events.flatMap((event) => event.assignments);
+  const assignmentsTo = (group: readonly number[]): typeof assignments =>
+    assignments.filter(({ target }) => target.role === "unknown" && group.includes(target.index));
 
   /** With `anySign`, an input may have the other sign than its default. */
   function draw(anySign: boolean, symbol: SymbolExpr, random: () => number, depth = 0): number {
@@ -71,12 +99,12 @@ export function planGrowth(
   }
 
   /** Whether no entry of a Jacobian can ever rise, as that of the infected cannot while the susceptible only fall. */
-  function neverRises(block: readonly number[], entries: readonly Expr[]): boolean {
+  function neverRises(group: readonly number[], entries: readonly Expr[]): boolean {
     const read = nodesOf(entries).filter((node): node is SymbolExpr => node.op === "symbol" && node.role !== "input");
     if (read.length === 0) return true;
     const isSmooth = (x: SymbolExpr): boolean =>
       x.role === "unknown" && !!rates[x.index] && !assignments.some(({ target }) => target === x);
-    if (!read.every(isSmooth) || !block.every((i) => positive.has(i))) return false;
+    if (!read.every(isSmooth) || !group.every((i) => positive.has(i))) return false;
     const changes = entries.map(timeDerivative(g, (j) => rates[j]!));
     if (reads(changes, "time", "since", "pastRate")) return false;
     // A forcing or a delay could act where no random point falls, so those were ruled out above.
@@ -89,38 +117,121 @@ export function planGrowth(
     );
   }
 
-  const chosen = feedbackBlocks(rates, starts, delayed).flatMap((block) => {
+  /** Whether an event multiplies a group by more than 1. */
+  function amplified(group: readonly number[]): Expr {
+    const values = assignmentsTo(group).map(({ value }) => value);
+    return entriesOf(linearise(g, group, values, delayed)).reduce((any, gain) => {
+      const isConstant = nodesOf([gain]).every((node) => node.op !== "symbol" || node.role === "input");
+      return g.apply("or", any, isConstant ? g.apply("lt", 1, g.apply("abs", gain)) : 1);
+    }, g.number(0));
+  }
+
+  /** A formula for whether the group can grow again in a member. */
+  function canRegrow(group: readonly number[], linear: Linearisation): Expr {
+    // Without a supply or an event, a group whose growth only slows is never far below its peak while it grows.
+    const isClosed = linear.supply.every((x) => isNumber(x, 0)) && assignmentsTo(group).length === 0;
+    if (isClosed && neverRises(group, entriesOf(linear))) return g.number(0);
+    if (entriesOf(linear).every((x) => isNumber(x, 0))) return amplified(group);
+    const growsWith = (anySign: boolean): boolean => canGrow(linear, (symbol, random) => draw(anySign, symbol, random));
+    if (growsWith(false)) return g.number(1);
+    return g.apply("or", amplified(group), isForced(linear) && growsWith(true) ? signChanged(entriesOf(linear)) : 0);
+  }
+
+  /** The unknowns from which a switch or an event can seed a group, however small they have become by then. */
+  function seedsOf(group: readonly number[], { supply }: Linearisation): number[] {
+    const switched = supply.filter((x) => reads([x], "time", "since", "mode"));
+    return [...switched, ...assignmentsTo(group).map(({ value }) => value)].flatMap((x) =>
+      feeders(x, () => 0, delayed),
+    );
+  }
+
+  const candidates = feedbackGroups(rates, starts, delayed).map((group) => {
     const linear = linearise(
       g,
-      block,
-      block.map((i) => rates[i]!),
+      group,
+      group.map((i) => rates[i]!),
       delayed,
     );
-    // Without a supply, a block whose growth only slows is never far below its peak while it grows.
-    if (linear.supply.every((x) => isNumber(x, 0)) && neverRises(block, entriesOf(linear))) return [];
-    if (entriesOf(linear).every((x) => isNumber(x, 0))) return [];
-    const growsWith = (anySign: boolean): boolean => canGrow(linear, (symbol, random) => draw(anySign, symbol, random));
-    if (growsWith(false)) return [{ block, linear, enabled: g.number(1) }];
-    return isForced(linear) && growsWith(true) ? [{ block, linear, enabled: signChanged(entriesOf(linear)) }] : [];
+    return { group, linear, enabled: canRegrow(group, linear), isSeed: false };
   });
-  if (chosen.length === 0) return undefined;
+  for (const { group, linear, enabled } of candidates.filter((x) => !isNumber(x.enabled, 0))) {
+    const seeds = seedsOf(group, linear).filter((i) => !group.includes(i));
+    for (const other of candidates.filter((x) => x.group.some((i) => seeds.includes(i)))) {
+      [other.enabled, other.isSeed] = [g.apply("or", other.enabled, enabled), true];
+    }
+  }
+
+  const owners = new Map<number, number[][]>();
+  const found = candidates.flatMap(({ group, linear, enabled, isSeed }) => {
+    if (isNumber(enabled, 0)) return [];
+    // An algebraic unknown that is zero with the group, as a flux is, belongs to it.
+    const values = withZeros(g, [...definitions.values()], (x) => x.role === "unknown" && group.includes(x.index));
+    const algebraic = [...definitions.keys()].filter((_, k) => isNumber(values[k], 0));
+    algebraic.forEach((i) => cached(owners, i, () => []).push(group));
+    const rise = group.reduce(
+      (total, i) => g.add(total, g.mul(g.apply("sign", g.symbol("unknown", i)), rates[i]!)),
+      g.number(0),
+    );
+    const own = algebraic.filter((i) => owners.get(i)!.length === 1);
+    return [
+      {
+        group: [...group, ...own],
+        algebraic,
+        isSeed,
+        enabled,
+        rise,
+        supply: [...linear.supply, ...own.map(() => g.number(0))],
+      },
+    ];
+  });
+  if (found.length === 0) return undefined;
+
+  const grouped = new Set(found.flatMap(({ group }) => group));
+  const observed = [...switches.all.map(({ value }) => value), ...analysis.peaks];
+  const operands = nodesOf([...analysis.equations.map(({ right }) => right), ...observed]).flatMap(({ op, args }) =>
+    op === "div" ? [args[1]] : ["log", "log10", "sqrt", "pow"].includes(op) ? [args[0]] : [],
+  );
+  const atZero = withZeros(g, operands, ({ role, index }) => role === "unknown" && grouped.has(index));
+  const isSmooth = terms.all.length === 0 && !atZero.some((x) => isNumber(x, 0));
+  // A supply must be zero for the whole run or not at all, and its tangents would not be divided rightly.
+  const isLinear = ({ algebraic, supply, isSeed }: (typeof found)[number]): boolean =>
+    isSmooth &&
+    !isSeed &&
+    algebraic.every((i) => owners.get(i)!.length === 1) &&
+    nodesOf(supply).every((node) => node.op !== "symbol" || (node.role === "input" && !hasTangents));
+  const chosen = [...found.filter(isLinear), ...found.filter((x) => !isLinear(x))];
   // The sizes of a supply's terms count, since what is left of terms that cancel is only rounding.
   const supplies = magnitudes(
     g,
-    chosen.flatMap(({ linear }) => linear.supply),
+    chosen.flatMap(({ supply }) => supply),
   );
-  const members = new Set(chosen.flatMap(({ block }) => block));
-  const operands = nodesOf([
-    ...analysis.equations.map(({ right }) => right),
-    ...switches.all.map(({ value }) => value),
-    ...analysis.peaks,
-  ]).flatMap(({ op, args }) =>
-    op === "div" ? [args[1]] : ["log", "log10", "sqrt", "pow"].includes(op) ? [args[0]] : [],
-  );
-  const atZero = withZeros(g, operands, ({ role, index }) => role === "unknown" && members.has(index));
+  const readsOthers = (node: Expr): boolean =>
+    node.op === "symbol" && node.role === "unknown" && !grouped.has(node.index);
   return {
-    scales: terms.all.length === 0 && !atZero.some((x) => isNumber(x, 0)),
-    blocks: chosen.map(({ block }) => block),
+    groups: chosen.map(({ group }) => group),
     formulas: hoist([...chosen.map(({ enabled }) => enabled), ...supplies]),
+    rises: analysis.mass === "identity" ? [] : hoist(chosen.map(({ rise }) => rise)),
+    linear: found.filter(isLinear).length,
+    hasRates,
+    early:
+      found.every(isLinear) &&
+      assignmentsTo([...grouped]).length === 0 &&
+      !reads([...observed, ...assignments.map(({ value }) => value)], "unknown") &&
+      !nodesOf(relativeOperands(columns)).some(readsOthers),
   };
+}
+
+/** Adds the terms of the integrating factors to the right sides `rates`, whose derivatives have the factors `masses`. */
+export function withFactorRates(
+  g: Graph,
+  plan: GrowthPlan | undefined,
+  rates: Expr[],
+  masses: readonly Expr[],
+): Expr[] {
+  if (!plan?.hasRates) return rates;
+  const groupOf = new Map(plan.groups.slice(0, plan.linear).flatMap((group, k) => group.map((i) => [i, k])));
+  return rates.map((rate, i) => {
+    if (!groupOf.has(i)) return rate;
+    return g.sub(rate, g.mul(g.mul(masses[i], g.symbol("factorRate", groupOf.get(i))), g.symbol("unknown", i)));
+  });
 }

@@ -12,7 +12,7 @@ import { cached } from "../../support/arrays.js";
 import { postorder } from "../../support/postorder.js";
 import { Intervals } from "../intervals/arithmetic.js";
 import type { Interval } from "../intervals/domain.js";
-import { magnitudes } from "../rounding.js";
+import { magnitudes, sizeOfTerms } from "../rounding.js";
 import { changesInStep, clocksOf, EXPONENTIAL, isSquare, KINKS, PERIODIC, SIGMOID, watchedNodes } from "./select.js";
 
 // How far an argument may move in one step. These are choices: each keeps the function close to a cubic.
@@ -51,16 +51,18 @@ export interface Formulas {
   /** Formulas that must be right to the tolerance, and those of which only the sign counts. */
   readonly values: readonly Expr[];
   readonly conditions: readonly Expr[];
+  /** How many of the `values`, from the first, are formulas whose greatest value is measured. */
+  readonly peaks: number;
+  /** The unknowns that start at zero or above, and stay there. */
+  readonly nonnegative: ReadonlySet<number>;
 }
-
-const isSum = ({ op }: Expr): boolean => op === "add" || op === "sub" || op === "neg";
 
 type Hull = Record<(typeof HULL)[number], Expr>;
 
 /** Absent for a model in which nothing can hide between the stages. */
 export function planResolution(
   g: Graph,
-  { rates, masses, values, conditions }: Formulas,
+  { rates, masses, values, conditions, peaks, nonnegative }: Formulas,
   hoist: (roots: readonly Expr[]) => Expr[],
 ): ResolutionPlan | undefined {
   const massOf = (i: number): Expr => masses[i % masses.length];
@@ -68,8 +70,8 @@ export function planResolution(
   const roots = [...rates, ...values, ...conditions];
   const reached = new Set(postorder(roots, smoothArguments));
   const clocks = clocksOf(rates, masses);
-  const watched = [...watchedNodes(clocks, rates, [...algebraic, ...values, ...conditions])].filter((node) =>
-    reached.has(node),
+  const watched = [...watchedNodes(clocks, nonnegative, rates, [...algebraic, ...values, ...conditions])].filter(
+    (node) => reached.has(node),
   );
   if (watched.length === 0) return undefined;
 
@@ -84,11 +86,9 @@ export function planResolution(
       : g.apply("select", missed(root), g.div(missed(root), allowed(magnitudes(g, [root])[0])), 0);
   const rounding = (magnitude: Expr): Expr => g.mul(g.mul(ROUNDING, epsilon), magnitude);
   // The terms of a constraint add up to zero, so it is they that give its size.
-  const relative = (root: Expr): Expr =>
+  const relative = (root: Expr, least: Operand = 0): Expr =>
     over(root, (magnitude) => {
-      const terms = postorder([root], (x) => (isSum(x) ? x.args : [])).filter((x) => !isSum(x));
-      const size = terms.reduce((total, x) => g.add(total, g.apply("abs", x)), g.number(0));
-      return g.add(g.mul(rtol, size), rounding(magnitude));
+      return g.add(g.mul(rtol, g.add(sizeOfTerms(g, root), least)), rounding(magnitude));
     });
   // What is missed of a condition matters only if it can reach zero.
   const clearance = (root: Expr): Expr =>
@@ -103,7 +103,8 @@ export function planResolution(
         ? g.number(0)
         : g.apply("select", massOf(i), 0, relative(rate)),
     ),
-    ...values.map(relative),
+    // A peak must be right relative to the greatest value so far, however small its formula has become.
+    ...values.map((value, k) => relative(value, k < peaks ? g.apply("abs", g.symbol("peak", 2 * k)) : 0)),
     ...conditions.map(clearance),
   ];
   const perMass = (rate: Expr, i: number): Expr =>
@@ -167,7 +168,8 @@ class Bounds {
       if (KINKS.has(node.op)) return g.apply("le", 0, distance);
       if (PERIODIC.has(node.op)) return within(MAX_RADIANS);
       if (EXPONENTIAL.has(node.op) || this.hasMovingExponent(node)) return within(MAX_EXPONENT_CHANGE);
-      if (SIGMOID.has(node.op)) return within(g.apply("max", distance, 1));
+      if (node.op === "tanh") return within(MAX_EXPONENT_CHANGE / 2);
+      if (node.op === "atan") return within(g.apply("max", distance, 1));
       if (node.op !== "pow") return withinRatio(MAX_RATIO);
       const power = node.args[1];
       const smooth = g.apply("and", g.apply("le", 1, power), g.apply("le", power, MAX_SMOOTH_POWER));

@@ -1,8 +1,8 @@
 // Chooses the functions whose arguments a step has to resolve. Watching one costs time in every step, so a function of
 // the state alone is chosen only if the form of its argument allows a narrow pulse.
-import { type Expr, isNumber, nodesOf } from "../../expr/graph.js";
+import { type Expr, isNumber, nodesOf, type SymbolExpr } from "../../expr/graph.js";
 import { isRole, tainted } from "../../expr/search.js";
-import { cached } from "../../support/arrays.js";
+import { cached, sum } from "../../support/arrays.js";
 
 export const KINKS: ReadonlySet<string> = new Set(["abs", "min", "max"]);
 export const PERIODIC: ReadonlySet<string> = new Set(["sin", "cos", "tan"]);
@@ -20,16 +20,23 @@ function nonlinearArguments({ op, args }: Expr): readonly Expr[] {
   return [KINKS, PERIODIC, EXPONENTIAL, SIGMOID, SINGULAR_AT_ZERO].some((ops) => ops.has(op)) ? args : [];
 }
 
-/** The unknowns that are functions of time alone, as `c` in `c' = 1`. They allow steps of any length, as time does. */
+/**
+ * The unknowns that are functions of time alone, as `c` in `c' = 1` or in `0 = c - 2*t`. They allow steps of any length,
+ * as time does.
+ */
 export function clocksOf(rights: readonly Expr[], masses: readonly Expr[]): Set<number> {
   const rates = rights.slice(0, masses.length);
   const clocks = new Set<number>();
-  const isState = (node: Expr): boolean =>
+  const isState = (node: Expr): node is SymbolExpr =>
     node.op === "symbol" && (node.role === "past" || (node.role === "unknown" && !clocks.has(node.index)));
+  const isConstraintOnItself = (i: number): boolean =>
+    nodesOf([rates[i]]).every((node) => !isState(node) || (node.role === "unknown" && node.index === i));
   for (let before = -1; clocks.size > before;) {
     before = clocks.size;
-    const driven = tainted(rates, isState);
-    rates.forEach((rate, i) => driven.has(rate) || isNumber(rate, 0) || isNumber(masses[i], 0) || clocks.add(i));
+    const ofState = tainted(rates, isState);
+    rates.forEach((rate, i) => {
+      if (isNumber(masses[i], 0) ? isConstraintOnItself(i) : !ofState.has(rate) && !isNumber(rate, 0)) clocks.add(i);
+    });
   }
   return clocks;
 }
@@ -50,19 +57,20 @@ function affineForms(nodes: readonly Expr[], moving: ReadonlySet<Expr>): Map<Exp
   return forms;
 }
 
-/** Whether a formula is a multiple of a sum, a difference or a logarithm, and so is meant to pass through zero. */
-function changesSign(node: Expr, moving: ReadonlySet<Expr>): boolean {
-  const [inner, other] = node.args.filter((arg) => moving.has(arg));
-  const isMultiple =
-    !other && (node.op === "neg" || node.op === "mul" || (node.op === "div" && inner === node.args[0]));
-  return (
-    inner !== undefined && (isMultiple ? changesSign(inner, moving) : ["add", "sub", "log", "log10"].includes(node.op))
-  );
+/** Whether a formula takes two or more factors or terms from the `thresholds`, as `s*(1 - s)` does. */
+function combinesThresholds(root: Expr, thresholds: readonly Expr[]): boolean {
+  const uses = new Map(thresholds.map((node) => [node, 1]));
+  for (const node of nodesOf([root]).filter((x) => !uses.has(x))) {
+    const count = sum(node.args.map((x) => uses.get(x)!));
+    uses.set(node, Math.min(2, node.op === "pow" || node.op === "abs" ? 2 * count : count));
+  }
+  return uses.get(root)! > 1;
 }
 
 /** The nodes to watch in the right sides `rates`, and in the `observed` formulas, which no error estimate covers. */
 export function watchedNodes(
   clocks: ReadonlySet<number>,
+  nonnegative: ReadonlySet<number>,
   rates: readonly Expr[],
   observed: readonly Expr[],
 ): Set<Expr> {
@@ -70,41 +78,59 @@ export function watchedNodes(
   const nodes = nodesOf(roots);
   const moving = tainted(roots, changesInStep);
   const affine = affineForms(nodes, moving);
-  const hasOffset = ({ args }: Expr): boolean => affine.get(args[0])?.offset ?? false;
+  const argumentsOf = (op: string, k: number): Expr[] => nodes.flatMap((x) => (x.op === op ? [x.args[k]] : []));
 
   // A wave of the state is seen by the error estimate, unless another function makes pulses of it.
-  const sharpened = new Set(nodesOf([...observed, ...nodes.flatMap(nonlinearArguments)]));
-  const isWave = (node: Expr): boolean => PERIODIC.has(node.op) && moving.has(node) && sharpened.has(node);
-  const inExponents = new Set(nodesOf(nodes.flatMap(({ op, args }) => (op === "exp" ? args : []))));
-  const isBump = (node: Expr): boolean =>
-    (isSquare(node) || ["abs", "cosh", "pow"].includes(node.op)) &&
-    (hasOffset(node) || (inExponents.has(node) && changesSign(node.args[0], moving)));
+  const inNonlinear = new Set(nodesOf([...observed, ...nodes.flatMap(nonlinearArguments)]));
+  const isWave = (node: Expr): boolean => PERIODIC.has(node.op) && moving.has(node) && inNonlinear.has(node);
 
-  // Two smooth thresholds on one unknown in one formula can enclose a window.
-  const inDivisors = new Set(nodesOf(nodes.flatMap(({ op, args }) => (op === "div" ? [args[1]] : []))));
+  // An even function has an extreme where its argument passes through zero, and an outer function can make a pulse of it.
+  const inExponents = new Set(nodesOf([...argumentsOf("exp", 0), ...argumentsOf("pow", 1)]));
+  const readsOneUnknown = (x: Expr): boolean => nodesOf([x]).filter(changesInStep).length === 1;
+  const inScalarDivisors = new Set(nodesOf(argumentsOf("div", 1).filter(readsOneUnknown)));
+  const isExtreme = (node: Expr): boolean => {
+    if (!(isSquare(node) || ["abs", "cosh", "pow"].includes(node.op)) || !moving.has(node.args[0])) return false;
+    const form = affine.get(node.args[0]);
+    if (!form) return inExponents.has(node) && passesZero(node.args[0], moving);
+    const keepsSign = form.x.op === "symbol" && form.x.role === "unknown" && nonnegative.has(form.x.index);
+    return form.offset || (!keepsSign && (inExponents.has(node) || inScalarDivisors.has(node) || node.op === "cosh"));
+  };
+
+  // Smooth thresholds on one quantity enclose a window if a formula combines two, or uses one twice.
+  const inDivisors = new Set(nodesOf(argumentsOf("div", 1)));
   const isThreshold = (node: Expr): boolean =>
-    (SIGMOID.has(node.op) || (node.op === "exp" && inDivisors.has(node))) && hasOffset(node);
+    SIGMOID.has(node.op) ? moving.has(node) : node.op === "exp" && inDivisors.has(node) && affine.has(node.args[0]);
   const withThreshold = tainted(roots, isThreshold);
-  const edges = new Set<Expr>();
+  const windowEdges = new Set<Expr>();
   for (const root of roots.filter((x) => withThreshold.has(x))) {
-    const byUnknown = new Map<Expr, Expr[]>();
+    const byQuantity = new Map<Expr, Expr[]>();
     for (const node of nodesOf([root]).filter(isThreshold)) {
-      cached(byUnknown, affine.get(node.args[0])!.x, () => []).push(node);
+      cached(byQuantity, affine.get(node.args[0])?.x ?? node.args[0], () => []).push(node);
     }
-    for (const group of byUnknown.values()) if (group.length > 1) group.forEach((node) => edges.add(node));
+    for (const group of byQuantity.values()) {
+      if (combinesThresholds(root, group)) group.forEach((node) => windowEdges.add(node));
+    }
   }
 
   const isClock = (node: Expr): boolean =>
     isRole(node, "time", "since") || (node.op === "symbol" && node.role === "unknown" && clocks.has(node.index));
-  const forced = tainted(roots, (node) => isClock(node) || isWave(node) || isBump(node) || edges.has(node));
+  const pulsing = tainted(roots, (node) => isClock(node) || isWave(node) || isExtreme(node) || windowEdges.has(node));
   return new Set(
     nodes.filter((node) =>
       KINKS.has(node.op)
         ? moving.has(node)
         : isWave(node) ||
-          edges.has(node) ||
-          (node.op === "cosh" && isBump(node)) ||
-          nonlinearArguments(node).some((arg) => forced.has(arg)),
+          windowEdges.has(node) ||
+          (node.op === "cosh" && isExtreme(node)) ||
+          nonlinearArguments(node).some((arg) => pulsing.has(arg)),
     ),
   );
+}
+
+/** Whether a formula has a sum, a difference or a logarithm as a factor, and so is meant to pass through zero. */
+function passesZero(node: Expr, moving: ReadonlySet<Expr>): boolean {
+  if (!moving.has(node)) return false;
+  if (node.op === "neg" || node.op === "div") return passesZero(node.args[0], moving);
+  if (node.op === "mul") return node.args.some((factor) => passesZero(factor, moving));
+  return ["add", "sub", "log", "log10"].includes(node.op);
 }

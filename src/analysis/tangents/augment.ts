@@ -35,7 +35,7 @@ export interface Workings {
   readonly masses: readonly Expr[];
   readonly resting: readonly Expr[];
   readonly reportable: readonly Expr[];
-  readonly observed: Pick<Formulas, "values" | "conditions">;
+  readonly observed: Omit<Formulas, "rates" | "masses">;
   readonly slides: ReadonlyMap<Switch, Slide>;
 }
 
@@ -129,7 +129,7 @@ export function augment(plain: Problem, workings: Workings, seeding: Seeding): P
     // A forcing with an amplitude of zero still drives the tangents.
     resolution: planResolution(
       g,
-      { rates: allRates, masses, values: hoist(values), conditions: hoist(conditions) },
+      { ...workings.observed, rates: allRates, masses, values: hoist(values), conditions: hoist(conditions) },
       hoist,
     ),
     range: planRange(

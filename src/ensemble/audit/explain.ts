@@ -4,6 +4,7 @@ import { MIN_RTOL } from "../../scheduler/choose.js";
 import type { Audit, Result } from "../result.js";
 import {
   type Case,
+  harmlessError,
   inputsOf,
   REFERENCE_ATOL,
   REFERENCE_STEPS,
@@ -13,7 +14,7 @@ import {
   toleranceOf,
   unknownsOf,
 } from "./case.js";
-import { difference, peakOf } from "./scales.js";
+import { difference, NEGLIGIBLE, peakOf } from "./scales.js";
 
 /** The errors of steps add up, so they are reported only from this many tolerances on. */
 const STEPS_MARGIN = 300;
@@ -25,6 +26,9 @@ const CURED = 10;
 const PERTURBATION = 1e-8;
 /** Growth of that change by this factor is taken for chaos. */
 const CHAOTIC = 1e3;
+
+/** The name of the measure of a column's peak. */
+const PEAK = "audit_peak";
 
 export interface Discrepancy {
   readonly member: number;
@@ -99,6 +103,8 @@ export async function explain(given: Case, found: Discrepancy, reference: Refere
     inF64 && precision !== "f64" && BETTER_IN_F64 * difference(inF64.value, found.truth, floor) < error;
   if (!isRounding && error <= margin) return { verdict: "accurate" };
 
+  if (await isNegligible(given, found, { ...settings, members: same.members })) return undefined;
+
   // The reference may itself be wrong, so a second one must bear it out.
   const alone = { ...settings, members: same.members, rtol: Math.max(settings.rtol / 10, 10 * MIN_RTOL.f64) };
   const maxDt = settings.maxDt && settings.maxDt / 7;
@@ -119,6 +125,30 @@ export async function explain(given: Case, found: Discrepancy, reference: Refere
   }
 
   const seen = `The audit found an error of ${error.toExponential(0)} in ${column} of member ${member}`;
+  async function tryCures(cures: readonly Cure[]): Promise<Explanation | undefined> {
+    for (const { verdict, cause, option, value: setting } of cures) {
+      const dt = option === "maxDt" ? undefined : ran.dt;
+      const cured = await solved({
+        ...same,
+        dt,
+        [option]: setting,
+        ...(request.stepping !== "fixed" && { maxSteps: 2e5 }),
+      }).catch(() => undefined);
+      const left = cured ? difference(cured.value, truth, floor) : Infinity;
+      if (CURED * left > error || (left > margin && verdict !== "steps")) continue;
+      const typed = `\`${option}: ${shown(setting)}\``;
+      return {
+        verdict,
+        warning: `${seen}, ${cause}. With ${typed}, that member's error was ${left.toExponential(0)}.`,
+      };
+    }
+    return undefined;
+  }
+
+  // What a lost value or a missed feature brings about can look like chaos, and tighter steps help with chaos too.
+  const cures = curesOf(given, span);
+  const named = isRounding ? undefined : await tryCures(cures.filter(({ verdict }) => verdict !== "steps"));
+  if (named) return named;
   const growth = await perturbationGrowth(given, member, { ...alone, atolFactor: settings.atolFactor }, reference.save);
   if (growth > CHAOTIC) {
     return {
@@ -137,19 +167,8 @@ export async function explain(given: Case, found: Discrepancy, reference: Refere
     };
   }
 
-  for (const { verdict, cause, option, value: setting } of curesOf(given, span)) {
-    const dt = option === "maxDt" ? undefined : ran.dt;
-    const cured = await solved({
-      ...same,
-      dt,
-      [option]: setting,
-      ...(request.stepping !== "fixed" && { maxSteps: 2e5 }),
-    }).catch(() => undefined);
-    const left = cured ? difference(cured.value, truth, floor) : Infinity;
-    if (CURED * left > error || (left > margin && verdict !== "steps")) continue;
-    const typed = `\`${option}: ${shown(setting)}\``;
-    return { verdict, warning: `${seen}, ${cause}. With ${typed}, that member's error was ${left.toExponential(0)}.` };
-  }
+  const tightened = await tryCures(cures.filter(({ verdict }) => verdict === "steps"));
+  if (tightened) return tightened;
   const tried = request.stepping === "fixed" ? "a smaller `dt`" : "a smaller `atol`, `maxDt` or `rtol`";
   return confirmed
     ? { verdict: "steps", warning: `${seen}, and ${tried} did not cure it. Another method gave ${truth} for ${value}.` }
@@ -157,6 +176,20 @@ export async function explain(given: Case, found: Discrepancy, reference: Refere
         verdict: "sensitive",
         warning: `${seen}, and tighter solutions differ as much from each other. That number is a small difference of large ones, or lies on a jump. Do not rely on it.`,
       };
+}
+
+/** Whether the error is harmless beside the column's true peak, which the samples along the run may have missed. */
+async function isNegligible(
+  given: Case,
+  { column, value, truth, floor }: Discrepancy,
+  settings: Options,
+): Promise<boolean> {
+  if (Math.abs(truth) > CURED * floor && CURED * Math.abs(value - truth) < Math.abs(truth)) return false;
+  const measure = { ...settings.measure, [PEAK]: `max(abs(${column}))` };
+  // A derivative or a measure has no peak to ask for, and is refused.
+  const result = await given.solve({ ...settings, measure, columns: [PEAK], save: undefined }).catch(() => undefined);
+  const peak = result?.values(PEAK)[0] || 0;
+  return difference(value, truth, floor + NEGLIGIBLE * peak) <= harmlessError(given);
 }
 
 /** How many times over a small relative change of a member's start grows, if it grows exponentially. Otherwise 0. */

@@ -6,7 +6,7 @@ import type { Result } from "../result.js";
 import { type Case, toleranceOf } from "./case.js";
 
 /** Below this share of its peak, a column that keeps its sign is held to an absolute error. */
-const NEGLIGIBLE = 1e-3;
+export const NEGLIGIBLE = 1e-3;
 
 /** Times all along a run from `start` to `end`, denser at its start. */
 export function timesAlong(start: number, end: number): number[] {

@@ -129,6 +129,8 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
       const last = current.map((delay) => stopRequested.get().select(delay, 0));
       const next = ofEvents.reduceRight<Delays>((later, own, k) => pick(waiting[k].get(), own, later), last);
       changed.set(shifts.follow(pick(found, delays, next)).or(found));
+      // The state just before a switch is seen once more, now that its tangents follow the switch's time.
+      if (integrator.has("settled")) b.if(found, () => integrator.call("settled", any(...delays.map((x) => x.ne(0)))));
       fireFirst(waiting.map((now) => now.get()));
     }
 

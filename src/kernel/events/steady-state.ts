@@ -41,7 +41,7 @@ export function steadyStateTest(
     [now.time, integrator.to[0], now.since, elapsed.add(clock.until(integrator.to))].forEach((x, k) =>
       bound.put(b.index(k), x),
     );
-    const values = field(now, y, { bound });
+    const values = field(now, integrator.reported(now, y), { bound });
     const [allowed, floor] = [tolerance.allowed(y), tolerance.negligibleError];
     const moved = space.largest((i) => y(i).sub(anchor(i)).div(allowed(i)));
     b.if(moved.gt(quiescent.get().select(MAX_DRIFT, 1)), () => {
@@ -105,7 +105,8 @@ export function steadyStateTest(
     // In f32, a true slow mode can lie within the rounding of the fast ones.
     quiescent.set(all(b.bool(b.precision !== "f32"), inRounding.get(), watched.gt(elapsed.mul(0.7))));
     stepsBefore.set(steps);
-    return any(still.get(), drifts).or(quiet.get().ge(last.select(1, 2)));
+    const isSteady = any(still.get(), drifts, quiet.get().ge(last.select(1, 2)));
+    return integrator.call("isUnsteady").reduce((steady, unsteady) => steady.and(unsteady.not()), isSteady);
   }
 
   return {

@@ -80,14 +80,11 @@ export class Saves implements Hooks {
 
   /** Returns whether the row's values are finite. */
   private row(position: Real, t: Moment, y: Vec): Bool {
-    const { b, space, problem, hooks } = this.integrator;
+    const { b, space, problem } = this.integrator;
     const width = problem.columns.length;
     // A column that the model itself declares infinite is no failure.
     const isLiteral = b.realTable(problem.columns.map(({ op }) => Number(op === "number")));
-    const values = this.columns(
-      t,
-      hooks.reduce((state, feature) => feature.reported?.(state) ?? state, y),
-    );
+    const values = this.columns(t, this.integrator.reported(t, y));
     const first = position.toInt().mul(width);
     space.each(0, width, (j) => b.lane("results").set(first.add(j.toInt()), values(j)));
     return space.fold(b.bool(true), (all, j) => all.and(values(j).isFinite().or(isLiteral(j).eq(1))), width);

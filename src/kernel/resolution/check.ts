@@ -6,13 +6,13 @@ import type { Store, Vec } from "../algebra/space.js";
 import type { Field } from "../dynamics.js";
 import type { Hooks } from "../hooks.js";
 import type { Integrator } from "../integrator.js";
-import type { Step } from "../step.js";
+import { type Step, UNRESOLVED_ERROR } from "../step.js";
 import type { Trial } from "../steppers/stepper.js";
 
 /** The bound is a height over the whole step, and a pulse or a kink fills a part of that. A choice. */
 const AREA_SHARE = 0.25;
-/** The errors that a rejection reports. The bound says little about a better step, so the next is a third to a half. */
-const [MIN_ERROR, MAX_ERROR] = [10, 60];
+/** The least error that a rejection reports. The bound says little about a better step, so the next is at most half. */
+const MIN_ERROR = 10;
 
 export function resolutionCheck(integrator: Integrator, plan: ResolutionPlan): Hooks {
   const { b, space, model, clock, tolerance, y } = integrator;
@@ -65,7 +65,7 @@ export function resolutionCheck(integrator: Integrator, plan: ResolutionPlan): H
       const area: Vec = (i) => rates(i).mul(h.mul(AREA_SHARE));
       const others = space.largest(ratios(end, trial.next, bindings), plan.ratios.length);
       const worst = tolerance.norm(area, y, trial.next).add(others);
-      const bounded = worst.isFinite().select(worst.max(MIN_ERROR).min(MAX_ERROR), MAX_ERROR);
+      const bounded = worst.isFinite().select(worst.max(MIN_ERROR).min(UNRESOLVED_ERROR), UNRESOLVED_ERROR);
       step.raiseError(worst.isFinite().and(worst.le(1)).select(0, bounded));
     });
   }

@@ -8,14 +8,13 @@ import type { Field } from "../dynamics.js";
 import type { Hooks } from "../hooks.js";
 import type { Integrator } from "../integrator.js";
 import { INTERPOLATION_SLACK } from "../output/interpolate.js";
-import type { Step } from "../step.js";
+import { type Step, UNRESOLVED_ERROR } from "../step.js";
 
 /** What may be added to an unknown to bring it to zero: this many rounding errors of the largest one. */
 const ROUNDING = 4;
 /** Where all unknowns die away, it is this share of the absolute tolerance. A choice. */
 const MIN_SHARE = 1e-5;
-/** The error that a rejection reports at most, so that the next step is about a third. */
-const MAX_ERROR = 60;
+
 export class Signs implements Hooks {
   readonly changesState = true;
   /** Whether the step under way takes an unknown to zero, which outdates the derivative that the method keeps. */
@@ -69,7 +68,7 @@ export class Signs implements Hooks {
             released.set(released.get().or(falls));
           });
           // A root of an unknown that is truly negative is undefined.
-          error.set(space.largest(rates, count).isFinite().select(0, MAX_ERROR));
+          error.set(space.largest(rates, count).isFinite().select(0, UNRESOLVED_ERROR));
         },
       );
 
@@ -79,7 +78,7 @@ export class Signs implements Hooks {
       eachSigned((i, k) => {
         const added = next(i).sub(trial.next(i));
         const excess = added.div(rounding.max(atol(i).mul(MIN_SHARE)).min(atol(i)));
-        error.set(error.get().max(excess.gt(1).select(excess.max(2).min(MAX_ERROR), 0)));
+        error.set(error.get().max(excess.gt(1).select(excess.max(2).min(UNRESOLVED_ERROR), 0)));
         const arrives = added.gt(0).and(y(i).gt(0));
         arrived.set(arrived.get().or(arrives));
         // Once an unknown has run out, it no longer depends on the inputs.

@@ -1,5 +1,5 @@
 // Finds the groups of unknowns that can multiply themselves from a small seed, as prey, infected people or a virus do.
-// Near zero such a block is a linear system, so an error keeps its relative size however far the block falls and rises.
+// Near zero such a group is a linear system, so an error keeps its relative size however far the group falls and rises.
 import { gradients } from "../../expr/derivative.js";
 import { evaluate } from "../../expr/evaluate.js";
 import { type Expr, type Graph, isNumber, type SymbolExpr } from "../../expr/graph.js";
@@ -18,36 +18,40 @@ function zeroMaking({ op, args }: Expr): readonly Expr[] {
 }
 
 /**
- * The unknowns that feed unknown `i`. Of the two factors of a product, only the one with the lower `rank` counts, so
+ * The unknowns that feed unknown `i`. Of the two factors of a product, only the one with the lower `priority` counts, so
  * that the infected feed the exposed in `S*I`, and the susceptible do not.
  */
-function feeders(rate: Expr, rank: (unknown: number) => number, delayed: (term: number) => number): number[] {
+export function feeders(
+  rate: Expr,
+  priority: (unknown: number) => number,
+  delayed: (term: number) => number,
+): number[] {
   const unknownOf = (x: Expr): number | undefined =>
     x.op !== "symbol" ? undefined : x.role === "unknown" ? x.index : x.role === "past" ? delayed(x.index) : undefined;
-  const ranks = new Map<Expr, number>();
+  const priorities = new Map<Expr, number>();
   for (const node of postorder([rate], zeroMaking)) {
-    const [unknown, inner] = [unknownOf(node), zeroMaking(node).map((x) => ranks.get(x)!)];
-    // A sum is zero only if all its terms are, so it ranks as its worst.
+    const [unknown, inner] = [unknownOf(node), zeroMaking(node).map((x) => priorities.get(x)!)];
+    // A sum is zero only if all its terms are, so it has the highest priority number among them.
     const combined = node.op === "mul" ? Math.min(...inner) : inner.length > 0 ? Math.max(...inner) : Infinity;
-    ranks.set(node, isNumber(node, 0) ? -Infinity : unknown === undefined ? combined : rank(unknown));
+    priorities.set(node, isNumber(node, 0) ? -Infinity : unknown === undefined ? combined : priority(unknown));
   }
   const chosen = (node: Expr): readonly Expr[] =>
-    node.op === "mul" ? node.args.filter((x) => ranks.get(x) === ranks.get(node)) : zeroMaking(node);
+    node.op === "mul" ? node.args.filter((x) => priorities.get(x) === priorities.get(node)) : zeroMaking(node);
   return postorder([rate], chosen).flatMap((node) => unknownOf(node) ?? []);
 }
 
 /** The cycles of unknowns that feed each other, and each other unknown alone. `starts` are the usual start values. */
-export function feedbackBlocks(
+export function feedbackGroups(
   rates: readonly (Expr | undefined)[],
   starts: readonly number[],
   delayed: (term: number) => number,
 ): number[][] {
-  const edges = (rank: (i: number, j: number) => number): number[][] =>
-    rates.map((rate, i) => (rate ? feeders(rate, (j) => rank(i, j), delayed).filter((j) => rates[j]) : []));
+  const edges = (priority: (i: number, j: number) => number): number[][] =>
+    rates.map((rate, i) => (rate ? feeders(rate, (j) => priority(i, j), delayed).filter((j) => rates[j]) : []));
   const component = new Map(stronglyConnected(edges(() => Infinity)).flatMap((group) => group.map((i) => [i, group])));
-  const rank = (i: number, j: number): number =>
+  const priority = (i: number, j: number): number =>
     j === i ? -1 : component.get(j) === component.get(i) ? Math.abs(starts[j]) || 0 : Infinity;
-  return stronglyConnected(edges(rank)).filter(([i]) => rates[i]);
+  return stronglyConnected(edges(priority)).filter(([i]) => rates[i]);
 }
 
 /** Formulas with some symbols at zero, and with the products of those left out. */
@@ -60,21 +64,21 @@ export function withZeros(g: Graph, roots: readonly Expr[], isZero: (symbol: Sym
   });
 }
 
-/** A block where all its unknowns are zero. */
+/** A group where all its unknowns are zero. */
 export interface Linearisation {
   /** The rates that remain. */
   readonly supply: readonly Expr[];
-  /** The Jacobian by the block's own unknowns, where a delayed one counts as the present one. */
+  /** The Jacobian by the group's own unknowns, where a delayed one counts as the present one. */
   readonly jacobian: readonly ReadonlyMap<number, Expr>[];
 }
 
 export function linearise(
   g: Graph,
-  block: readonly number[],
+  group: readonly number[],
   rates: readonly Expr[],
   delayed: (term: number) => number,
 ): Linearisation {
-  const positions = new Map(block.map((i, k) => [i, k]));
+  const positions = new Map(group.map((i, k) => [i, k]));
   const positionOf = ({ role, index }: SymbolExpr): number | undefined =>
     role === "unknown" ? positions.get(index) : role === "past" ? positions.get(delayed(index)) : undefined;
   const atZero = (roots: readonly Expr[]): Expr[] => withZeros(g, roots, (symbol) => positionOf(symbol) !== undefined);
@@ -89,9 +93,9 @@ export function linearise(
 
 export const entriesOf = ({ jacobian }: Linearisation): Expr[] => jacobian.flatMap((row) => [...row.values()]);
 
-/** The number of random points at which a block is tested. */
+/** The number of random points at which a group is tested. */
 const SAMPLES = 60;
-/** Beyond this many multiplications at one point, a block is taken to grow. */
+/** Beyond this many multiplications at one point, a group is taken to grow. */
 const MAX_WORK = 2e5;
 /** A pivot within this share of its diagonal entry is zero, as that of a conserved total is. */
 const ZERO_PIVOT = 1e-9;
@@ -132,11 +136,11 @@ export function holdsSomewhere(formulas: readonly Expr[], draw: Draw, test: (val
   return range(SAMPLES).some(() => test(evaluate(formulas, (symbol) => draw(symbol, random))));
 }
 
-export function canGrow(block: Linearisation, draw: Draw): boolean {
-  return holdsSomewhere(entriesOf(block), draw, (values) => {
+export function canGrow(group: Linearisation, draw: Draw): boolean {
+  return holdsSomewhere(entriesOf(group), draw, (values) => {
     let next = 0;
-    return grows(block.jacobian.map((row) => new Map([...row.keys()].map((j) => [j, values[next++] || 0]))));
+    return grows(group.jacobian.map((row) => new Map([...row.keys()].map((j) => [j, values[next++] || 0]))));
   });
 }
 
-export const isForced = (block: Linearisation): boolean => reads(entriesOf(block), "time", "since", "mode");
+export const isForced = (group: Linearisation): boolean => reads(entriesOf(group), "time", "since", "mode");
