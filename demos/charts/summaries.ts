@@ -7,7 +7,7 @@ import { INNER, LINE, SECOND, SERIES } from "./colours.js";
 import { counted, figure, grouped } from "./figures.js";
 import { axis, type Chart, type Key } from "./sheet.js";
 
-const MOST_PANELS = 12;
+const MAX_PANELS = 12;
 
 export function histogramChart({ plan, report }: Frame, all: readonly HistogramRow[]): Chart {
   const rows = all.filter(({ t }) => t === all[0].t || Number.isNaN(all[0].t));
@@ -71,7 +71,7 @@ export function sobolChart({ plan, report }: Frame, all: readonly SobolRow[]): C
 export function fitChart({ rows, data, curves, report }: Fit): Chart {
   const experiments = [...new Set(data.map(({ experiment }) => experiment))];
   const colourOf = (i: number): string => SERIES[i % SERIES.length];
-  const names = [...new Set(data.map(({ name }) => name))].slice(0, MOST_PANELS);
+  const names = [...new Set(data.map(({ name }) => name))].slice(0, MAX_PANELS);
   const panels = names.map((name) => ({
     x: axis("t", { inset: 6 }),
     y: axis(name, { nice: true }),
@@ -94,7 +94,7 @@ export function fitChart({ rows, data, curves, report }: Fit): Chart {
   }));
   const keys: Key[] =
     experiments.length > 1
-      ? experiments.slice(0, MOST_PANELS).map((label, i) => ({ label, colour: colourOf(i), shape: "line" }))
+      ? experiments.slice(0, MAX_PANELS).map((label, i) => ({ label, colour: colourOf(i), shape: "line" }))
       : [
           { label: "data", colour: LINE, shape: "dot" },
           { label: "model", colour: LINE, shape: "line" },

@@ -1,7 +1,7 @@
 // Turns settings into a plan: plain data from which both the run and its command line are made, so that they agree.
 import type { Outline } from "../read/worker.js";
 import { along, asDistribution, centreOf, isSweep, type Range, rangeOf, rounded, shareOf } from "../state/inputs.js";
-import { type Input, MOST, type Settings, type View } from "../state/settings.js";
+import { type Input, MAX, type Settings, type View } from "../state/settings.js";
 
 export type Axis = Range & { readonly n: number };
 
@@ -28,7 +28,7 @@ export class Unready extends Error {}
 export const BINS = 60;
 /** How far a logarithmic time axis reaches below its end. */
 const DECADES = 8;
-const MOST_MAP_SIDE = 1000;
+const MAX_MAP_SIDE = 1000;
 const PHASE = { members: 64, times: 801 };
 
 /** The names that the settings choose, or ones that the model has in their place. */
@@ -45,7 +45,7 @@ export function chosen(
   const [column, x] = [among(columns, settings.column), among(axes, settings.x)];
   const sens = parameters.filter((name) => (settings.sens ?? axes.slice(0, 4)).includes(name));
   return {
-    ...{ inputs, column, x, sens: sens.slice(0, MOST.sens) },
+    ...{ inputs, column, x, sens: sens.slice(0, MAX.sens) },
     against: among(without(columns, column), settings.against),
     y: among(without(axes, x), settings.y),
   };
@@ -118,7 +118,7 @@ export function planOf(
     case "heat":
     case "member": {
       if (!y) throw new Unready("A heat map needs two parameters.");
-      const n = Math.max(2, Math.min(MOST_MAP_SIDE, Math.round(Math.sqrt(count))));
+      const n = Math.max(2, Math.min(MAX_MAP_SIDE, Math.round(Math.sqrt(count))));
       const axes = [x, y].map((name): Axis => {
         const own = inputs.find((input) => input.name === name);
         return { ...rangeOf(own ?? { name, kind: "value", a: defaults.get(name) || 0, b: 0 }), n };

@@ -4,7 +4,7 @@ import { type Settings, SettingsSchema } from "./settings.js";
 
 const VERSION = "1";
 /** A few kilobytes could otherwise inflate to gigabytes. */
-const MOST_BYTES = 20_000_000;
+const MAX_BYTES = 20_000_000;
 
 export async function encodeLink(settings: Settings): Promise<string> {
   const packed = new Blob([JSON.stringify(settings)]).stream().pipeThrough(new CompressionStream("deflate-raw"));
@@ -18,7 +18,7 @@ async function unpack(payload: string): Promise<unknown> {
   let size = 0;
   const limit = new TransformStream<Uint8Array, Uint8Array>({
     transform(chunk, out) {
-      if ((size += chunk.length) > MOST_BYTES) throw new RangeError("too long");
+      if ((size += chunk.length) > MAX_BYTES) throw new RangeError("too long");
       out.enqueue(chunk);
     },
   });

@@ -5,7 +5,7 @@ export const VIEWS = ["fan", "phase", "heat", "histogram", "sens", "sobol", "fit
 export const KINDS = ["value", "lin", "log", "uniform", "loguniform", "normal", "lognormal"] as const;
 export const BACKENDS = ["auto", "webgpu", "webgl", "cpu"] as const;
 export const PRECISIONS = ["auto", "f32", "f64"] as const;
-export const MOST = { members: 10_000_000, times: 2001, sens: 6 };
+export const MAX = { members: 10_000_000, times: 2001, sens: 6 };
 
 const real = v.pipe(v.number(), v.finite());
 const whole = (least: number, most: number): v.GenericSchema<number> =>
@@ -23,8 +23,8 @@ export const SettingsSchema = v.object({
   from: v.optional(real, 0),
   to: v.optional(real, 10),
   logTime: v.optional(v.boolean(), false),
-  times: v.optional(whole(2, MOST.times), 101),
-  count: v.optional(whole(1, MOST.members), 100_000),
+  times: v.optional(whole(2, MAX.times), 101),
+  count: v.optional(whole(1, MAX.members), 100_000),
   seed: v.optional(whole(0, Number.MAX_SAFE_INTEGER), 0),
 
   view: v.optional(v.picklist(VIEWS), "fan"),

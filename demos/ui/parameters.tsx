@@ -7,7 +7,7 @@ import { outline, runner, setInput, settings } from "../state/store.js";
 import { NumberBox, Select } from "./fields.js";
 
 /** More rows than this are found by name. */
-const MOST_ROWS = 30;
+const MAX_ROWS = 30;
 /** With a longer name, such as SBML has, the names stand above their controls. */
 const SHORT_NAME = 8;
 
@@ -113,9 +113,9 @@ export function Parameters(): JSX.Element | null {
   const all = outline.value?.parameters;
   if (!all) return null;
   if (all.length === 0) return <p class="hint">This model has no parameters. Declare some with param.</p>;
-  const many = all.length > MOST_ROWS;
+  const many = all.length > MAX_ROWS;
   const given = new Map(settings.value.inputs.map((input) => [input.name, input]));
-  const shown = all.filter((name) => !many || name.includes(wanted)).slice(0, MOST_ROWS);
+  const shown = all.filter((name) => !many || name.includes(wanted)).slice(0, MAX_ROWS);
   return (
     <div class={all.some(({ length }) => length > SHORT_NAME) ? "parameters long-names" : "parameters"}>
       {many && (

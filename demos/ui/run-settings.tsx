@@ -1,11 +1,11 @@
 import type { JSX } from "preact";
 import { grouped } from "../charts/figures.js";
-import { BACKENDS, MOST, PRECISIONS } from "../state/settings.js";
+import { BACKENDS, MAX, PRECISIONS } from "../state/settings.js";
 import { change, settings } from "../state/store.js";
 import { BACKEND_NAMES } from "./backends.js";
 import { Check, Choice, Field, NumberField } from "./fields.js";
 
-const COUNTS = [100, 1000, 10_000, 100_000, 1_000_000, MOST.members];
+const COUNTS = [100, 1000, 10_000, 100_000, 1_000_000, MAX.members];
 const METHODS = ["rodas4", "rodas5p", "kc-esdirk436", "esdirk23", "ark436", "tsit5", "dopri8", "rk4"];
 
 const positive = (x: number): boolean => x > 0;
@@ -33,7 +33,7 @@ export function RunSettings(): JSX.Element {
           <NumberField
             label="Saved times"
             value={times}
-            accepts={(n) => Number.isInteger(n) && n >= 2 && n <= MOST.times}
+            accepts={(n) => Number.isInteger(n) && n >= 2 && n <= MAX.times}
             onChange={(times) => change({ times })}
           />
           <NumberField

@@ -3,7 +3,7 @@ import type { JSX } from "preact";
 import { figure } from "../charts/figures.js";
 import { chosen, momentOf, timeRange } from "../solve/plan.js";
 import { along, rounded, shareOf } from "../state/inputs.js";
-import { MOST, type View, VIEWS } from "../state/settings.js";
+import { MAX, type View, VIEWS } from "../state/settings.js";
 import { change, measurements, openData, outline, reporting, runAgain, settings } from "../state/store.js";
 import { Check, Choice, Field, FileButton } from "./fields.js";
 
@@ -16,7 +16,7 @@ const TITLES: Record<View, string> = {
   sobol: "Sobol",
   fit: "Fit",
 };
-const MOST_CHECKS = 30;
+const MAX_CHECKS = 30;
 
 export function ViewTabs(): JSX.Element {
   return (
@@ -96,12 +96,12 @@ export function ViewControls(): JSX.Element | null {
         <>
           <div class="checks" role="group" aria-label="Differentiate by">
             <span class="hint">by</span>
-            {[...new Set([...parameters.slice(0, MOST_CHECKS), ...sens])].map((name) => (
+            {[...new Set([...parameters.slice(0, MAX_CHECKS), ...sens])].map((name) => (
               <Check
                 key={name}
                 label={name}
                 checked={sens.includes(name)}
-                disabled={!sens.includes(name) && sens.length >= MOST.sens}
+                disabled={!sens.includes(name) && sens.length >= MAX.sens}
                 onChange={(on) => toggle(name, on)}
               />
             ))}

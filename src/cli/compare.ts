@@ -1,7 +1,7 @@
 import { compare, type Comparison } from "../studies/compare/compare.js";
 import type { Measurement } from "../studies/compare/ladder.js";
 import { LanewiseError } from "../support/errors.js";
-import { aligned, counted, short, whole } from "./figures.js";
+import { aligned, counted, short, whole } from "../support/figures.js";
 import { isMethodFile, methodNamed } from "./method-file.js";
 import { setUp } from "./options.js";
 import { attended } from "./study.js";
@@ -9,8 +9,8 @@ import { every, parseNumber, type Typed } from "./values.js";
 import { writeResult } from "./write.js";
 
 const HEADERS = ["method", "rtol", "dt", "error", "microseconds", "steps", "status"] as const;
-const MOST_RANKED = 10;
-const MOST_NAMED = 6;
+const MAX_RANKED = 10;
+const MAX_NAMED = 6;
 
 function bounded(typed: Typed, flag: string, usual: number, least: number, most: number): number {
   const [value = usual] = every(typed, flag, parseNumber);
@@ -24,7 +24,7 @@ function verdict(comparison: Comparison, goal: number, wordFor: (name: string) =
   const { ranking, recommended, defaultMethod, unfit, missed, unfinished } = comparison;
   const usual = ranking.find(({ method }) => method === defaultMethod);
   const ranked = ranking
-    .filter((row, rank) => rank < MOST_RANKED || row === usual || row === recommended)
+    .filter((row, rank) => rank < MAX_RANKED || row === usual || row === recommended)
     .map((row) => [
       row === usual ? `${row.method} (default)` : row.method,
       ...[settingOf(row), short(row.error, 2), whole(row.steps), short(row.microseconds, 3)],
@@ -36,8 +36,8 @@ function verdict(comparison: Comparison, goal: number, wordFor: (name: string) =
   })
     .filter(([, names]) => names.length > 0)
     .map(([what, names]) => {
-      const more = names.length > MOST_NAMED ? ", ..." : "";
-      return `${counted(names.length, "method")} ${what}: ${names.slice(0, MOST_NAMED).join(", ")}${more}`;
+      const more = names.length > MAX_NAMED ? ", ..." : "";
+      return `${counted(names.length, "method")} ${what}: ${names.slice(0, MAX_NAMED).join(", ")}${more}`;
     });
   if (!recommended) return [`No method reached an error of ${short(goal)}.`, ...rest];
   const gain = usual && usual !== recommended ? short(usual.microseconds / recommended.microseconds, 2) : undefined;

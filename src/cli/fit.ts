@@ -4,7 +4,7 @@ import type { Bounds } from "../studies/fit/estimated.js";
 import { fit } from "../studies/fit/fit.js";
 import type { Fit } from "../studies/fit/types.js";
 import { LanewiseError } from "../support/errors.js";
-import { aligned, counted, duration, short } from "./figures.js";
+import { aligned, counted, duration, short } from "../support/figures.js";
 import { setUp } from "./options.js";
 import { attended, publish } from "./study.js";
 import { every, type Named, parseCount, parseNamed, parseNumber, recordOf, type Typed } from "./values.js";

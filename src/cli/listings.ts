@@ -2,15 +2,15 @@
 import { listDevices } from "../backends/devices.js";
 import { inputName } from "../io/text.js";
 import { describeModel, type Description } from "../plan/describe.js";
-import { aligned, counted, short, whole } from "./figures.js";
+import { aligned, counted, short, whole } from "../support/figures.js";
 import { respell } from "./flags.js";
 import { loadModel } from "./load.js";
 
-const MOST_LISTED = 40;
+const MAX_LISTED = 40;
 
 function listed(items: readonly string[]): string {
-  const more = items.length > MOST_LISTED ? `, and ${whole(items.length - MOST_LISTED)} more` : "";
-  return items.length === 0 ? "none" : items.slice(0, MOST_LISTED).join(", ") + more;
+  const more = items.length > MAX_LISTED ? `, and ${whole(items.length - MAX_LISTED)} more` : "";
+  return items.length === 0 ? "none" : items.slice(0, MAX_LISTED).join(", ") + more;
 }
 
 /** The kind of system. Only a DAE has more to say. */

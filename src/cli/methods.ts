@@ -7,7 +7,7 @@ import { propertiesOf, type TableauReport } from "../methods/properties.js";
 import type { Method } from "../methods/types.js";
 import { findMethod, isTableau } from "../plan/check-tableau.js";
 import { LanewiseError } from "../support/errors.js";
-import { aligned, short } from "./figures.js";
+import { aligned, short } from "../support/figures.js";
 import { respell } from "./flags.js";
 import { methodNamed } from "./method-file.js";
 

@@ -1,5 +1,5 @@
 import type { Progress } from "../plan/options.js";
-import { duration, whole } from "./figures.js";
+import { duration, whole } from "../support/figures.js";
 
 const REDRAW_MS = 100;
 const BAR_WIDTH = 24;

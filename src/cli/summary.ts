@@ -1,8 +1,8 @@
 import type { Audit, Failure, Report } from "../ensemble/result.js";
-import { aligned, counted, duration, short, whole } from "./figures.js";
+import { aligned, counted, duration, short, whole } from "../support/figures.js";
 import { respell } from "./flags.js";
 
-const MOST_INPUTS_SHOWN = 8;
+const MAX_INPUTS_SHOWN = 8;
 
 function span(name: string, [least, greatest]: readonly [number, number]): string {
   const [from, to] = [short(least), short(greatest)];
@@ -11,8 +11,8 @@ function span(name: string, [least, greatest]: readonly [number, number]): strin
 
 function failureLines({ status, count, member, inputs, reached, advice }: Failure, traceable: boolean): string[] {
   const spans = Object.entries(inputs).map(([name, range]) => span(name, range));
-  if (spans.length > MOST_INPUTS_SHOWN) {
-    spans.splice(MOST_INPUTS_SHOWN, Infinity, `and ${spans.length - MOST_INPUTS_SHOWN} more (see --report)`);
+  if (spans.length > MAX_INPUTS_SHOWN) {
+    spans.splice(MAX_INPUTS_SHOWN, Infinity, `and ${spans.length - MAX_INPUTS_SHOWN} more (see --report)`);
   }
   const rows = [
     ...(spans.length > 0 ? [["inputs", spans.join(", ")]] : []),

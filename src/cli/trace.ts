@@ -3,18 +3,18 @@ import type { Options } from "../plan/options.js";
 import { trace, type TraceRow } from "../studies/trace.js";
 import { LanewiseError } from "../support/errors.js";
 import type { Destinations } from "./destinations.js";
-import { aligned, counted, short, whole } from "./figures.js";
+import { aligned, counted, short, whole } from "../support/figures.js";
 import { LONG_FLAGS, SUMMARY_FLAGS } from "./flags.js";
 import { publish } from "./study.js";
 import { every, parseNumber, type Typed } from "./values.js";
 
-const MOST_NAMED = 4;
+const MAX_NAMED = 4;
 
 /** The commonest of some words, each with its count. */
 function commonest(words: readonly string[]): string {
   const counts = new Map<string, number>();
   for (const word of words) counts.set(word, (counts.get(word) ?? 0) + 1);
-  const ranked = [...counts].sort((a, b) => b[1] - a[1]).slice(0, MOST_NAMED);
+  const ranked = [...counts].sort((a, b) => b[1] - a[1]).slice(0, MAX_NAMED);
   return ranked.map(([word, count]) => `${word} (${whole(count)})`).join(", ");
 }
 

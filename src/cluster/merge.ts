@@ -6,7 +6,7 @@ import type { Source } from "./ranged.js";
 import type { RangeResult } from "./result.js";
 import { fingerprintOf, firstOf, isRange, shardOf, type Task } from "./tasks.js";
 
-const MOST_SPANS_NAMED = 10;
+const MAX_SPANS_NAMED = 10;
 
 function describe(folder: Folder): Description {
   const description = folder.description();
@@ -110,7 +110,7 @@ export class Merger {
     const ranges = this.missing.filter(isRange);
     const tasks = ranges.length > 0 ? ranges : this.missing;
     const spans = spansOf(ranges.map(({ first, count }) => [first, first + count - 1]));
-    const more = spans.splice(MOST_SPANS_NAMED).length;
+    const more = spans.splice(MAX_SPANS_NAMED).length;
     const list =
       spans.map(([first, last]) => `${first} to ${last}`).join(", ") + (more > 0 ? ` and ${more} more spans` : "");
     const what =

@@ -19,7 +19,7 @@ import { bytesOf, groupSize, rangeSize, type Shard, shardOf, type Sized, type Ta
 
 /** Results that wait for a slower one before them may take about this much memory. */
 const WAITING_BYTES = 2 ** 28;
-const MOST_GROUPS = 64;
+const MAX_GROUPS = 64;
 
 export interface Source {
   /** The most tasks that are worth asking for at once. */
@@ -72,7 +72,7 @@ function accessTo(request: Request, source: Source, cutting: Cutting, counted: (
   return {
     precision: cutting.precision as Precision,
     // Each group holds its pilot and its bins, which are about as large as 8192 members.
-    groups: Math.min(MOST_GROUPS, windowOf("pilot", 8192), Math.ceil((windowOf("sums") * sizeOf("sums")) / group)),
+    groups: Math.min(MAX_GROUPS, windowOf("pilot", 8192), Math.ceil((windowOf("sums") * sizeOf("sums")) / group)),
 
     async *pieces(first, count) {
       for await (const { payload, report, ...range } of results("rows", { first, count })) {

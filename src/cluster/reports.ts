@@ -1,7 +1,7 @@
 import type { Failure, Report } from "../ensemble/result.js";
 
 const SUMMED = ["members", "failed", "stopped", "retried", "steps", "rejected", "solveMs"] as const;
-const MOST_DEVICES_NAMED = 4;
+const MAX_DEVICES_NAMED = 4;
 
 type Span = readonly [number, number];
 const hull = (a: Span, b: Span): Span => [Math.min(a[0], b[0]), Math.max(a[1], b[1])];
@@ -52,7 +52,7 @@ export class Reports {
   /** It has only its counts until a range is added. */
   get report(): Report {
     const devices = [...this.devices];
-    const others = devices.splice(MOST_DEVICES_NAMED).length;
+    const others = devices.splice(MAX_DEVICES_NAMED).length;
     const warnings = [...this.warnings];
     if (this.backends.size > 1) {
       warnings.push(

@@ -6,12 +6,12 @@ import { Checksum, checksum } from "./checksum.js";
 
 /** Enough to share among many machines and to lose little in a crash, and few enough to cost nothing. */
 const RANGES = 256;
-const LEAST = { rows: 16, sums: 4096 };
-export const MOST_MEMBERS = 2 ** 22;
-const MOST_BYTES = 2 ** 23;
+const MIN_MEMBERS = { rows: 16, sums: 4096 };
+export const MAX_MEMBERS = 2 ** 22;
+const MAX_BYTES = 2 ** 23;
 
 const Index = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
-const Count = v.pipe(Index, v.minValue(1), v.maxValue(MOST_MEMBERS));
+const Count = v.pipe(Index, v.minValue(1), v.maxValue(MAX_MEMBERS));
 
 /** All values of some members, their statistics in given bins, the values that give those bins, or the audit. */
 export const Task = v.variant("kind", [
@@ -52,9 +52,9 @@ export function bytesOf(request: Request, kind: Sized, count: number): number {
 
 /** The members in a range. `wanted` is the most that the user allows. */
 export function rangeSize(request: Request, kind: Sized, wanted?: number): number {
-  const fitting = Math.max(1, Math.floor(MOST_BYTES / bytesOf(request, "rows", 1)));
+  const fitting = Math.max(1, Math.floor(MAX_BYTES / bytesOf(request, "rows", 1)));
   if (kind === "pilot") return fitting;
-  const size = Math.min(wanted ?? Math.max(LEAST[kind], Math.ceil(request.members.count / RANGES)), MOST_MEMBERS);
+  const size = Math.min(wanted ?? Math.max(MIN_MEMBERS[kind], Math.ceil(request.members.count / RANGES)), MAX_MEMBERS);
   // Sums are rounded block by block, so a range must not cut one.
   return kind === "sums" ? Math.max(1, Math.floor(size / BLOCK)) * BLOCK : Math.min(size, fitting);
 }

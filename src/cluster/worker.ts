@@ -12,7 +12,7 @@ import { contentKey, deliver, descriptionKey, JobData, PREFIX, QUEUE, Stamp, swe
 import { type Address, connect } from "./redis.js";
 
 /** Runs that share a queue take turns, and each keeps its kernel. */
-const MOST_RUNS = 4;
+const MAX_RUNS = 4;
 /** A worker that refuses at once would snatch every job from those that can solve it. */
 const REFUSAL_MS = 1000;
 
@@ -78,7 +78,7 @@ export async function work({ address, interpret, signal, say }: Hiring): Promise
     }
     const order = await interpret(description, files);
     const solver = await LocalSolver.open({ ...order, options: { ...order.options, signal } }, description.precision);
-    if (solvers.size === MOST_RUNS) await dismiss([...solvers.keys()][0]);
+    if (solvers.size === MAX_RUNS) await dismiss([...solvers.keys()][0]);
     solvers.set(id, solver);
     sayOnce(`Solving ranges of ${JSON.stringify(description.model)} in ${description.precision}.`);
     return solver;

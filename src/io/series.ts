@@ -1,3 +1,4 @@
+import { whole } from "../support/figures.js";
 import { LIMITS } from "../support/limits.js";
 import { readTableFile } from "./table.js";
 
@@ -8,7 +9,7 @@ export interface Series {
 
 function checkTime(times: Float64Array, index: number): string | undefined {
   if (index >= LIMITS.tablePoints) {
-    return `the table is past the limit of ${LIMITS.tablePoints.toLocaleString("en-US")} points. Thin it out.`;
+    return `the table is past the limit of ${whole(LIMITS.tablePoints)} points. Thin it out.`;
   }
   if (index === 0 || times[index] > times[index - 1]) return undefined;
   return `the time ${times[index]} follows ${times[index - 1]}. Sort the rows by time, and give each time once.`;

@@ -22,7 +22,7 @@ export interface Truncation {
 }
 
 /** A thinner slice of a normal distribution has lost its digits. */
-const LEAST_MASS = { absolute: 1e-15, relative: 1e-4 };
+const MIN_MASS = { absolute: 1e-15, relative: 1e-4 };
 
 function flat(name: string, min: number, max: number, logarithmic: boolean): Distribution {
   const [a, b] = logarithmic ? [Math.log(min), Math.log(max)] : [min, max];
@@ -46,7 +46,7 @@ function bell(name: string, a: number, b: number, truncation: Truncation, logari
   const [low, high] = [min, max].map((x) => ((logarithmic ? Math.log(Math.max(x, 0)) : x) - a) / b);
   const [below, above] = [normalBelow(low), normalBelow(-high)];
   const mass = low > 0 ? normalBelow(-low) - above : normalBelow(high) - below;
-  if (!(min < max && mass > LEAST_MASS.absolute && mass > LEAST_MASS.relative * Math.min(below, above))) {
+  if (!(min < max && mass > MIN_MASS.absolute && mass > MIN_MASS.relative * Math.min(below, above))) {
     throw new LanewiseError(
       `${name}(${a},${b}) has ${min < max ? "next to no probability" : "an empty range"} from ${min} to ${max}. ` +
         "Truncate it with min < max, nearer to its middle and further apart.",

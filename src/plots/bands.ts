@@ -1,10 +1,11 @@
 // A centre with bands around it, over time or an input: the layout of fans and of probabilities.
 import { areaY } from "@observablehq/plot";
+import { counted, whole } from "../support/figures.js";
 import { type Axis, positionAxis } from "./axes.js";
-import { capped, type Chart, MOST_PANELS, type Panel } from "./chart.js";
-import { heatPanel, MOST_CELLS } from "./heat.js";
-import { counted, moment, settings } from "./labels.js";
-import { linesLegend, linesPanel, MOST_LINES, MOST_POINTS, type Series } from "./lines.js";
+import { capped, type Chart, MAX_PANELS, type Panel } from "./chart.js";
+import { heatPanel, MAX_CELLS } from "./heat.js";
+import { moment, settings } from "./labels.js";
+import { linesLegend, linesPanel, MAX_LINES, MAX_POINTS, type Series } from "./lines.js";
 import { distinct, grouped, scattered, strided, thinned } from "./select.js";
 import { curve, failedKey, fillKey, lineKey, type Point, type Style, STYLES } from "./style.js";
 import { type SummaryRow, timed, varying } from "./summary-rows.js";
@@ -67,12 +68,12 @@ function curves<Row extends CountedRow>(columns: readonly Row[][], along: Along,
   const ordered = (rows: Row[]): Row[] =>
     thinned(
       rows.toSorted((a, b) => at(a) - at(b)),
-      MOST_POINTS,
+      MAX_POINTS,
     );
   const notes =
-    length > MOST_POINTS ? [`Thinned evenly to ${MOST_POINTS} of ${counted(length, "value")} of ${axis.label}.`] : [];
+    length > MAX_POINTS ? [`Thinned evenly to ${MAX_POINTS} of ${counted(length, "value")} of ${axis.label}.`] : [];
 
-  if (count * columns.length <= MOST_PANELS) {
+  if (count * columns.length <= MAX_PANELS) {
     const panels = split.flatMap((groups) => {
       const kept = groups.map(ordered);
       // The panels of one column share a scale, so that they can be compared.
@@ -87,14 +88,14 @@ function curves<Row extends CountedRow>(columns: readonly Row[][], along: Along,
   }
 
   const series = split.map((groups) =>
-    (others.length === 1 ? strided : scattered)(groups.length, MOST_LINES)
+    (others.length === 1 ? strided : scattered)(groups.length, MAX_LINES)
       .map((i) => groups[i])
       .map((rows) => ({
         inputs: inputsOf(rows[0]),
         points: ordered(rows).map((row): Point => [at(row), design.lines[0].value(row)]),
       })),
   );
-  if (count > MOST_LINES) notes.push(`Thinned evenly to ${series[0].length} of ${counted(count, "curve")}.`);
+  if (count > MAX_LINES) notes.push(`Thinned evenly to ${series[0].length} of ${counted(count, "curve")}.`);
   const panels = series.map((each, i) => linesPanel(axis, design.centre(columns[i][0].name), each));
   return { panels, legend: linesLegend(series[0]), notes };
 }
@@ -105,7 +106,7 @@ function maps<Row extends CountedRow>(
   design: Design<Row>,
 ): Picture {
   const [x, y] = inputs.map(({ name }) => name);
-  const [xs, ys] = inputs.map(({ values }) => new Set(strided(values.length, MOST_CELLS).map((i) => values[i])));
+  const [xs, ys] = inputs.map(({ values }) => new Set(strided(values.length, MAX_CELLS).map((i) => values[i])));
   const cells = columns.map((rows) =>
     rows
       .filter((row) => xs.has(row.inputs[x]) && ys.has(row.inputs[y]))
@@ -120,7 +121,7 @@ function maps<Row extends CountedRow>(
   return {
     panels: cells.map((each, i) => heatPanel({ x, y, value: design.centre(columns[i][0].name) }, each)),
     legend: cells.flat().some(({ failed }) => failed) ? [failedKey()] : [],
-    notes: kept < all ? [`Thinned evenly to ${kept.toLocaleString("en-US")} of ${counted(all, "grid point")}.`] : [],
+    notes: kept < all ? [`Thinned evenly to ${whole(kept)} of ${counted(all, "grid point")}.`] : [],
   };
 }
 
@@ -128,7 +129,7 @@ export function bandChart<Row extends CountedRow>(all: readonly Row[], design: D
   const { rows, notes } = timed(all);
   if (rows.length === 0) return { title: design.title, panels: [], legend: [], notes, warnings: [] };
   const failed = rows.reduce((most, row) => Math.max(most, row.failed), 0);
-  if (failed > 0) notes.push(`Failed members are left out: up to ${failed.toLocaleString("en-US")} at one point.`);
+  if (failed > 0) notes.push(`Failed members are left out: up to ${whole(failed)} at one point.`);
 
   const times = distinct(rows.map(({ t }) => t));
   const inputs = varying(rows);

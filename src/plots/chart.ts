@@ -1,9 +1,9 @@
 // A chart is a description that needs no DOM. `drawChart` turns it into elements of any document.
 import type { Markish } from "@observablehq/plot";
+import { counted } from "../support/figures.js";
 import type { Axis } from "./axes.js";
-import { counted } from "./labels.js";
 
-export const MOST_PANELS = 12;
+export const MAX_PANELS = 12;
 
 /** A colour scale, and its bar in the picture. */
 export interface Ramp {
@@ -40,7 +40,7 @@ export interface Chart {
 }
 
 /** The items that get a panel, and a warning if that is not all of them. */
-export function capped<T>(items: readonly T[], noun: string, most = MOST_PANELS): { shown: T[]; warnings: string[] } {
+export function capped<T>(items: readonly T[], noun: string, most = MAX_PANELS): { shown: T[]; warnings: string[] } {
   const warning = `The plot shows only the first ${most} of ${counted(items.length, noun)}.`;
   return { shown: items.slice(0, most), warnings: items.length > most ? [warning] : [] };
 }

@@ -3,14 +3,14 @@ import type { Chunk } from "../ensemble/result.js";
 import { CODE, hasFailed } from "../kernel/status.js";
 import type { Heading } from "../plan/heading.js";
 import { range } from "../support/arrays.js";
-import { MOST_PANELS } from "./chart.js";
-import { MOST_CELLS } from "./heat.js";
-import { MOST_LINES, MOST_POINTS } from "./lines.js";
+import { MAX_PANELS } from "./chart.js";
+import { MAX_CELLS } from "./heat.js";
+import { MAX_LINES, MAX_POINTS } from "./lines.js";
 import { scattered, spaced, strided } from "./select.js";
 
-const MOST_SCATTER_INPUTS = 4;
-const MOST_DOTS = 1500;
-const MOST_BINNED = 20_000;
+const MAX_SCATTER_INPUTS = 4;
+const MAX_DOTS = 1500;
+const MAX_BINNED = 20_000;
 
 export type Kind = "trajectories" | "curve" | "heat" | "scatter" | "histogram";
 
@@ -48,20 +48,20 @@ export class Gatherer {
     const dimensions = grid.length === run.inputs.length ? axes.length : NaN;
 
     const saved = times.filter((time) => !Number.isNaN(time)).length;
-    this.slots = saved > 1 ? [...spaced(saved, MOST_POINTS), ...range(times.length).slice(saved)] : [0];
+    this.slots = saved > 1 ? [...spaced(saved, MAX_POINTS), ...range(times.length).slice(saved)] : [0];
     if (saved > 1) {
       this.kind = "trajectories";
-      this.wanted = (dimensions === 1 ? strided : scattered)(count, MOST_LINES);
+      this.wanted = (dimensions === 1 ? strided : scattered)(count, MAX_LINES);
     } else if (dimensions === 1) {
       this.kind = "curve";
-      this.wanted = spaced(count, 2 * MOST_POINTS);
+      this.wanted = spaced(count, 2 * MAX_POINTS);
     } else if (dimensions === 2) {
-      const [slow, fast] = axes.map((length) => strided(length, MOST_CELLS));
+      const [slow, fast] = axes.map((length) => strided(length, MAX_CELLS));
       this.kind = "heat";
       this.wanted = slow.flatMap((i) => fast.map((j) => i * axes[1] + j));
     } else {
-      this.kind = this.inputs.length > 0 && this.inputs.length <= MOST_SCATTER_INPUTS ? "scatter" : "histogram";
-      this.wanted = scattered(count, this.kind === "scatter" ? MOST_DOTS : MOST_BINNED);
+      this.kind = this.inputs.length > 0 && this.inputs.length <= MAX_SCATTER_INPUTS ? "scatter" : "histogram";
+      this.wanted = scattered(count, this.kind === "scatter" ? MAX_DOTS : MAX_BINNED);
     }
   }
 
@@ -71,7 +71,7 @@ export class Gatherer {
     for (let member = 0; member < chunk.count; member++) if (failed(member)) this.failed++;
 
     const inputs = this.kind === "histogram" ? [] : this.inputs.map((name) => chunk.input(name));
-    const columns = this.names.slice(0, MOST_PANELS).map((name) => chunk.values(name));
+    const columns = this.names.slice(0, MAX_PANELS).map((name) => chunk.values(name));
     while (this.wanted[this.members.length] < chunk.first + chunk.count) {
       const member = this.wanted[this.members.length] - chunk.first;
       const valueAt = (column: Float64Array, k: number): number => {

@@ -6,7 +6,7 @@ import { distinct } from "./select.js";
 import { FAILED } from "./style.js";
 
 /** Along each input. Every cell is an element of the file. */
-export const MOST_CELLS = 60;
+export const MAX_CELLS = 60;
 
 export interface HeatCell {
   readonly x: number;

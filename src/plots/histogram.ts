@@ -1,9 +1,9 @@
 // Counts of members in bins.
 import { rect } from "@observablehq/plot";
 import { range, sum } from "../support/arrays.js";
+import { counted, whole } from "../support/figures.js";
 import { linearAxis, positionAxis, valueAxis } from "./axes.js";
-import { capped, type Chart, MOST_PANELS, type Panel } from "./chart.js";
-import { counted } from "./labels.js";
+import { capped, type Chart, MAX_PANELS, type Panel } from "./chart.js";
 import { grouped, thinned } from "./select.js";
 import { INK, MIDDLE } from "./style.js";
 import { place, type SummaryRow } from "./summary-rows.js";
@@ -33,7 +33,7 @@ export function histogramPanel(name: string, bins: readonly Bin[]): Panel {
     above: sum(bins.filter(({ high }) => high === Infinity).map(({ count }) => count)),
   })
     .filter(([, count]) => count > 0)
-    .map(([side, count]) => `${count.toLocaleString("en-US")} ${side}`);
+    .map(([side, count]) => `${whole(count)} ${side}`);
   const x = positionAxis(
     name,
     inner.flatMap(({ low, high }) => [low, high]),
@@ -57,7 +57,7 @@ export function histogramChart(rows: readonly HistogramRow[]): Chart {
     grouped(rows, ({ name }) => name),
     "column",
   );
-  const most = Math.floor(MOST_PANELS / shown.length);
+  const most = Math.floor(MAX_PANELS / shown.length);
   const columns = shown.map((column) => grouped(column, ({ inputs, t }) => [t, ...Object.values(inputs)].join()));
   const places = columns[0]?.length ?? 0;
   if (places > most)

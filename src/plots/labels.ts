@@ -1,16 +1,7 @@
 // Text for pictures.
+import { short } from "../support/figures.js";
 
-/** 0.04, 1234.5, 3e7, 1e-6 */
-export function figure(value: number, digits = 6): string {
-  const rounded = Number(value.toPrecision(digits));
-  const size = Math.abs(rounded);
-  return size >= 1e5 || (size < 1e-3 && size > 0) ? rounded.toExponential().replace("e+", "e") : String(rounded);
-}
-
-/** "1 member", "2,000 members" */
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
-}
+export const figure = (value: number, digits?: number): string => short(value, digits, 1e5);
 
 /** Text on one line, cut to a length, and without the characters that XML forbids. */
 export function fitted(text: string, most: number): string {

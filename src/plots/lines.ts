@@ -5,8 +5,8 @@ import type { Key, Panel } from "./chart.js";
 import { settings } from "./labels.js";
 import { curve, INK, lineKey, type Point, STYLES } from "./style.js";
 
-export const MOST_LINES = 48;
-export const MOST_POINTS = 500;
+export const MAX_LINES = 48;
+export const MAX_POINTS = 500;
 
 export interface Series {
   /** The inputs that set it apart from the others. */

@@ -1,8 +1,9 @@
 // Morris screening: the size of each input's effect, against how much that effect varies.
 import { dot, line, text } from "@observablehq/plot";
+import { counted } from "../support/figures.js";
 import { linearAxis } from "./axes.js";
-import { capped, type Chart, MOST_PANELS, type Panel } from "./chart.js";
-import { counted, fitted, moment } from "./labels.js";
+import { capped, type Chart, MAX_PANELS, type Panel } from "./chart.js";
+import { fitted, moment } from "./labels.js";
 import { grouped, thinned } from "./select.js";
 import { INK, lineKey, type Style } from "./style.js";
 
@@ -53,7 +54,7 @@ export function morrisChart(rows: readonly MorrisRow[]): Chart {
     grouped(rows, ({ name }) => name),
     "column",
   );
-  const most = Math.floor(MOST_PANELS / shown.length);
+  const most = Math.floor(MAX_PANELS / shown.length);
   const columns = shown.map((column) => grouped(column, ({ t }) => t));
   const times = columns[0]?.length ?? 0;
   if (times > most) warnings.push(`The plot shows only ${most} of ${counted(times, "time")}, evenly spaced.`);

@@ -7,7 +7,7 @@ import { fillKey, INK, MIDDLE, STYLES } from "./style.js";
 
 export type ProbabilityRow = CountedRow & Readonly<Record<"probability" | "low" | "high", number>>;
 
-const MOST_CONDITIONS = 24;
+const MAX_CONDITIONS = 24;
 
 function probabilityAxis(label: string, values: readonly number[]): Axis {
   const axis = valueAxis(label, values);
@@ -23,7 +23,7 @@ const PROBABILITY: Design<ProbabilityRow> = {
   centre: (name) => `P(${name})`,
   axis: (name, values) => probabilityAxis(`P(${name})`, values),
   single(rows) {
-    const { shown, warnings } = capped(rows, "condition", MOST_CONDITIONS);
+    const { shown, warnings } = capped(rows, "condition", MAX_CONDITIONS);
     const y = (_: unknown, i: number): number => i;
     const panel = {
       x: probabilityAxis(

@@ -1,18 +1,19 @@
 // The picture of a run's rows.
 import { dot, type Markish } from "@observablehq/plot";
+import { counted, whole } from "../support/figures.js";
 import { positionAxis, valueAxis } from "./axes.js";
-import { capped, type Chart, MOST_PANELS } from "./chart.js";
+import { capped, type Chart, MAX_PANELS } from "./chart.js";
 import type { Gatherer, Kept, Kind } from "./gather.js";
 import { heatPanel } from "./heat.js";
 import { binned, histogramPanel } from "./histogram.js";
-import { counted, moment } from "./labels.js";
+import { moment } from "./labels.js";
 import { linesLegend, linesPanel } from "./lines.js";
 import { thinned } from "./select.js";
 import { curve, FAILED, failedKey, INK, type Point, STYLES } from "./style.js";
 
 type Picture = (run: Gatherer, names: readonly string[]) => Pick<Chart, "panels" | "legend" | "columns">;
 
-const MOST_CROSSES = 100;
+const MAX_CROSSES = 100;
 const CROSS = { symbol: "times", stroke: FAILED, r: 3.5 } as const;
 
 const failures = (members: readonly Kept[]): Kept[] => members.filter(({ failed }) => failed);
@@ -21,7 +22,7 @@ const failureLegend = (members: readonly Kept[]): Chart["legend"] =>
 
 /** Failed members have no value to stand at, so they lie along the bottom. */
 function failureRug(members: readonly Kept[], input: number): Markish {
-  return dot(thinned(failures(members), MOST_CROSSES), {
+  return dot(thinned(failures(members), MAX_CROSSES), {
     ...CROSS,
     x: ({ inputs }: Kept) => inputs[input],
     frameAnchor: "bottom",
@@ -114,7 +115,7 @@ const PICTURES: Record<Kind, Picture> = { trajectories, curve: sweep, heat, scat
 /** The chart of all that a gatherer was given. */
 export function runChart(gathered: Gatherer): Chart {
   const { kind, run, members, slots, failed } = gathered;
-  const most = kind === "scatter" ? Math.floor(MOST_PANELS / gathered.inputs.length) : MOST_PANELS;
+  const most = kind === "scatter" ? Math.floor(MAX_PANELS / gathered.inputs.length) : MAX_PANELS;
   const { shown, warnings } = capped(gathered.names, "column", most);
   const overTime = kind === "trajectories";
   const all = counted(run.count, "member");
@@ -122,7 +123,7 @@ export function runChart(gathered: Gatherer): Chart {
     ...PICTURES[kind](gathered, shown),
     title: `${all} ${overTime ? "over time" : moment(run.times[0])}`,
     notes: [
-      ...(members.length < run.count ? [`Thinned evenly to ${members.length.toLocaleString("en-US")} of ${all}.`] : []),
+      ...(members.length < run.count ? [`Thinned evenly to ${whole(members.length)} of ${all}.`] : []),
       ...(overTime && slots.length < run.times.length
         ? [`Thinned evenly to ${slots.length} of ${counted(run.times.length, "time")}.`]
         : []),

@@ -1,24 +1,25 @@
 // Sobol indices: bars for a few times, and curves for many.
 import { areaY, type Markish, rect, ruleX, ruleY } from "@observablehq/plot";
+import { counted } from "../support/figures.js";
 import { type Axis, linearAxis, nameAxis, positionAxis } from "./axes.js";
-import { capped, type Chart, MOST_PANELS, type Panel } from "./chart.js";
-import { counted, moment } from "./labels.js";
-import { MOST_POINTS } from "./lines.js";
+import { capped, type Chart, MAX_PANELS, type Panel } from "./chart.js";
+import { moment } from "./labels.js";
+import { MAX_POINTS } from "./lines.js";
 import { distinct, grouped, thinned } from "./select.js";
 import { curve, fillKey, lineKey, PALE, STYLES } from "./style.js";
 import { timed } from "./summary-rows.js";
 
-type Order = "first" | "total";
+type Index = "first" | "total";
 
 export type SobolRow = { readonly t: number; readonly name: string; readonly input: string } & Readonly<
-  Record<Order | `${Order}_${"low" | "high"}`, number>
+  Record<Index | `${Index}_${"low" | "high"}`, number>
 >;
 
-const MOST_BAR_TIMES = 3;
-const MOST_BARS = 16;
-const ORDERS = [
-  { order: "first", label: "first-order index", fill: "#4a82b8", offset: -0.19 },
-  { order: "total", label: "total index", fill: "#f3c891", offset: 0.19 },
+const MAX_BAR_TIMES = 3;
+const MAX_BARS = 16;
+const INDICES = [
+  { index: "first", label: "first-order index", fill: "#4a82b8", offset: -0.19 },
+  { index: "total", label: "total index", fill: "#f3c891", offset: 0.19 },
 ] as const;
 
 /** The inputs that matter most anywhere, in their own order. */
@@ -48,14 +49,14 @@ function indexAxis(label: string, rows: readonly SobolRow[]): Axis {
 }
 
 function barPanel(rows: readonly SobolRow[]): Panel {
-  const marks = ORDERS.map(({ order, fill, offset }): Markish => {
+  const marks = INDICES.map(({ index, fill, offset }): Markish => {
     const at =
       (shift: number) =>
       (_: unknown, i: number): number =>
         i + offset + shift;
-    const ends = [`${order}_low`, `${order}_high`];
+    const ends = [`${index}_low`, `${index}_high`];
     return [
-      rect(rows, { x1: 0, x2: order, y1: at(-0.17), y2: at(0.17), fill }),
+      rect(rows, { x1: 0, x2: index, y1: at(-0.17), y2: at(0.17), fill }),
       ruleY(rows, { x1: ends[0], x2: ends[1], y: at(0) }),
       ends.map((x) => ruleX(rows, { x, y1: at(-0.08), y2: at(0.08) })),
     ];
@@ -73,7 +74,7 @@ function barPanel(rows: readonly SobolRow[]): Panel {
 }
 
 function bars(rows: readonly SobolRow[]): Omit<Chart, "title"> {
-  const { inputs, warnings } = leading(rows, MOST_BARS);
+  const { inputs, warnings } = leading(rows, MAX_BARS);
   const kept = rows.filter(({ input }) => inputs.includes(input));
   const panels = capped(
     grouped(kept, ({ name }) => name).flatMap((own) => grouped(own, ({ t }) => t)),
@@ -82,7 +83,7 @@ function bars(rows: readonly SobolRow[]): Omit<Chart, "title"> {
   return {
     panels: panels.shown.map(barPanel),
     legend: [
-      ...ORDERS.map(({ label, fill }) => fillKey(label, fill)),
+      ...INDICES.map(({ label, fill }) => fillKey(label, fill)),
       lineKey("confidence interval", { ...STYLES[0], stroke: "black" }),
     ],
     notes: [],
@@ -94,31 +95,31 @@ function curves(all: readonly SobolRow[]): Omit<Chart, "title"> {
   const { rows, notes } = timed(all);
   const { inputs, warnings } = leading(rows, STYLES.length);
   const times = distinct(rows.map(({ t }) => t));
-  if (times.length > MOST_POINTS) notes.push(`Thinned evenly to ${MOST_POINTS} of ${counted(times.length, "time")}.`);
+  if (times.length > MAX_POINTS) notes.push(`Thinned evenly to ${MAX_POINTS} of ${counted(times.length, "time")}.`);
   const x = positionAxis("t", times);
   const columns = capped(
     grouped(rows, ({ name }) => name),
     "column",
-    MOST_PANELS / ORDERS.length,
+    MAX_PANELS / INDICES.length,
   );
   const panels = columns.shown.flatMap((column) => {
     const series = inputs.map((input) =>
       thinned(
         column.filter((row) => row.input === input),
-        MOST_POINTS,
+        MAX_POINTS,
       ),
     );
-    return ORDERS.map(({ order, label }) => ({
+    return INDICES.map(({ index, label }) => ({
       title: column[0].name,
       x,
       y: indexAxis(label, series.flat()),
       marks: [
         series.map((own, i) =>
-          areaY(own, { x: "t", y1: `${order}_low`, y2: `${order}_high`, fill: STYLES[i].stroke, fillOpacity: 0.15 }),
+          areaY(own, { x: "t", y1: `${index}_low`, y2: `${index}_high`, fill: STYLES[i].stroke, fillOpacity: 0.15 }),
         ),
         series.map((own, i) =>
           curve(
-            own.map((row) => [row.t, row[order]]),
+            own.map((row) => [row.t, row[index]]),
             STYLES[i],
           ),
         ),
@@ -126,10 +127,10 @@ function curves(all: readonly SobolRow[]): Omit<Chart, "title"> {
     }));
   });
   const legend = [...inputs.map((input, i) => lineKey(input, STYLES[i])), fillKey("confidence interval", PALE)];
-  return { panels, legend, columns: ORDERS.length, notes, warnings: [...columns.warnings, ...warnings] };
+  return { panels, legend, columns: INDICES.length, notes, warnings: [...columns.warnings, ...warnings] };
 }
 
 export function sobolChart(rows: readonly SobolRow[]): Chart {
-  const many = distinct(rows.map(({ t }) => t)).length > MOST_BAR_TIMES;
+  const many = distinct(rows.map(({ t }) => t)).length > MAX_BAR_TIMES;
   return { title: "Sobol indices", ...(many ? curves(rows) : bars(rows)) };
 }

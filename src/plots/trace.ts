@@ -1,18 +1,18 @@
 // The steps of one member against time.
 import { dot, line } from "@observablehq/plot";
 import type { TraceRow } from "../studies/trace.js";
+import { counted } from "../support/figures.js";
 import { type Axis, linearAxis, logAxis, nameAxis, positionAxis } from "./axes.js";
 import type { Chart, Panel } from "./chart.js";
-import { counted } from "./labels.js";
 import { grouped } from "./select.js";
 import { FAILED, failedKey, INK, lineKey, type Point, STYLES } from "./style.js";
 
-const MOST_POINTS = 1500;
-const MOST_NAMES = 12;
+const MAX_POINTS = 1500;
+const MAX_NAMES = 12;
 
 /** Evenly chosen, with the last, which is where a member fails. */
 function thinned<T>(rows: readonly T[]): T[] {
-  const stride = Math.ceil(rows.length / MOST_POINTS);
+  const stride = Math.ceil(rows.length / MAX_POINTS);
   return rows.filter((_, i) => (rows.length - 1 - i) % stride === 0);
 }
 
@@ -41,7 +41,7 @@ export function traceChart(rows: readonly TraceRow[], member: number): Chart {
     ({ limit }) => limit,
   )
     .sort((a, b) => b.length - a.length)
-    .slice(0, MOST_NAMES)
+    .slice(0, MAX_NAMES)
     .map(([{ limit }]) => limit);
   if (names.length > 0) {
     panels.push(
@@ -64,7 +64,7 @@ export function traceChart(rows: readonly TraceRow[], member: number): Chart {
     panels,
     columns: 1,
     legend: [lineKey("accepted", STYLES[0]), ...(refused.length > 0 ? [{ ...failedKey(), label: "rejected" }] : [])],
-    notes: rows.length > MOST_POINTS ? ["Only some of the steps are drawn."] : [],
+    notes: rows.length > MAX_POINTS ? ["Only some of the steps are drawn."] : [],
     warnings: [],
   };
 }

@@ -5,7 +5,7 @@ import { FORMATS } from "../program/ir.js";
 import { threefry } from "../sampling/bits.js";
 import type { Batch } from "../scheduler/batch.js";
 import { enableReductions } from "../scheduler/reductions.js";
-import { BINS, type Binning, MOST_EDGES } from "../summary/reduce.js";
+import { BINS, type Binning, MAX_EDGES } from "../summary/reduce.js";
 import { Accumulator, exactSpread, type Spread } from "../summary/spread.js";
 import { ahead } from "../support/ahead.js";
 import { range } from "../support/arrays.js";
@@ -15,13 +15,13 @@ import { type Cell, cellsOf, type Setting } from "./study.js";
 
 const PILOT = 4096;
 /** Up to this many members and numbers, a group is held whole. */
-const MOST_HELD = { members: 8 * PILOT, numbers: 2 ** 23 };
+const MAX_HELD = { members: 8 * PILOT, numbers: 2 ** 23 };
 
-/** At most `MOST_EDGES` edges for a cell, given some or all of its values in order. */
+/** At most `MAX_EDGES` edges for a cell, given some or all of its values in order. */
 export type Edges = (sorted: Float64Array) => readonly number[];
 
 export const quantileEdges: Edges = (sorted) =>
-  range(Math.min(MOST_EDGES, sorted.length)).map(
+  range(Math.min(MAX_EDGES, sorted.length)).map(
     (k, _, all) => sorted[Math.floor(((k + 1) * sorted.length) / (all.length + 1))],
   );
 
@@ -46,7 +46,7 @@ export async function* summaries(setting: Setting, edgesOf: Edges, rowsEach = 1)
 
   const { round } = FORMATS[access.precision];
   const rounded: Edges = (sorted) => [...new Set(edgesOf(sorted).map(round))].filter(Number.isFinite);
-  const held = size <= PILOT || (size <= MOST_HELD.members && size * width <= MOST_HELD.numbers);
+  const held = size <= PILOT || (size <= MAX_HELD.members && size * width <= MAX_HELD.numbers);
   let first = 0;
   for await (const { failed, spreadOf } of (held ? heldGroups : binnedGroups)(setting, size, width, rounded)) {
     const point = members.drawn ? members.sliceAxes(first, 1) : [];

@@ -1,6 +1,6 @@
 import { checkValues, linspace, type Values } from "../members/members.js";
 import type { Options } from "../plan/options.js";
-import { MOST_EDGES } from "../summary/reduce.js";
+import { MAX_EDGES } from "../summary/reduce.js";
 import { LanewiseError } from "../support/errors.js";
 import { type Edges, quantileEdges, summaries } from "./spreads.js";
 import { type Study, study, type Subject } from "./study.js";
@@ -70,8 +70,8 @@ export async function histogram<Input extends string>(
   options: Options<NoInfer<Input>> = {},
 ): Promise<Study<HistogramRow>> {
   const count = typeof bins === "number" ? bins : bins?.length - 1;
-  if (!(Number.isInteger(count) && count >= 1 && count < MOST_EDGES)) {
-    throw new LanewiseError(`A histogram cannot have ${count} bins. Give from 1 to ${MOST_EDGES - 1}, or their edges.`);
+  if (!(Number.isInteger(count) && count >= 1 && count < MAX_EDGES)) {
+    throw new LanewiseError(`A histogram cannot have ${count} bins. Give from 1 to ${MAX_EDGES - 1}, or their edges.`);
   }
   let edgesOf: Edges = (sorted) => (sorted.length > 0 ? evenEdges(sorted[0], sorted.at(-1)!, count) : []);
   if (typeof bins !== "number") {

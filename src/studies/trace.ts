@@ -15,11 +15,11 @@ export interface TraceRow {
   readonly t: number;
   readonly dt: number;
   /**
-   * `accepted`, `rejected` for its error, or the failure that spoilt it. Under fixed stepping, a step to a saved time or
+   * `accepted`, `rejected` for its error, or the failure that ended it. Under fixed stepping, a step to a saved time or
    * in search of an event is `aside`.
    */
   readonly outcome: "accepted" | "rejected" | "aside" | Exclude<Status, "ok" | "stopped">;
-  /** The estimate of its error, in tolerances. NaN for a fixed or a spoilt step. */
+  /** The estimate of its error, in tolerances. NaN for a fixed or a failed step. */
   readonly error: number;
   /** Newton iterations, over all stages. */
   readonly iterations: number;

@@ -6,7 +6,7 @@ import { reachOf, unitFor } from "./scale.js";
 export const BLOCK = 256;
 /** Edge `j` of a cell has the bin `2 j` below it, and bin `2 j + 1` for values that equal it. */
 export const BINS = 1024;
-export const MOST_EDGES = BINS / 2 - 1;
+export const MAX_EDGES = BINS / 2 - 1;
 /** Words of a block's record: the count, the sums of distances from the centre and of their squares, the extremes. */
 export const RECORD = 5;
 

@@ -1,5 +1,6 @@
 // Checks the rows of a table as they come, and gathers them by column.
 import { LanewiseError } from "../support/errors.js";
+import { counted, whole } from "../support/figures.js";
 import { LIMITS } from "../support/limits.js";
 import { shown } from "../support/number.js";
 import { saysNothing } from "./cells.js";
@@ -9,10 +10,6 @@ import { headingsOf } from "./headings.js";
 import type { Names } from "./names.js";
 import { Numbers } from "./numbers.js";
 import type { Measurements, Row, Sheet, TableOptions } from "./types.js";
-
-function counted(cells: number): string {
-  return cells === 1 ? "1 cell" : `${cells} cells`;
-}
 
 /** Makes the check that a row's cells stand under their headers. */
 function widthCheck(sheet: Sheet, { onlyRequired }: TableOptions): (row: Row) => void {
@@ -37,7 +34,7 @@ function widthCheck(sheet: Sheet, { onlyRequired }: TableOptions): (row: Row) =>
         : separator === ","
           ? "Look for a decimal comma, or a comma in text without quotes."
           : "Give every column a name.";
-    const message = `the row has ${counted(cells.length)}, but the header has ${counted(header.cells.length)}. ${mend}`;
+    const message = `the row has ${counted(cells.length, "cell")}, but the header has ${counted(header.cells.length, "cell")}. ${mend}`;
     throw fault(sheet, message, number);
   };
 }
@@ -67,7 +64,7 @@ export async function gather(
   options: TableOptions,
 ): Promise<Omit<Measurements, "name" | "warnings">> {
   if (sheet.header.cells.length > LIMITS.tableColumns) {
-    const message = `the table is past the limit of ${LIMITS.tableColumns.toLocaleString("en-US")} columns.`;
+    const message = `the table is past the limit of ${whole(LIMITS.tableColumns)} columns.`;
     throw fault(sheet, message, sheet.header.number);
   }
   const numbers = new Numbers(sheet);

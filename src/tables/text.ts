@@ -1,4 +1,5 @@
 import { LanewiseError } from "../support/errors.js";
+import { whole } from "../support/figures.js";
 import { LIMITS } from "../support/limits.js";
 import { piecesOf } from "./bytes.js";
 import { decodeText } from "./decode.js";
@@ -18,9 +19,7 @@ export async function readText(source: TableSource, { name = "The file" }: { nam
     first ??= /\S/.exec(piece)?.[0];
     const limit = first === "<" ? LIMITS.sbmlText : LIMITS.modelText;
     if (text.length > limit) {
-      throw new LanewiseError(
-        `${name} is longer than the limit of ${limit.toLocaleString("en-US")} characters for a model.`,
-      );
+      throw new LanewiseError(`${name} is longer than the limit of ${whole(limit)} characters for a model.`);
     }
   }
   return text;

@@ -6,7 +6,7 @@ import type { Shard } from "../../cluster/tasks.js";
 import type { Report } from "../../ensemble/result.js";
 import { LanewiseError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
-import { counted, duration, whole } from "../figures.js";
+import { counted, duration, whole } from "../../support/figures.js";
 import { MACHINE_FLAGS, OUTPUT_FLAGS } from "../flags.js";
 import { abortOnSignals } from "../interrupt.js";
 import { type Solving, workOf } from "../perform.js";

@@ -5,7 +5,7 @@ import { type Description, FORMAT, VERSION } from "../../cluster/description.js"
 import { fromDisk, inputName, readingFrom } from "../../io/text.js";
 import { LanewiseError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
-import { whole } from "../figures.js";
+import { whole } from "../../support/figures.js";
 import { FLAGS, MACHINE_FLAGS, nameOf, OUTPUT_FLAGS } from "../flags.js";
 import { load, type Loaded, type Setup, setUp } from "../options.js";
 import type { Solving } from "../perform.js";

@@ -6,7 +6,7 @@ import type { Options } from "../../plan/options.js";
 import { oneOf, whole } from "../../support/check.js";
 import { LanewiseError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
-import { counted } from "../figures.js";
+import { counted } from "../../support/figures.js";
 import { respell } from "../flags.js";
 import { abortOnSignals } from "../interrupt.js";
 import { workOf } from "../perform.js";

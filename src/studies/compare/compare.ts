@@ -13,7 +13,7 @@ import { referenceOf } from "./reference.js";
 /** Timings differ by about this much from run to run, so the default is recommended unless it loses by more. */
 const CLEAR_LEAD = 1.2;
 /** One method may take this share of the time that is left, or an equal share if that is more. */
-const MOST_SHARE = 1 / 6;
+const MAX_SHARE = 1 / 6;
 
 type Candidate = NonNullable<Options["method"]>;
 
@@ -100,7 +100,7 @@ export async function compare(model: Model, given: Options, contest: Contest): P
         unfit.push(name);
         continue;
       }
-      const signal = within(Math.max(k === 0 ? 1 / 2 : MOST_SHARE, 1 / (found.length - k)));
+      const signal = within(Math.max(k === 0 ? 1 / 2 : MAX_SHARE, 1 / (found.length - k)));
       const first = rows.length;
       let cut = false;
       try {

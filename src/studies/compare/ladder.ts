@@ -7,14 +7,14 @@ import { range } from "../../support/arrays.js";
 import type { Reference } from "./reference.js";
 
 /** A run is timed on enough members to take this long, which hides the cost of starting it. */
-const LEAST_MS = { cpu: 2, gpu: 60 };
-const MOST_MEMBERS = 2 ** 18;
-const MOST_VALUES = 1e7;
-const MOST_TIMINGS = 5;
+const MIN_MS = { cpu: 2, gpu: 60 };
+const MAX_MEMBERS = 2 ** 18;
+const MAX_VALUES = 1e7;
+const MAX_TIMINGS = 5;
 /** Fewer settings would make no curve. */
-const LEAST_SETTINGS = 3;
+const MIN_SETTINGS = 3;
 /** A multiple of every width of vector. */
-const LEAST_MEMBERS = 4;
+const MIN_MEMBERS = 4;
 
 /** One method at one setting. What does not apply is NaN. */
 export interface Measurement {
@@ -46,7 +46,7 @@ function settingsOf({ reference, goal }: Bench, { stepping, backend, precision }
 /** Other work on the machine can only add time, so the least counts, once a second run comes near it. */
 async function leastTime(run: () => Promise<Result>): Promise<number> {
   const times: number[] = [];
-  while (times.length < MOST_TIMINGS && !(times[1] <= 1.1 * times[0])) {
+  while (times.length < MAX_TIMINGS && !(times[1] <= 1.1 * times[0])) {
     times.push((await run()).report.solveMs);
     times.sort((x, y) => x - y);
   }
@@ -55,7 +55,7 @@ async function leastTime(run: () => Promise<Result>): Promise<number> {
 
 export async function* ladder(bench: Bench, options: Options, method: string): AsyncGenerator<Measurement> {
   const { solver, reference, goal } = bench;
-  const least = options.backend === "cpu" ? LEAST_MS.cpu : LEAST_MS.gpu;
+  const least = options.backend === "cpu" ? MIN_MS.cpu : MIN_MS.gpu;
   for (const [k, setting] of settingsOf(bench, options).entries()) {
     const run = (count: number): Promise<Result> =>
       solver.run({ ...options, ...setting, members: reference.members(count) });
@@ -78,8 +78,8 @@ export async function* ladder(bench: Bench, options: Options, method: string): A
       continue;
     }
 
-    const most = Math.min(MOST_MEMBERS, MOST_VALUES / (first.times.length * first.columns.length));
-    let count = reference.count * LEAST_MEMBERS;
+    const most = Math.min(MAX_MEMBERS, MAX_VALUES / (first.times.length * first.columns.length));
+    let count = reference.count * MIN_MEMBERS;
     let ms = await leastTime(() => run(count));
     while (ms < least && 2 * count <= most) {
       count *= Math.min(Math.floor(most / count), Math.ceil((2 * least) / ms), 64);
@@ -87,6 +87,6 @@ export async function* ladder(bench: Bench, options: Options, method: string): A
     }
     const error = reference.errorOf(first);
     yield { ...row, error, microseconds: (1000 * ms) / count };
-    if (error <= goal / 10 && k + 1 >= LEAST_SETTINGS) return;
+    if (error <= goal / 10 && k + 1 >= MIN_SETTINGS) return;
   }
 }

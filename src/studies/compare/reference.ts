@@ -6,8 +6,8 @@ import type { Options } from "../../plan/options.js";
 import { range } from "../../support/arrays.js";
 import { LanewiseError } from "../../support/errors.js";
 
-const MOST_MEMBERS = 8;
-const LEAST_RTOL = 1e-13;
+const MAX_MEMBERS = 8;
+const MIN_RTOL = 1e-13;
 /** Times at which the size of each column is looked for. */
 const SIZE_TIMES = 33;
 
@@ -22,7 +22,7 @@ export interface Reference {
 }
 
 function repeater(members: Members): Pick<Reference, "count" | "members"> {
-  const count = Math.min(members.count, MOST_MEMBERS);
+  const count = Math.min(members.count, MAX_MEMBERS);
   const rows = range(count).map((k) => members.slice(Math.round((k * (members.count - 1)) / (count - 1 || 1)), 1));
   const column = (j: number, length: number): Float64Array =>
     Float64Array.from({ length }, (_, i) => rows[i % count][j][0]);
@@ -41,7 +41,7 @@ const rowOf = (result: Result, column: string, member: number): Float64Array =>
 /** Solves far more accurately than the `goal`, and refuses a model for which that cannot be confirmed. */
 export async function referenceOf(solver: Solver, options: Options, goal: number): Promise<Reference> {
   const { count, members } = repeater(options.members ?? grid());
-  const rtol = Math.max(goal * 1e-5, LEAST_RTOL);
+  const rtol = Math.max(goal * 1e-5, MIN_RTOL);
   const exact: Options = { ...options, members: members(count), backend: "cpu", precision: "f64", maxSteps: 1e7 };
   async function solved(more: Options): Promise<Result> {
     const result = await solver.run({ ...exact, ...more });

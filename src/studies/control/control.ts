@@ -19,7 +19,7 @@ import type { Terms } from "./subproblem.js";
 import type { Control, ControlOptions, Plan } from "./types.js";
 
 /** Multiple shooting differentiates by every unknown, twice. */
-const MOST_SHOT_UNKNOWNS = 20;
+const MAX_SHOT_UNKNOWNS = 20;
 /** Costs that differ by less than this share may belong to one optimum. */
 const CHEAPER = 1e-3;
 const OWN = [
@@ -68,7 +68,7 @@ export async function control<Input extends string>(
     throw new LanewiseError(`\`tolerance\` is ${tolerance}. Give a positive one.`);
 
   const single =
-    oneOf("shooting", shooting ?? (model.unknowns.length > MOST_SHOT_UNKNOWNS ? "single" : "multiple"), [
+    oneOf("shooting", shooting ?? (model.unknowns.length > MAX_SHOT_UNKNOWNS ? "single" : "multiple"), [
       "multiple",
       "single",
     ]) === "single";

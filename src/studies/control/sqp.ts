@@ -5,7 +5,7 @@ import { range, sum } from "../../support/arrays.js";
 import type { Linear, Node, Stages } from "./stages.js";
 import { type Iterate, iterateOf, type Step, stepOf, type Terms, weighted } from "./subproblem.js";
 
-const MOST_HALVINGS = 12;
+const MAX_HALVINGS = 12;
 const DECREASE = 1e-4;
 
 export interface Limits {
@@ -151,7 +151,7 @@ export async function optimise(
       return step ? [{ search, from, step, ...meritOf(from, step) }] : [];
     });
 
-    for (let halvings = 0; halvings <= MOST_HALVINGS && trials.length > 0; halvings++) {
+    for (let halvings = 0; halvings <= MAX_HALVINGS && trials.length > 0; halvings++) {
       const share = 2 ** -halvings;
       const points = trials.map(({ from, step }) => moved(from, step, share, terms));
       const linear = await lineariseAll(stages, points);

@@ -60,20 +60,20 @@ async function hasBarrier(search: Search, a: Point, b: Point, coordinate: number
   return (await inGroups(starts, search.near)).some((group) => valueOf(lowest(group)) > level);
 }
 
-/** The first `parameters` coordinates of a point are the estimates. A `settled` optimum stays the best. */
+/** The first `parameters` coordinates of a point are the estimates. A `fixedBest` optimum stays the best. */
 export async function optimaOf(
   search: Search,
   points: readonly Point[],
   parameters: number,
-  settled?: Point,
+  fixedBest?: Point,
 ): Promise<Optima> {
   const distances = new Distances(parameters);
   const seen = [...points];
-  const checked = new Set(settled && [settled]);
+  const checked = new Set(fixedBest && [fixedBest]);
   let pool = [...points];
   // The descents that leave a saddle may find new candidates, such as the optimum on its other side.
   for (let round = 0; round < 2; round++) {
-    const fresh = distances.candidates(pool, settled).filter((one) => !checked.has(one));
+    const fresh = distances.candidates(pool, fixedBest).filter((one) => !checked.has(one));
     const left = await leaveSaddles(search, fresh);
     for (const one of left.minima) checked.add(one);
     seen.push(...left.seen);
@@ -82,7 +82,7 @@ export async function optimaOf(
     pool = [...checked, ...[...pool, ...left.seen].filter((one) => one.found && !isKnown(one))];
   }
 
-  const [best, ...candidates] = distances.candidates([...checked], settled);
+  const [best, ...candidates] = distances.candidates([...checked], fixedBest);
   const others: Point[] = [];
   for (const candidate of hasConverged(best) ? candidates : []) {
     const known = [best, ...others].map((one) => ({ one, ...distances.widest(one, candidate) }));

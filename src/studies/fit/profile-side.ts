@@ -18,7 +18,7 @@ export const REFUTED = 0.01;
 const MAX_REFITS = 200;
 
 export class ProfileSide {
-  /** The points of the curve that are settled, from the optimum outward. */
+  /** The points of the curve that have converged, from the optimum outward. */
   readonly points: Point[] = [];
   /** The point at which the profile seems to cross the threshold. It stands until a refit refutes it. */
   end?: Point;

@@ -157,7 +157,7 @@ function doubtOf(side: ProfileSide, input: Estimated): string | undefined {
   const value = Number(input.valueAt(side.z(side.last)).toPrecision(6));
   const subject = `The ${side.direction > 0 ? "upper" : "lower"} end of the profile of ${input.name}`;
   if (!side.isVerified)
-    return `${subject} is open, since its refits did not settle. It lies beyond ${value}. Tighten \`rtol\`.`;
+    return `${subject} is open, since its refits did not converge. It lies beyond ${value}. Tighten \`rtol\`.`;
   if (!side.end!.found) return `${subject} is open, since the model could not be solved beyond ${value}.`;
   if (side.hasConverged) return undefined;
   return `${subject} may lie further out, since its refit did not converge. Raise \`maxIterations\`, or tighten \`rtol\`.`;

@@ -32,7 +32,7 @@ export interface Descent<Q extends Quadratic> extends Box {
 export type Evaluate<Q> = (points: readonly Float64Array[]) => Promise<(Q | undefined)[]>;
 
 const FIRST_RADIUS = 0.1;
-const LEAST_RADIUS = 1e-11;
+const MIN_RADIUS = 1e-11;
 /** A step that promises less than this moves the estimates by a thousandth of their standard errors. */
 const NEGLIGIBLE_GAIN = 5e-7;
 /** The error of the integration may hide a gain of this much, and no step then succeeds. */
@@ -165,13 +165,13 @@ async function descendEach<Q extends Quadratic>(
       };
       let [step, gain] = propose();
       // An updated matrix may overrate the curvature, so Gauss-Newton alone decides on convergence.
-      if (one.updated && !(gain > NEGLIGIBLE_GAIN && one.radius > LEAST_RADIUS)) {
+      if (one.updated && !(gain > NEGLIGIBLE_GAIN && one.radius > MIN_RADIUS)) {
         [one.updated, one.slowRounds] = [undefined, 0];
         [step, gain] = propose();
       }
       if (rough && one.setbacks >= ROUGH.setbacks && one.radius < FIRST_RADIUS / 1000) return [];
       if (rough && gain < ROUGH.gain && Math.hypot(...step) < one.radius / 2) return [];
-      const stuck = !(one.radius > LEAST_RADIUS);
+      const stuck = !(one.radius > MIN_RADIUS);
       if (stuck || !(gain > NEGLIGIBLE_GAIN)) {
         // Only a step that the region does not hold back shows what is left to gain.
         const left = gainOf(one.found!, boundedStep(one, one.found!, Math.max(one.radius, FIRST_RADIUS / 10)));

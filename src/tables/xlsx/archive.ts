@@ -5,7 +5,7 @@ import { LanewiseError } from "../../support/errors.js";
 import { LIMITS } from "../../support/limits.js";
 import { joined, piecesOf, take } from "../bytes.js";
 
-const MOST_PARTS = 10_000;
+const MAX_PARTS = 10_000;
 /** The parser's work for a tag grows with the depth. Real parts stay below 20. */
 const DEEPEST = 100;
 /** Bytes without a tag. A cell holds at most 32,767 characters. */
@@ -48,7 +48,7 @@ export class Archive {
     try {
       let count = 0;
       for await (const entry of reader.getEntriesGenerator()) {
-        if (++count > MOST_PARTS) throw damaged(name);
+        if (++count > MAX_PARTS) throw damaged(name);
         if (!entry.directory) parts.set(entry.filename.replaceAll("\\", "/").toLowerCase(), entry);
       }
     } catch {

@@ -4,10 +4,10 @@ import type { Archive, Attributes } from "./archive.js";
 import { dateText } from "./dates.js";
 import { RichText } from "./strings.js";
 
-const MOST_COLUMNS = 16_384;
-const MOST_ROWS = 1_048_576;
+const MAX_COLUMNS = 16_384;
+const MAX_ROWS = 1_048_576;
 /** Empty cells that rows leave out, which cost no bytes to write but time to fill. */
-const MOST_GAPS = 50_000_000;
+const MAX_GAPS = 50_000_000;
 
 /** What the sheets of a workbook share. */
 export interface Book {
@@ -52,11 +52,11 @@ export async function* sheetRows(book: Book, path: string): AsyncGenerator<Row[]
       if (tag === "f") formula = true;
       else if (tag === "row") {
         const next = given.r === undefined ? number + 1 : Number(given.r);
-        if (!(next > number && next <= MOST_ROWS)) throw archive.damaged();
+        if (!(next > number && next <= MAX_ROWS)) throw archive.damaged();
         [number, column, cells] = [next, -1, []];
       } else if (tag === "c") {
         const next = given.r === undefined ? column + 1 : columnOf(given.r);
-        if (!(next > column && next < MOST_COLUMNS)) throw archive.damaged();
+        if (!(next > column && next < MAX_COLUMNS)) throw archive.damaged();
         [column, attributes, formula] = [next, given, false];
       }
     },
@@ -67,7 +67,7 @@ export async function* sheetRows(book: Book, path: string): AsyncGenerator<Row[]
       if (tag !== "c") return;
       const cell = cellOf(book, attributes, rich.take(), formula);
       if (cell === "") return;
-      if ((gaps += column - cells.length) > MOST_GAPS) throw archive.damaged();
+      if ((gaps += column - cells.length) > MAX_GAPS) throw archive.damaged();
       while (cells.length < column) cells.push("");
       cells.push(cell);
     },

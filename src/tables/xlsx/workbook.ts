@@ -11,7 +11,7 @@ import { dateStyles } from "./dates.js";
 import { type Book, sheetRows } from "./sheet.js";
 import { sharedStrings } from "./strings.js";
 
-const MOST_SHEETS = 1000;
+const MAX_SHEETS = 1000;
 
 interface Tab {
   readonly title: string;
@@ -28,7 +28,7 @@ async function linksOf(archive: Archive, part: string): Promise<Map<string, { ty
   await archive.parse(list, {
     open(_, { Id, Type, Target }) {
       if (!Id || !Type || !Target) return;
-      if (links.size > 2 * MOST_SHEETS) throw archive.damaged();
+      if (links.size > 2 * MAX_SHEETS) throw archive.damaged();
       const path = Target.startsWith("/") ? Target.slice(1) : folder + Target.replace(/^\.\//, "");
       links.set(Id, { type: Type.slice(Type.lastIndexOf("/") + 1), path });
     },
@@ -48,7 +48,7 @@ async function readBook(archive: Archive): Promise<{ book: Book; tabs: Tab[] }> 
         if (tag === "workbookPr") from1904 ||= attributes.date1904 === "1" || attributes.date1904 === "true";
         if (tag !== "sheet") return;
         const link = links.get(Object.entries(attributes).find(([key]) => key.endsWith(":id"))?.[1] ?? "");
-        if (!link || tabs.length === MOST_SHEETS) throw archive.damaged();
+        if (!link || tabs.length === MAX_SHEETS) throw archive.damaged();
         const { name = "", state = "visible" } = attributes;
         if (link.type === "worksheet") tabs.push({ title: name, path: link.path, isHidden: state !== "visible" });
       },

@@ -10,11 +10,11 @@ export function counted(count: number, noun: string): string {
   return `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-/** A few significant digits: 0.04, 1234.5, 3e7, 1e-6. */
-export function short(value: number, digits = 6): string {
+/** A few significant digits: 0.04, 1234.5, 3e7, 1e-6. Numbers from `large` on get an exponent. */
+export function short(value: number, digits = 6, large = 1e6): string {
   const rounded = Number(value.toPrecision(digits));
   const size = Math.abs(rounded);
-  return size >= 1e6 || (size < 1e-3 && size > 0) ? rounded.toExponential().replace("e+", "e") : String(rounded);
+  return size >= large || (size < 1e-3 && size > 0) ? rounded.toExponential().replace("e+", "e") : String(rounded);
 }
 
 export function duration(milliseconds: number): string {
