@@ -25,6 +25,7 @@ const layers = [
   "plan",
   "ensemble",
   "studies",
+  "spec",
   "plots",
   "io",
   "cluster",

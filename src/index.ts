@@ -1,4 +1,5 @@
-export type { Audit, Chunk, Failure, Report, Result, Stream } from "./ensemble/result.js";
+export { fromPlain } from "./ensemble/chunk.js";
+export type { Audit, Chunk, Failure, PlainChunk, PlainResult, Report, Result, Stream } from "./ensemble/result.js";
 export { compile, solve, type Solver } from "./ensemble/solver.js";
 export type { Status } from "./kernel/status.js";
 export { type Distribution, lognormal, loguniform, normal, type Truncation, uniform } from "./members/distributions.js";
@@ -9,6 +10,7 @@ export { parseModel } from "./model/parse.js";
 export type { Model } from "./model/system.js";
 export { expr, type Term } from "./model/term.js";
 export { transportModel } from "./model/transport.js";
+export { describeModel, type Description } from "./plan/describe.js";
 export type { Direction, Options, Progress } from "./plan/options.js";
 export { morris, type MorrisRow } from "./studies/morris.js";
 export { sobol, type SobolRow } from "./studies/sobol.js";

@@ -1,3 +1,4 @@
+export { csvText } from "./io/result-table.js";
 export { readData } from "./tables/data.js";
 export { readTable } from "./tables/read.js";
 export { readText } from "./tables/text.js";

@@ -3,7 +3,7 @@ import hires from "../../models/hires.model?raw";
 import lorenz from "../../models/lorenz.model?raw";
 import pollution from "../../models/pollution.model?raw";
 import robertson from "../../models/robertson.model?raw";
-import type { Axis } from "../solve/plan.js";
+import type { Axis } from "../solve/spec.js";
 
 export interface Case {
   readonly title: string;

@@ -1,5 +1,5 @@
 // The results as Markdown, to paste anywhere.
-import { figure, grouped } from "../charts/figures.js";
+import { figure, grouped } from "../ui/figures.js";
 import type { Measurement } from "./worker.js";
 
 /** The largest error that counts as a right answer. */

@@ -1,10 +1,12 @@
 // Paints the heat map beside the solver, since a million cells would stall the page's own thread.
 import { interpolateViridis } from "d3-scale-chromatic";
 import type { Result } from "lanewise";
-import { FAILED_CELL, hasFailed } from "../charts/colours.js";
-import { type Range, shareOf } from "../state/inputs.js";
-import type { HeatImage } from "./messages.js";
+import type { HeatImage } from "lanewise/plots";
+import { along, type Range, shareOf } from "../state/inputs.js";
+import type { Axis } from "./spec.js";
 
+/** It is painted into the image, so it is one colour for the light and the dark page, and one that viridis lacks. */
+const FAILED_CELL = "#e5484d";
 /** Values that span this ratio get a logarithmic scale. */
 const LOG_RATIO = 300;
 
@@ -21,7 +23,8 @@ function dataUrl(blob: Blob): Promise<string> {
 }
 
 /** The members form a square grid, with the vertical input changing fastest. A cell with no value stays clear. */
-export async function heatImage(result: Result, side: number): Promise<HeatImage> {
+export async function heatImage(result: Result, axes: readonly Axis[]): Promise<HeatImage> {
+  const side = axes[0].n;
   const all = result.values(result.columns[0]);
   const valueOf = (member: number): number => all[member * result.times.length];
   let [least, greatest] = [Infinity, -Infinity];
@@ -37,12 +40,19 @@ export async function heatImage(result: Result, side: number): Promise<HeatImage
   const failed = rgba(FAILED_CELL);
   for (let member = 0; member < result.count; member++) {
     const at = 4 * ((side - 1 - (member % side)) * side + Math.floor(member / side));
-    const value = valueOf(member);
-    if (hasFailed(result.status(member))) pixels.data.set(failed, at);
+    const [value, status] = [valueOf(member), result.status(member)];
+    if (status !== "ok" && status !== "stopped") pixels.data.set(failed, at);
     else if (Number.isFinite(value))
       pixels.data.set(SHADES[least < greatest ? Math.round(255 * shareOf(scale, value)) : 128], at);
   }
   const canvas = new OffscreenCanvas(side, side);
   canvas.getContext("2d", { willReadFrequently: true })!.putImageData(pixels, 0, 0);
-  return { url: await dataUrl(await canvas.convertToBlob()), least, greatest, logarithmic };
+  // Members stand in the middle of their cells.
+  const [x, y] = axes.map((axis) => {
+    const half = 0.5 / (side - 1);
+    return { name: axis.name, low: along(axis, -half), high: along(axis, 1 + half), logarithmic: axis.kind === "log" };
+  });
+  const value = { name: result.columns[0], low: least, high: greatest, logarithmic };
+  const url = await dataUrl(await canvas.convertToBlob());
+  return { url, x, y, value, failed: result.report.failed > 0 ? FAILED_CELL : undefined };
 }

@@ -1,44 +1,29 @@
 // What passes between the page and its solving thread.
-import type { HistogramRow, Report, SobolRow, StatsRow, Status } from "lanewise";
+import type { HistogramRow, PlainResult, Report, SobolRow, StatsRow, Study } from "lanewise";
 import type { Fit } from "lanewise/fit";
+import type { HeatImage } from "lanewise/plots";
 import type { Settings } from "../state/settings.js";
-import type { Plan } from "./plan.js";
+import type { ViewRun } from "./spec.js";
 
 export interface Job {
   readonly settings: Settings;
-  readonly view: Plan["view"];
+  readonly view: ViewRun["view"];
   readonly data?: File;
 }
 
-/** One member over time, as far as it got. */
-export interface Path {
-  readonly status: Status;
-  readonly t: readonly number[];
-  /** By column or derivative. */
-  readonly values: Readonly<Record<string, readonly number[]>>;
-}
-
-export interface HeatImage {
-  /** A PNG with a pixel for each member, as a data URL. */
-  readonly url: string;
-  readonly least: number;
-  readonly greatest: number;
-  readonly logarithmic: boolean;
-}
-
 export type Picture =
-  | { readonly kind: "fan"; readonly rows: readonly StatsRow[]; readonly paths: readonly Path[] }
-  | { readonly kind: "phase"; readonly paths: readonly Path[] }
-  | { readonly kind: "member"; readonly path: Path; readonly reached: number }
-  | { readonly kind: "heat"; readonly image: HeatImage }
-  | { readonly kind: "histogram"; readonly rows: readonly HistogramRow[] }
-  | { readonly kind: "sobol"; readonly rows: readonly SobolRow[] }
-  | { readonly kind: "fit"; readonly fit: Fit };
+  | ({ readonly table: "stats"; readonly members: PlainResult } & Study<StatsRow>)
+  | ({ readonly table: "histogram" } & Study<HistogramRow>)
+  | ({ readonly table: "sobol" } & Study<SobolRow>)
+  | ({ readonly table: "fit" } & Fit)
+  | ({ readonly table: "heat" } & HeatImage)
+  | { readonly table: "phase" | "member"; readonly result: PlainResult };
 
-export interface Frame {
-  readonly plan: Plan;
+export interface Frame extends ViewRun {
   readonly picture: Picture;
   readonly report: Report;
+  /** The command line that gives the same numbers. */
+  readonly command: string;
 }
 
 /** Of each parameter: in the model, and under the values that are set, which others may follow. */

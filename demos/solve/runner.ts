@@ -2,8 +2,8 @@
 import { batch, signal } from "@preact/signals";
 import type { Frame, Job, ParameterValues, Reply, Request } from "./messages.js";
 
-/** Compiling cannot be cancelled. A thread that is deaf for this long, on a model that is gone, is replaced. */
-const PATIENCE_MS = 2000;
+/** Compiling cannot be cancelled. After a change of model, a thread that does not answer for this long is replaced. */
+const MAX_SILENCE_MS = 2000;
 
 export type RunState =
   { readonly kind: "running" | "done" | "stopped" } | { readonly kind: "unready" | "error"; readonly message: string };
@@ -26,7 +26,7 @@ export class Runner {
     this.job = job;
     this.id++;
     if (otherModel || before.view !== job.view) this.related = this.id;
-    if (otherModel && this.worker) this.watchdog ??= setTimeout(() => this.restart(), PATIENCE_MS);
+    if (otherModel && this.worker) this.watchdog ??= setTimeout(() => this.restart(), MAX_SILENCE_MS);
     batch(() => {
       if (before?.view !== job.view) this.frame.value = undefined;
       this.state.value = { kind: "running" };

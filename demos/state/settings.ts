@@ -54,3 +54,6 @@ export type View = Settings["view"];
 export type SomeSettings = v.InferInput<typeof SettingsSchema>;
 
 export const withDefaults = (some: SomeSettings): Settings => v.parse(SettingsSchema, some);
+
+/** What came as SBML is model text by now. */
+export const modelFileName = ({ name }: Settings): string => name.replace(/\.(xml|sbml)$/i, ".model");

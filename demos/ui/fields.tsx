@@ -1,7 +1,7 @@
 // Labelled controls. All are the browser's own, so they work by keyboard and with a screen reader.
 import type { ComponentChildren, JSX } from "preact";
 import { useRef, useState } from "preact/hooks";
-import { figure } from "../charts/figures.js";
+import { figure } from "./figures.js";
 
 export function Field({ label, children }: { label: string; children: ComponentChildren }): JSX.Element {
   return (

@@ -1,11 +1,11 @@
+import { drawChart } from "lanewise/plots";
 import type { JSX } from "preact";
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
-import { chartOf } from "../charts/chart.js";
-import { figure } from "../charts/figures.js";
-import { type Chart, drawChart, type Sheet } from "../charts/sheet.js";
 import type { Frame } from "../solve/messages.js";
+import { figureOf, type Numbers } from "./chart.js";
+import { figure } from "./figures.js";
 
-function Numbers({ rows: [heading, ...rows] }: { rows: Chart["numbers"] }): JSX.Element {
+function NumberTable({ rows: [heading, ...rows] }: { rows: Numbers }): JSX.Element {
   return (
     <div class="numbers">
       <table>
@@ -35,14 +35,14 @@ interface Props {
   id: string;
   frame: Frame;
   /** Adds to a chart that was drawn. It returns what takes that back. */
-  decorate?: (sheet: Sheet, holder: HTMLElement) => () => void;
+  decorate?: (holder: HTMLElement) => () => void;
 }
 
 /** A chart as wide as its place, above its main numbers. */
 export function Figure({ id, frame, decorate }: Props): JSX.Element {
   const holder = useRef<HTMLDivElement>(null);
   const [width, setWidth] = useState(0);
-  const chart = useMemo(() => chartOf(frame), [frame]);
+  const { chart, numbers } = useMemo(() => figureOf(frame), [frame]);
 
   useLayoutEffect(() => {
     const measure = (): void => setWidth(holder.current!.clientWidth);
@@ -54,15 +54,14 @@ export function Figure({ id, frame, decorate }: Props): JSX.Element {
 
   useLayoutEffect(() => {
     if (width === 0) return undefined;
-    const sheet = drawChart(chart, width);
-    holder.current!.replaceChildren(sheet.root);
-    return decorate?.(sheet, holder.current!);
+    holder.current!.replaceChildren(drawChart(chart, { width }));
+    return decorate?.(holder.current!);
   }, [chart, width]);
 
   return (
     <figure id={id}>
       <div ref={holder} class="chart" />
-      <Numbers rows={chart.numbers} />
+      <NumberTable rows={numbers} />
     </figure>
   );
 }

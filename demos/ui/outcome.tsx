@@ -1,7 +1,7 @@
 // How a run goes, and what went wrong in it.
 import type { Failure, Report } from "lanewise";
 import type { JSX } from "preact";
-import { counted, figure, grouped } from "../charts/figures.js";
+import { counted, figure, grouped } from "./figures.js";
 import { reading, runAgain, runner, settings } from "../state/store.js";
 import { BACKEND_NAMES } from "./backends.js";
 

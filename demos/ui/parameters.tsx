@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useRef, useState } from "preact/hooks";
-import { figure } from "../charts/figures.js";
+import { figure } from "./figures.js";
 import { converted, rounded } from "../state/inputs.js";
 import { type Input, type Kind, KINDS } from "../state/settings.js";
 import { outline, runner, setInput, settings } from "../state/store.js";

@@ -1,7 +1,6 @@
 // Picks a member of the heat map, by pointer or by arrow keys, and rings it.
 import { effect } from "@preact/signals";
-import { element, type Sheet } from "../charts/sheet.js";
-import { type Axis, cellOf } from "../solve/plan.js";
+import { type Axis, cellOf } from "../solve/spec.js";
 import { along } from "../state/inputs.js";
 import { change, settings } from "../state/store.js";
 
@@ -15,22 +14,18 @@ const MOVES: Record<string, number[] | undefined> = {
 /** Key presses from one side of the map to the other. */
 const STRIDES = 40;
 
-export function picking(axes: readonly Axis[], { plots: [plot] }: Sheet, holder: HTMLElement): () => void {
-  const scales = [plot.scale("x")!, plot.scale("y")!];
+export function picking(axes: readonly Axis[], holder: HTMLElement): () => void {
+  const image = holder.querySelector("image")!;
   const valueAt = (k: number, cell: number): number => along(axes[k], Math.max(0, Math.min(1, cell / (axes[k].n - 1))));
 
   holder.tabIndex = 0;
   holder.role = "application";
   holder.ariaLabel = "Heat map. The arrow keys pick a member.";
-  holder.onclick = ({ clientX, clientY }) => {
-    const { x, y } = new DOMPoint(clientX, clientY).matrixTransform(
-      (plot as unknown as SVGSVGElement).getScreenCTM()!.inverse(),
-    );
-    const pick = [x, y].map((place, k) => scales[k].invert!(place) as number);
-    const inside = scales.every(
-      ({ domain }, k) => pick[k] >= (domain as number[])[0] && pick[k] <= (domain as number[])[1],
-    );
-    if (inside) change({ pick: [pick[0], pick[1]] });
+  image.onclick = ({ clientX, clientY }) => {
+    const { left, bottom, width, height } = image.getBoundingClientRect();
+    const shares = [(clientX - left) / width, (bottom - clientY) / height];
+    const [x, y] = shares.map((share, k) => valueAt(k, Math.floor(share * axes[k].n)));
+    change({ pick: [x, y] });
   };
   holder.onkeydown = (event) => {
     const move = MOVES[event.key];
@@ -47,11 +42,22 @@ export function picking(axes: readonly Axis[], { plots: [plot] }: Sheet, holder:
   return effect(() => {
     const { pick } = settings.value;
     if (!pick) return undefined;
-    const [cx, cy] = scales.map((scale, k) => scale.apply(valueAt(k, cellOf(axes[k], pick[k]))) as number);
-    const ring = (stroke: string, width: number): SVGElement =>
-      element("circle", { cx, cy, r: 6, fill: "none", stroke, "stroke-width": width });
-    const rings = [ring("black", 4), ring("white", 2)];
-    plot.append(...rings);
+    const [across, up] = axes.map((axis, k) => (cellOf(axis, pick[k]) + 0.5) / axis.n);
+    const { x, y, width, height } = image.getBBox();
+    const rings = Object.entries({ black: 4, white: 2 }).map(([stroke, thickness]) => {
+      const ring = document.createElementNS(image.namespaceURI, "circle");
+      const look = {
+        cx: x + across * width,
+        cy: y + (1 - up) * height,
+        r: 6,
+        fill: "none",
+        stroke,
+        "stroke-width": thickness,
+      };
+      for (const [name, value] of Object.entries(look)) ring.setAttribute(name, String(value));
+      return ring;
+    });
+    image.after(...rings);
     return () => rings.forEach((part) => part.remove());
   });
 }

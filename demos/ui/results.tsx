@@ -1,4 +1,5 @@
 import type { JSX } from "preact";
+import { axesOf } from "../solve/spec.js";
 import { memberRunner, reading, runner, settings } from "../state/store.js";
 import { Figure } from "./figure.js";
 import { Troubles } from "./outcome.js";
@@ -27,14 +28,14 @@ export function Results(): JSX.Element {
       </div>
     );
   }
-  const { view, vary } = frame.plan;
+  const { view, spec } = frame;
   return (
     <div class={faulty ? "outdated" : ""}>
       <Figure
         key={view}
         id="figure"
         frame={frame}
-        decorate={view === "heat" ? (sheet, holder) => picking(vary, sheet, holder) : undefined}
+        decorate={view === "heat" ? (holder) => picking(axesOf(spec), holder) : undefined}
       />
       <Troubles report={frame.report} />
       {view === "heat" && <Member />}

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { grouped } from "../charts/figures.js";
+import { grouped } from "./figures.js";
 import { BACKENDS, MAX, PRECISIONS } from "../state/settings.js";
 import { change, settings } from "../state/store.js";
 import { BACKEND_NAMES } from "./backends.js";

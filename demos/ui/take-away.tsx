@@ -1,8 +1,7 @@
 import type { JSX } from "preact";
-import { svgFile } from "../charts/sheet.js";
-import { commandOf } from "../solve/command.js";
+import { modelFileName } from "../state/settings.js";
 import { linkToHere } from "../state/sources.js";
-import { measurements, reporting, runner, settings } from "../state/store.js";
+import { reporting, runner, settings } from "../state/store.js";
 import { CopyButton } from "./fields.js";
 
 function save(name: string, content: Blob): void {
@@ -11,14 +10,25 @@ function save(name: string, content: Blob): void {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
+/** A file that stands alone, in the colours that the page has now. */
+function svgFile(shown: SVGSVGElement): Blob {
+  const style = getComputedStyle(shown);
+  const text = new XMLSerializer()
+    .serializeToString(shown)
+    .replace(
+      /(?<= (?:fill|stroke|color)=")var\(([\w-]+), ([^)]*)\)/g,
+      (_, name: string, usual: string) => style.getPropertyValue(name) || usual,
+    );
+  return new Blob([text], { type: "image/svg+xml" });
+}
+
 /** All but the link describe the picture that is shown, also while finer ones are on their way. */
 export function TakeAway(): JSX.Element {
   const { text, view } = settings.value;
-  // What came as SBML is model text by now.
-  const name = settings.value.name.replace(/\.(xml|sbml)$/i, ".model");
+  const name = modelFileName(settings.value);
   const frame = runner.frame.value;
   const stem = `${name.replace(/\.[^.]*$/, "")}-${view}`;
-  const command = frame && commandOf(frame.plan, name, measurements.value?.name);
+  const command = frame?.command;
   return (
     <section class="card take-away" aria-label="Take it away">
       <div class="buttons">

@@ -1,7 +1,7 @@
 // The choice of a view, and what that view needs.
 import type { JSX } from "preact";
-import { figure } from "../charts/figures.js";
-import { chosen, momentOf, timeRange } from "../solve/plan.js";
+import { figure } from "./figures.js";
+import { chosen, momentOf, timeRange } from "../solve/spec.js";
 import { along, rounded, shareOf } from "../state/inputs.js";
 import { MAX, type View, VIEWS } from "../state/settings.js";
 import { change, measurements, openData, outline, reporting, runAgain, settings } from "../state/store.js";

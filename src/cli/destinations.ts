@@ -1,21 +1,12 @@
 import { extname } from "node:path";
 import { isatty } from "node:tty";
-import { CSV, FORMATS, type FileFormat } from "../io/formats.js";
+import { type FileFormat, FORMATS } from "../io/formats.js";
 import { findTarget, inputIdentity, standardTarget, type Target } from "../io/target.js";
 import { isStandardInput } from "../io/text.js";
 import { LanewiseError } from "../support/errors.js";
 
-/** The files of a run, as typed. */
-export interface Paths {
-  readonly model: string;
-  readonly members?: string;
-  readonly data?: string;
-  readonly tables: readonly string[];
-  readonly methods?: readonly string[];
-  readonly out?: string;
-  readonly report?: string;
-  readonly plot?: string;
-}
+/** A file that is read, with the way that messages refer to it. */
+export type Input = readonly [role: string, path: string];
 
 export interface Destinations {
   readonly rows: Target;
@@ -24,14 +15,19 @@ export interface Destinations {
   readonly plot?: Target;
 }
 
-function formatOf({ kind, name }: Target): FileFormat {
+function formatOf(target: Target, wanted?: FileFormat): FileFormat {
+  const { kind, name } = target;
   const extension = extname(name).toLowerCase();
-  const format = FORMATS.get(extension) ?? (kind !== "file" && extension === "" ? CSV : undefined);
-  if (format) return format;
-  const known = [...FORMATS.keys()];
-  throw new LanewiseError(
-    `--out ${name}: the name does not tell the format. End it in ${known.slice(0, -1).join(", ")} or ${known.at(-1)}.`,
-  );
+  const named = FORMATS.find((format) => extension === `.${format}`);
+  if (named && wanted && named !== wanted)
+    throw new LanewiseError(`--out ${name} and --format ${wanted} name different formats. Leave out --format.`);
+  const format = named ?? wanted ?? (kind !== "file" && extension === "" ? "csv" : undefined);
+  if (!format)
+    throw new LanewiseError(`--out ${name}: the name does not tell the format. End it in .csv, .json or .arrow.`);
+  if (format === "arrow" && target.kind === "standard" && isatty(target.descriptor)) {
+    throw new LanewiseError("Arrow is binary, and the output is a terminal. Send it to a program or a file.");
+  }
+  return format;
 }
 
 function plotTarget(path: string, others: readonly (Target | undefined)[]): Target {
@@ -47,15 +43,11 @@ function plotTarget(path: string, others: readonly (Target | undefined)[]): Targ
 }
 
 /** Where a run will write. It refuses now what would fail, or destroy an input, after the solving. */
-export function destinationsOf(paths: Paths): Destinations {
-  const inputs = [
-    { role: "the model", path: paths.model },
-    ...(paths.members === undefined ? [] : [{ role: "--members", path: paths.members }]),
-    ...(paths.data === undefined ? [] : [{ role: "the data", path: paths.data }]),
-    ...[...new Set(paths.tables)].map((path) => ({ role: "--table", path })),
-    ...(paths.methods ?? []).map((path) => ({ role: "the method", path })),
-  ];
-  const piped = inputs.filter(({ path }) => isStandardInput(path)).map(({ role }) => role);
+export function destinationsOf(
+  inputs: readonly Input[],
+  paths: { out?: string; report?: string; plot?: string; format?: FileFormat },
+): Destinations {
+  const piped = inputs.filter(([, path]) => isStandardInput(path)).map(([role]) => role);
   if (piped.length > 1) {
     throw new LanewiseError(`Standard input cannot hold both ${piped[0]} and ${piped[1]}. Put one in a file.`);
   }
@@ -63,7 +55,7 @@ export function destinationsOf(paths: Paths): Destinations {
   const report = paths.report === undefined ? undefined : findTarget(paths.report);
   const plot = paths.plot === undefined ? undefined : plotTarget(paths.plot, [rows, report]);
 
-  const taken = new Map(inputs.map(({ role, path }) => [inputIdentity(path), role]));
+  const taken = new Map(inputs.map(([role, path]) => [inputIdentity(path), role]));
   for (const [role, target] of [
     [paths.out === undefined ? "the output" : "--out", rows] as const,
     ["--report", report] as const,
@@ -74,10 +66,9 @@ export function destinationsOf(paths: Paths): Destinations {
     if (other) throw new LanewiseError(`Cannot write ${target.name}: ${role} and ${other} are the same file.`);
     taken.set(target.identity, role);
   }
-  return { rows, report, plot, format: formatOf(rows) };
-}
-
-export function showsProgress(rows: Target): boolean {
-  const rowsOnTerminal = rows.kind === "standard" && isatty(rows.descriptor);
-  return isatty(2) && !rowsOnTerminal && process.env.TERM !== "dumb";
+  const format = formatOf(rows, paths.format);
+  if (format === "arrow" && report?.kind === "standard" && report.name === rows.name) {
+    throw new LanewiseError(`--report would follow binary Arrow on ${rows.name}. Put one of them in a file.`);
+  }
+  return { rows, report, plot, format };
 }

@@ -1,27 +1,19 @@
-import { shown } from "../support/number.js";
 import { readMeasurements } from "../io/table.js";
-import type { Bounds } from "../studies/fit/estimated.js";
+import { splitSheet } from "../io/text.js";
+import { type Given, parseFlags } from "../spec/options.js";
+import { optionsOf } from "../spec/prepare.js";
 import { fit } from "../studies/fit/fit.js";
 import type { Fit } from "../studies/fit/types.js";
 import { LanewiseError } from "../support/errors.js";
 import { aligned, counted, duration, short } from "../support/figures.js";
-import { setUp } from "./options.js";
-import { attended, publish } from "./study.js";
-import { every, type Named, parseCount, parseNamed, parseNumber, recordOf, type Typed } from "./values.js";
+import { FIT_FLAGS } from "./flags.js";
+import { withProgress } from "./progress.js";
+import { writeTable } from "./results.js";
+import { setUp } from "./setup.js";
+import { summary } from "./summary.js";
 
-/** Estimates that go together this closely are named in the summary. */
+/** Pairs of estimates with a larger correlation are named in the summary. A choice. */
 const STRONG_CORRELATION = 0.95;
-
-/** `k=log(1e-3,10)` */
-function parseBounds(text: string): Named<Bounds> {
-  const [name, value] = parseNamed(text, "k=log(1e-3,10)");
-  if (value.includes("=")) throw new LanewiseError("this names several inputs. Give each an --estimate of its own.");
-  const [, kind, low, high] = /^(lin|log)\s*\(([^(),]*),([^(),]*)\)$/.exec(value) ?? [];
-  if (!kind)
-    throw new LanewiseError(`${shown(value)} is neither lin(a,b) nor log(a,b). Give the least and the greatest value.`);
-  const ends = [parseNumber(low), parseNumber(high)] as const;
-  return [name, kind === "log" ? { log: ends } : { lin: ends }];
-}
 
 function heading({ report }: Fit): string[] {
   const { nll, starts, reachedBest, failedStarts, correlations, profiles = [], observations } = report;
@@ -53,29 +45,15 @@ function heading({ report }: Fit): string[] {
 }
 
 /** `lanewise fit`. Returns the exit status. */
-export async function fitCommand(path: string, dataPath: string, typed: Typed): Promise<number> {
-  const estimate = recordOf(every(typed, "--estimate", parseBounds), " in --estimate");
-  if (!typed.has("--estimate"))
-    throw new LanewiseError('There is nothing to fit. Give bounds, like --estimate "k=log(1e-3,10)".');
-  const [starts, intervals, maxIterations] = ["--starts", "--intervals", "--max-iterations"].map(
-    (flag) => every(typed, flag, parseCount)[0],
-  );
-  const own = {
-    estimate,
-    starts,
-    intervals,
-    maxIterations,
-    seed: every(typed, "--seed", parseNumber)[0],
-    profile: typed.has("--profile"),
-  };
-  const { model, options, destinations } = await setUp(
-    path,
-    new Map([...typed].filter(([flag]) => flag !== "--seed")),
-    dataPath,
-  );
-  const names = [...model.names, ...Object.keys(options.output ?? {})];
-  const data = await readMeasurements(dataPath, names);
-  const found = await attended(destinations, (more) => fit(model, data, { ...options, ...own, ...more }));
-  await publish(destinations, found, (plots) => plots.fitChart(found), { heading: heading(found) });
+export async function fitCommand(path: string, dataPath: string, given: Given): Promise<number> {
+  const { estimate, ...own } = parseFlags(FIT_FLAGS, given);
+  if (!estimate) throw new LanewiseError('There is nothing to fit. Give bounds, like --estimate "k=log(1e-3,10)".');
+  // Here the seed is that of the starts, and not of a sample.
+  const shared = new Map([...given].filter(([flag]) => flag !== "--seed"));
+  const { spec, model, to } = await setUp(shared, { path, others: [["the data", splitSheet(dataPath)[0]]] });
+  const data = await readMeasurements(dataPath, [...model.names, ...Object.keys(spec.output ?? {})]);
+  const options = { ...optionsOf(spec, model), estimate, ...own };
+  const found = await withProgress(to, (onProgress) => fit(model, data, { ...options, onProgress }));
+  await writeTable(to, found, found.report, (output) => summary(found.report, output, heading(found)));
   return found.report.converged ? 0 : 1;
 }

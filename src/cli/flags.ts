@@ -1,195 +1,148 @@
-export interface Flag {
-  /** With its value, if it takes one: `--to <T>`. */
-  readonly usage: string;
-  readonly help: string;
-  readonly repeatable?: true;
-}
+// The flags of each command: options of a run from `spec/options.ts`, and those that concern files and processes.
+import { FORMATS } from "../io/formats.js";
+import { choice, COUNT, eachNamed, NUMBER, once, SWITCH, TEXT } from "../spec/kinds.js";
+import { COMMANDS, flagOf, type Flags, group, type OptionName, OPTIONS } from "../spec/options.js";
+import { parseNumber } from "../spec/syntax.js";
+import type { Bounds } from "../studies/fit/estimated.js";
+import { LanewiseError } from "../support/errors.js";
+import { whole } from "../support/figures.js";
+import { LIMITS } from "../support/limits.js";
+import { shown } from "../support/number.js";
 
-/** Flags under their headings in `--help`. */
-export type Flags = Readonly<Record<string, readonly Flag[]>>;
-
-const RUN_FLAGS: Flags = {
-  Time: [
-    { usage: "--to <T>", help: "the end time; below the start, the run goes backward" },
-    { usage: "--from <T0>", help: "the start time (default: 0)" },
-    { usage: "--steady", help: "end each member when nothing moves; --to is then optional, the longest time to wait" },
-    {
-      usage: "--from-steady <k=v,...>",
-      help: "start each member from its steady state under these parameter values",
-      repeatable: true,
-    },
-  ],
-  Members: [
-    { usage: "--set <k=v,...>", help: "parameters or start values that all members share", repeatable: true },
-    {
-      usage: "--vary <k=values>",
-      help: "lin(a,b,n), log(a,b,n) or a list 1,2,5; several make a grid, the last one fastest; k may be from or to",
-      repeatable: true,
-    },
-    {
-      usage: "--members <file>",
-      help: "a CSV or xlsx table: one member a row, one parameter, start value, from or to a column",
-    },
-    {
-      usage: "--table <u=file>",
-      help: "new points for the model's table u, from the columns t and u of a CSV or xlsx file",
-      repeatable: true,
-    },
-  ],
-  Sampling: [
-    {
-      usage: "--sample <k=distribution>",
-      help: "uniform(a,b), loguniform(a,b), normal(mu,sd) or lognormal(mu,sigma); the last two may add min,max",
-      repeatable: true,
-    },
-    { usage: "--count <N>", help: "the size of the sample, for each point of a grid" },
-    { usage: "--seed <S>", help: "a whole number (default: 0)" },
-    { usage: "--design <name>", help: "random, sobol or lhs (default: random for run, else sobol)" },
-    { usage: "--correlate <a,b=r>", help: "the correlation of two normal or lognormal inputs", repeatable: true },
-  ],
-  Statistics: [
-    { usage: "--stats", help: "mean, deviation and quantiles across the members, in place of their rows" },
-    { usage: "--histogram <bins>", help: "counts in that many bins, or between edges such as lin(0,1,11)" },
-    { usage: "--probability <name=condition>", help: "the share of members for which it holds", repeatable: true },
-  ],
-  Output: [
-    { usage: "--save <times>", help: "lin(a,b,n), log(a,b,n) or a list 1,2,5 (default: the end only)" },
-    { usage: "--columns <names>", help: "what to report (default: the unknowns, then the outputs)" },
-    { usage: "--output <c=formula>", help: "one more output, in model text", repeatable: true },
-    {
-      usage: "--measure <m=kind(formula)>",
-      help: "one more column: max, min, argmax, argmin, integral or first of a trajectory, or dissipation()",
-      repeatable: true,
-    },
-    { usage: "--diagnostics", help: "end each row with reached (a time), steps and rejected" },
-    { usage: "--out <file>", help: "a .csv, .json or .arrow file (default: CSV on standard output)" },
-    { usage: "--plot <file>", help: "a picture of the result, as an .svg file" },
-    { usage: "--report <file>", help: "how the run was done, as JSON" },
-  ],
-  Sensitivities: [
-    { usage: "--sens <names>", help: "parameters and start values to differentiate every column by", repeatable: true },
-    {
-      usage: "--sens-method <name>",
-      help: "tangent (default, exact), difference, or direct (only first order in the step)",
-    },
-    { usage: "--sens-rtol <R>", help: "the relative tolerance of the sensitivities (default: that of --rtol)" },
-    { usage: "--sens-relative", help: "report p/y * dy/dp, headed dlog(y)/dlog(p)" },
-  ],
-  Accuracy: [
-    {
-      usage: "--method <name>",
-      help: 'see "lanewise methods", or a tableau in a .json file (default: safe for stiff models, and fit for the index of a DAE)',
-    },
-    { usage: "--stepping <kind>", help: "adaptive, scheduled or fixed (default: fixed with --dt, else adaptive)" },
-    { usage: "--dt <H>", help: "the length of a fixed step, or else of the first one" },
-    { usage: "--max-dt <H>", help: "the longest adaptive step" },
-    { usage: "--rtol <R>", help: "the relative tolerance of one step (default: 1e-6, and 1e-5 in f32)" },
-    { usage: "--atol <A>", help: "the absolute tolerance: 1e-8, or by unknown as in 1e-8,B=1e-14" },
-    {
-      usage: "--max-steps <N>",
-      help: "the most steps that one member may try (default: about 100000; no limit if fixed)",
-    },
-    { usage: "--nonnegative <names>", help: "unknowns to keep at zero or above", repeatable: true },
-    { usage: "--audit", help: "check some members by another method afterwards (default: if that costs little)" },
-    { usage: "--no-audit", help: "leave that check out" },
-    { usage: "--trace <member>", help: "solve that member alone, and list its steps in place of the rows" },
-  ],
-  Hardware: [
-    { usage: "--backend <name>", help: "auto, webgpu or cpu; one that is named is used or refused" },
-    {
-      usage: "--precision <name>",
-      help: "auto, f32, f64, or df64 for 13 digits on WebGPU; one that is named is used or refused",
-    },
-    { usage: "--threads <N>", help: "CPU threads (default: one for each core)" },
-    { usage: "--chunk-size <N>", help: "the most members to solve at a time; it changes no result" },
-  ],
-  "Long runs": [
-    { usage: "--resume <dir>", help: "keep finished ranges of members there, and solve only those that are missing" },
-    { usage: "--shard <I/N>", help: 'with --resume, solve only part I of N; "lanewise merge" writes the result' },
-    {
-      usage: "--queue [url]",
-      help: 'let "lanewise worker" solve, through redis://HOST:PORT (default: LANEWISE_QUEUE)',
-    },
-    { usage: "--range-size <N>", help: "the most members in a range (default: 1/256 of them); it changes no result" },
-  ],
-};
-
-const FIT_FLAGS: readonly Flag[] = [
-  {
-    usage: "--estimate <k=bounds>",
-    help: "a parameter, start value or noise level A_sd, within lin(a,b) or log(a,b)",
-    repeatable: true,
-  },
-  {
-    usage: "--starts <N>",
-    help: "the first is the model's values or --set, the others spread over the bounds (default: 50)",
-  },
-  { usage: "--seed <S>", help: "for the starts (default: 0)" },
-  { usage: "--intervals <N>", help: "multiple shooting over that many intervals, for oscillating or chaotic models" },
-  { usage: "--profile", help: "profile likelihoods, with their 95 % intervals" },
-  { usage: "--max-iterations <N>", help: "the most rounds of one start (default: 200)" },
-];
-
-const COMPARE_FLAGS: readonly Flag[] = [
-  { usage: "--error <E>", help: "the error that is good enough, as a share of each column's size (default: 1e-4)" },
-  { usage: "--seconds <S>", help: "about the longest that the comparison may take (default: 30)" },
-  { usage: "--methods <names>", help: "names and .json files (default: all that fit the model)", repeatable: true },
-  { usage: "--backend <name>", help: "cpu or webgpu (default: cpu, on one thread)" },
-];
-
-/** Each replaces the rows of the members by a table of its own. */
-export const SUMMARY_FLAGS = ["--stats", "--histogram", "--probability"];
-
-/** Any of these cuts a run into ranges. */
-export const LONG_FLAGS = ["--resume", "--shard", "--queue", "--range-size"];
-/** These belong to one process, and not to the run that is stored or queued. */
-export const OUTPUT_FLAGS = ["--out", "--report", "--plot"];
-export const MACHINE_FLAGS = ["--threads", "--chunk-size"];
-
-export const nameOf = ({ usage }: Flag): string => usage.split(" ")[0];
-
-function runFlags(keep: (name: string) => boolean): Flags {
-  return Object.fromEntries(
-    Object.entries(RUN_FLAGS).map(([heading, flags]) => [heading, flags.filter((flag) => keep(nameOf(flag)))]),
+function parseShard(text: string): { index: number; count: number } {
+  const [index, count] = /^(\d+)\/(\d+)$/.exec(text.trim())?.slice(1).map(Number) ?? [];
+  if (index >= 1 && index <= count && count <= LIMITS.shards) return { index, count };
+  throw new LanewiseError(
+    `this is not a part. Write it like 2/8: parts count from 1, of up to ${whole(LIMITS.shards)}.`,
   );
 }
 
-const NOT_IN_DESIGNS = [...SUMMARY_FLAGS, "--vary", "--members", "--correlate", "--diagnostics", "--trace"];
-const IN_FITS =
-  /^--(from|set|table|output|out|report|plot|sens-method|sens-rtol|method|stepping|dt|max-dt|[ra]tol|max-steps|nonnegative|backend|precision|threads)$/;
+function parseBounds(text: string): Bounds {
+  const [, kind, low, high] = /^(lin|log)\s*\(([^(),]*),([^(),]*)\)$/.exec(text) ?? [];
+  if (!kind)
+    throw new LanewiseError(`${shown(text)} is neither lin(a,b) nor log(a,b). Give the least and the greatest value.`);
+  const ends = [parseNumber(low), parseNumber(high)] as const;
+  return kind === "log" ? { log: ends } : { lin: ends };
+}
 
-const IN_COMPARISONS = /^--(to|from|set|vary|members|table|save|columns|output|out|plot|report|nonnegative|precision)$/;
+function parsePort(text: string): number {
+  const port = parseNumber(text);
+  if (Number.isInteger(port) && port >= 0 && port <= 65_535) return port;
+  throw new LanewiseError("this is not a port. Give a whole number up to 65535, or 0 for any that is free.");
+}
 
-export const FLAGS = {
-  run: RUN_FLAGS,
-  design: runFlags((name) => !NOT_IN_DESIGNS.includes(name)),
-  compare: { Comparing: COMPARE_FLAGS, ...runFlags((name) => IN_COMPARISONS.test(name)) },
-  fit: { Fitting: FIT_FLAGS, ...runFlags((name) => IN_FITS.test(name)) },
-  merge: runFlags((name) => OUTPUT_FLAGS.includes(name)),
-  worker: {
-    Queue: [{ usage: "--queue [url]", help: "redis://HOST:PORT, or rediss for TLS (default: LANEWISE_QUEUE)" }],
-    ...runFlags((name) => ["--backend", ...MACHINE_FLAGS].includes(name)),
-  },
-  serve: {
-    Serving: [
-      { usage: "--port <P>", help: "0 takes any free port (default: 7340, or any free one if that is taken)" },
-      { usage: "--no-open", help: "only print the address, also on a terminal" },
-    ],
-  },
+const [output, spec, long] = ["Output", "The run as JSON", "Long runs"].map(group);
+const [fitting, comparing, serving] = ["Fitting", "Comparing", "Serving"].map(group);
+
+export const OUTPUT_FLAGS = {
+  out: output(TEXT, "<file>", "a .csv, .json or .arrow file (default: standard output)"),
+  format: output(choice(...FORMATS), "<name>", "csv, json or arrow, for standard output (default: csv)"),
+  plot: output(TEXT, "<file>", "a picture of the result, as an .svg file"),
+  report: output(TEXT, "<file>", "how the run was done, as JSON"),
 };
 
-const NAMES = new Set([...Object.values(RUN_FLAGS).flat(), ...FIT_FLAGS].map(nameOf));
+export const SPEC_FLAGS = {
+  printSpec: spec(SWITCH, "", "write the whole run as JSON to standard output, and solve nothing"),
+  spec: spec(
+    TEXT,
+    "<file>",
+    "run such a file, or - for standard input, in place of the model and the flags that it holds",
+  ),
+};
+
+/** Any of these cuts a run into ranges. */
+export const LONG_FLAGS = {
+  resume: long(TEXT, "<dir>", "keep finished ranges of members there, and solve only those that are missing"),
+  shard: long(once(parseShard), "<I/N>", 'with --resume, solve only part I of N; "lanewise merge" writes the result'),
+  queue: long(TEXT, "[url]", 'let "lanewise worker" solve, through redis://HOST:PORT (default: LANEWISE_QUEUE)'),
+  rangeSize: long(COUNT, "<N>", "the most members in a range (default: 1/256 of them); it changes no result"),
+};
+
+export const FIT_FLAGS = {
+  estimate: fitting(
+    eachNamed(parseBounds, "k=log(1e-3,10)"),
+    "<k=bounds>",
+    "a parameter, start value or noise level A_sd, within lin(a,b) or log(a,b)",
+  ),
+  starts: fitting(
+    COUNT,
+    "<N>",
+    "the first is the model's values or --set, others spread over the bounds (default: 50)",
+  ),
+  seed: fitting(NUMBER, "<S>", "for the starts (default: 0)"),
+  intervals: fitting(COUNT, "<N>", "multiple shooting over that many intervals, for oscillating or chaotic models"),
+  profile: fitting(SWITCH, "", "profile likelihoods, with their 95 % intervals"),
+  maxIterations: fitting(COUNT, "<N>", "the most rounds of one start (default: 200)"),
+};
+
+const WORDS = {
+  repeatable: true as const,
+  parse: (texts: readonly string[]) =>
+    texts
+      .join()
+      .split(",")
+      .map((word) => word.trim()),
+};
+
+export const COMPARE_FLAGS = {
+  error: comparing(NUMBER, "<E>", "the error that is good enough, as a share of each column's size (default: 1e-4)"),
+  seconds: comparing(NUMBER, "<S>", "about the longest that the comparison may take (default: 30)"),
+  methods: comparing(WORDS, "<names>", "names and .json files (default: all that fit the model)"),
+};
+
+export const WORKER_FLAGS = {
+  queue: group("Queue")(TEXT, "[url]", "redis://HOST:PORT, or rediss for TLS (default: LANEWISE_QUEUE)"),
+  backend: { ...OPTIONS.backend, ...choice("auto", "webgpu", "cpu") },
+  threads: OPTIONS.threads,
+  chunkSize: OPTIONS.chunkSize,
+};
+
+export const SERVE_FLAGS = {
+  port: serving(once(parsePort), "<P>", "0 takes any free port (default: 7340, or any free one if that is taken)"),
+  noOpen: serving(SWITCH, "", "only print the address, also on a terminal"),
+};
+
+const options = (names: readonly OptionName[]): Flags => Object.fromEntries(names.map((name) => [name, OPTIONS[name]]));
+const SHARED = ["from", "set", "table", "output", "nonnegative", "precision"] as const;
+const STEPS = ["method", "stepping", "dt", "maxDt", "rtol", "atol", "maxSteps"] as const;
+
+export const runFlags = (command: keyof typeof COMMANDS): Flags => ({
+  ...options(COMMANDS[command]),
+  ...OUTPUT_FLAGS,
+  ...SPEC_FLAGS,
+  ...LONG_FLAGS,
+});
+
+export const ALL_FIT_FLAGS = {
+  ...FIT_FLAGS,
+  ...options([...SHARED, ...STEPS, "sensMethod", "sensRtol", "backend", "threads"]),
+  ...OUTPUT_FLAGS,
+};
+
+export const ALL_COMPARE_FLAGS = {
+  ...COMPARE_FLAGS,
+  backend: comparing(TEXT, "<name>", "cpu or webgpu (default: cpu, on one thread)"),
+  ...options(["to", ...SHARED, "vary", "members", "save", "columns"]),
+  ...OUTPUT_FLAGS,
+};
+
+/** Those of a group that were given, as they are typed. */
+export const givenOf = (names: readonly string[], given: ReadonlyMap<string, unknown>): string[] =>
+  names.map(flagOf).filter((flag) => given.has(flag));
+
+const NAMES = new Set(Object.keys({ ...runFlags("run"), ...FIT_FLAGS, ...COMPARE_FLAGS }));
 
 /** Turns the library's options into flags: `maxSteps` into --max-steps, `precision: "f64"` into --precision f64. */
 export function respell(message: string): string {
   const lines = message.split("\n");
   // A line above a caret is the user's own text.
   const isSource = (index: number): boolean => /^[\s|]*\^+\s*$/.test(lines[index + 1] ?? "");
-  const flagFor = (whole: string, option: string, value?: string): string => {
-    const flag = `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
-    if (!NAMES.has(flag)) return whole;
+  const flagFor = (quoted: string, option: string, value?: string): string => {
+    if (!NAMES.has(option)) return quoted;
     if (option === "members") return "--vary or --members";
-    return value === undefined || value === "true" ? flag : `${flag} ${value.replace(/^"(.*)"$/, "$1")}`;
+    return value === undefined || value === "true"
+      ? flagOf(option)
+      : `${flagOf(option)} ${value.replace(/^"(.*)"$/, "$1")}`;
   };
   return lines.map((line, i) => (isSource(i) ? line : line.replace(/`(\w+)(?:: ([^`]+))?`/g, flagFor))).join("\n");
 }

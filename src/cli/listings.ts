@@ -1,10 +1,10 @@
-// The commands that only print: check, methods and devices.
+// The commands that only print: check, convert and devices.
 import { listDevices } from "../backends/devices.js";
-import { inputName } from "../io/text.js";
+import { inputName, readModelText } from "../io/text.js";
 import { describeModel, type Description } from "../plan/describe.js";
+import { readModel } from "../spec/prepare.js";
 import { aligned, counted, short, whole } from "../support/figures.js";
 import { respell } from "./flags.js";
-import { loadModel } from "./load.js";
 
 const MAX_LISTED = 40;
 
@@ -43,8 +43,13 @@ function interruptions({ tables, events, switches }: Description): string[][] {
     .map(([heading, items]) => [heading, listed(items)]);
 }
 
+const load = async (path: string): ReturnType<typeof readModel> =>
+  readModel(await readModelText(path), inputName(path));
+
+export const convert = async (path: string): Promise<string[]> => (await load(path)).text.trimEnd().split(/\r\n?|\n/);
+
 export async function check(path: string): Promise<string[]> {
-  const model = describeModel(await loadModel(path));
+  const model = describeModel((await load(path)).model);
   const assigned = ({ name, value }: { name: string; value: number }): string => `${name} = ${short(value, 15)}`;
   const { unknowns, parameters, outputs } = model;
   const counts = [

@@ -28,7 +28,7 @@ function complain(error: unknown): number {
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
 // Node's own status for a crash is 1, which here would claim that all results were written.
 process.on("uncaughtException", (error) => process.exit(complain(error)));
-// Nor may a run that is left waiting for nothing pass for a success.
+// If the event loop empties before the run has ended, the exit status must not be 0.
 const stranded = (): never => process.exit(complain(new Error("The run stopped before it was complete.")));
 process.once("beforeExit", stranded);
 

@@ -1,5 +1,6 @@
 // `lanewise methods`: the list, and the properties of one method.
 import { loadScheme } from "../families/index.js";
+import { methodNamed } from "../io/read-spec.js";
 import { adapts, doubles, type Scheme } from "../kernel/family.js";
 import { METHODS } from "../methods/index.js";
 import { LEADING } from "../methods/leading.js";
@@ -9,7 +10,6 @@ import { findMethod, isTableau } from "../plan/check-tableau.js";
 import { LanewiseError } from "../support/errors.js";
 import { aligned, short } from "../support/figures.js";
 import { respell } from "./flags.js";
-import { methodNamed } from "./method-file.js";
 
 const orders = ({ order, embeddedOrder }: Method): string => `${order}${embeddedOrder ? `(${embeddedOrder})` : ""}`;
 const stepping = (scheme: Scheme): string =>

@@ -1,13 +1,12 @@
-// The grammar of the command line. A command's code is loaded only when it runs, so help and slips answer at once.
+// The grammar of the command line. A command's code is loaded only when it runs, so help and typing errors answer at once.
 import { createRequire } from "node:module";
 import { Command, CommanderError, Option } from "commander";
 import { openSink } from "../io/sink.js";
 import { standardTarget } from "../io/target.js";
+import { flagOf, type Flags, type Given } from "../spec/options.js";
 import { LanewiseError } from "../support/errors.js";
-import { FLAGS, type Flags, LONG_FLAGS } from "./flags.js";
-import type { Solving } from "./perform.js";
+import * as flags from "./flags.js";
 import { withoutPasswords } from "./secrets.js";
-import type { Typed } from "./values.js";
 
 const EXAMPLES = `
 Examples:
@@ -28,27 +27,22 @@ Exit status: 0 if no member failed; 1 if some failed, with all results written;
 const MODEL_HELP = "a file of model text or SBML, or - for standard input";
 
 /** Declares the flags of a command. The map that it returns fills as they are parsed. */
-function addFlags(command: Command, groups: Flags): Typed {
-  const typed = new Map<string, string[]>();
-  for (const [heading, flags] of Object.entries(groups)) {
-    for (const { usage, help, repeatable } of flags) {
-      const option = new Option(usage, repeatable ? `${help}; repeatable` : help).helpGroup(`${heading}:`);
+function declareFlags(command: Command, table: Flags): Given {
+  const given = new Map<string, string[]>();
+  for (const [name, { group, value: usage, help, negated, repeatable }] of Object.entries(table)) {
+    const options = [new Option(`${flagOf(name)} ${usage}`.trim(), repeatable ? `${help}; repeatable` : help)];
+    if (negated) options.push(new Option(flagOf(`no-${name}`), negated));
+    for (const option of options) {
       const flag = option.long!;
-      command.addOption(option).on(`option:${option.name()}`, (given?: string | null) => {
-        const value = given ?? "";
+      command.addOption(option.helpGroup(`${group}:`)).on(`option:${option.name()}`, (text?: string | null) => {
+        const value = text ?? "";
         if (value.startsWith("--")) throw new LanewiseError(`${flag} needs a value, but ${value} follows it.`);
-        if (typed.has(flag) && !repeatable) throw new LanewiseError(`${flag} is given twice. Give it once.`);
-        typed.set(flag, [...(typed.get(flag) ?? []), value]);
+        if (given.has(flag) && !repeatable) throw new LanewiseError(`${flag} is given twice. Give it once.`);
+        given.set(flag, [...(given.get(flag) ?? []), value]);
       });
     }
   }
-  return typed;
-}
-
-async function solving(command: Solving, path: string, typed: Typed): Promise<number> {
-  if (LONG_FLAGS.some((flag) => typed.has(flag)) && !typed.has("--trace"))
-    return (await import("./long/run.js")).longRun(command, path, typed);
-  return (await import("./perform.js")).plainRun(command, path, typed);
+  return given;
 }
 
 /** Does what the arguments say, and returns the exit status. */
@@ -57,9 +51,6 @@ export async function execute(args: readonly string[]): Promise<number> {
   const listings = (): Promise<typeof import("./listings.js")> => import("./listings.js");
   let status = 0;
   let printed = "";
-  const print = (lines: readonly string[]): void => {
-    printed += `${lines.join("\n")}\n`;
-  };
 
   const program = new Command("lanewise")
     .description("Solve one differential equation model for many parameter sets, on WebGPU or SIMD CPU code.")
@@ -74,83 +65,66 @@ export async function execute(args: readonly string[]): Promise<number> {
     .showHelpAfterError("Add --help to see what can be given.")
     .exitOverride();
 
-  const runCommand = program.command("run");
-  const typed = addFlags(runCommand, FLAGS.run);
-  runCommand
-    .description("solve a model for every member, and write one row for each member and saved time")
-    .summary("solve a model for every member")
-    .usage("<model> [--to <T>] [options]")
-    .argument("<model>", MODEL_HELP)
-    .addHelpText("after", EXAMPLES)
-    .action(async (path: string) => {
-      status = await solving("run", path, typed);
-    });
-  for (const [name, description] of [
-    ["sobol", "tell what share of each column's variance each sampled input causes"],
-    ["morris", "screen many sampled inputs with few members"],
-  ] as const) {
-    const command = program.command(name).description(description).argument("<model>", MODEL_HELP);
-    const flags = addFlags(command, FLAGS.design);
-    command.usage("<model> --to <T> --sample <k=distribution> --count <N> [options]").action(async (path: string) => {
-      status = await solving(name, path, flags);
+  /** `action` gives the exit status, or lines to print. */
+  function add(
+    name: string,
+    description: string,
+    table: Flags,
+    action: (args: string[], given: Given) => Promise<number | string[]>,
+  ): Command {
+    const command = program.command(name).description(description);
+    const given = declareFlags(command, table);
+    return command.action(async () => {
+      const outcome = await action(command.args, given);
+      if (typeof outcome === "number") status = outcome;
+      else printed += `${outcome.join("\n")}\n`;
     });
   }
-  const mergeCommand = program.command("merge").description("write the result of a run from the folders of its shards");
-  const mergeFlags = addFlags(mergeCommand, FLAGS.merge);
-  mergeCommand.argument("<dir...>", "the folders of --resume").action(async (paths: string[]) => {
-    status = await (await import("./long/merge.js")).merge(paths, mergeFlags);
-  });
-  const workerCommand = program.command("worker").description("solve ranges of members for the runs of a queue");
-  const workerFlags = addFlags(workerCommand, FLAGS.worker);
-  workerCommand.action(async () => {
-    status = await (await import("./long/worker.js")).worker(workerFlags);
-  });
-  const fitCommand = program.command("fit").description("estimate parameters from measurements");
-  const fitFlags = addFlags(fitCommand, FLAGS.fit);
-  fitCommand
+  const addRun = (name: "run" | "sobol" | "morris", description: string, usage: string): Command =>
+    add(name, description, flags.runFlags(name), async ([path], given) =>
+      (await import("./run.js")).runCommand(name, path, given),
+    )
+      .usage(`<model> ${usage} [options]`)
+      .argument("[model]", `${MODEL_HELP}; left out with --spec`);
+  const sampled = "--to <T> --sample <k=distribution> --count <N>";
+
+  addRun("run", "solve a model for every member, and write one row for each member and saved time", "[--to <T>]")
+    .summary("solve a model for every member")
+    .addHelpText("after", EXAMPLES);
+  addRun("sobol", "tell what share of each column's variance each sampled input causes", sampled);
+  addRun("morris", "screen many sampled inputs with few members", sampled);
+  add("merge", "write the result of a run from the folders of its shards", flags.OUTPUT_FLAGS, async (paths, given) =>
+    (await import("./long/merge.js")).merge(paths, given),
+  ).argument("<dir...>", "the folders of --resume");
+  add("worker", "solve ranges of members for the runs of a queue", flags.WORKER_FLAGS, async (_, given) =>
+    (await import("./long/worker.js")).worker(given),
+  );
+  add("fit", "estimate parameters from measurements", flags.ALL_FIT_FLAGS, async ([path, data], given) =>
+    (await import("./fit.js")).fitCommand(path, data, given),
+  )
     .usage("<model> <data> --estimate <k=bounds> [options]")
     .argument("<model>", MODEL_HELP)
-    .argument("<data>", "a table with a column t, and one for each observed unknown or output")
-    .action(async (path: string, data: string) => {
-      status = await (await import("./fit.js")).fitCommand(path, data, fitFlags);
-    });
-  const serveCommand = program.command("serve").description("open the dashboard on a model, and follow edits to it");
-  const serveFlags = addFlags(serveCommand, FLAGS.serve);
-  serveCommand.argument("<model>", "a file of model text").action(async (path: string) => {
-    status = await (await import("./serve/serve.js")).serve(path, serveFlags);
-  });
-  const compareCommand = program.command("compare").description("measure which method is the fastest for a model");
-  const compareFlags = addFlags(compareCommand, FLAGS.compare);
-  compareCommand
+    .argument("<data>", "a table with a column t, and one for each observed unknown or output");
+  add("serve", "open the dashboard on a model, and follow edits to it", flags.SERVE_FLAGS, async ([path], given) =>
+    (await import("./serve/serve.js")).serve(path, given),
+  ).argument("<model>", "a file of model text");
+  add("compare", "measure which method is the fastest for a model", flags.ALL_COMPARE_FLAGS, async ([path], given) =>
+    (await import("./compare.js")).compareCommand(path, given),
+  )
     .usage("<model> --to <T> [options]")
-    .argument("<model>", MODEL_HELP)
-    .action(async (path: string) => {
-      status = await (await import("./compare.js")).compareCommand(path, compareFlags);
-    });
-  program
-    .command("check")
-    .description("read a model and describe it, without solving")
-    .argument("<model>", MODEL_HELP)
-    .action(async (path: string) => print(await (await listings()).check(path)));
-  program
-    .command("convert")
-    .description("print a model as model text")
-    .argument("<model>", MODEL_HELP)
-    .action(async (path: string) =>
-      print((await (await import("./load.js")).readModel(path)).text.trimEnd().split(/\r\n?|\n/)),
-    );
-  program
-    .command("methods")
-    .description("list the methods, or give the orders and the stability of one")
-    .argument("[method]", "a name, or a tableau in a .json file")
-    .option("--all", "list every method, not only the usual ones")
-    .action(async (word: string | undefined, { all }: { all?: boolean }) =>
-      print(await (await import("./methods.js")).methods(word, all)),
-    );
-  program
-    .command("devices")
-    .description("list the backends that this machine offers")
-    .action(async () => print(await (await listings()).devices()));
+    .argument("<model>", MODEL_HELP);
+  add("check", "read a model and describe it, without solving", {}, async ([path]) =>
+    (await listings()).check(path),
+  ).argument("<model>", MODEL_HELP);
+  add("convert", "print a model as model text", {}, async ([path]) => (await listings()).convert(path)).argument(
+    "<model>",
+    MODEL_HELP,
+  );
+  const all = { group: "Options", value: "", help: "list every method, not only the usual ones" };
+  add("methods", "list the methods, or give the orders and the stability of one", { all }, async ([word], given) =>
+    (await import("./methods.js")).methods(word, given.has("--all")),
+  ).argument("[method]", "a name, or a tableau in a .json file");
+  add("devices", "list the backends that this machine offers", {}, async () => (await listings()).devices());
 
   try {
     await program.parseAsync(args, { from: "user" });

@@ -1,5 +1,8 @@
+import { isatty } from "node:tty";
 import type { Progress } from "../plan/options.js";
 import { duration, whole } from "../support/figures.js";
+import { MIN_COLLECTED_BYTES, releaseBytes } from "../support/memory.js";
+import type { Destinations } from "./destinations.js";
 
 const REDRAW_MS = 100;
 const BAR_WIDTH = 24;
@@ -30,6 +33,7 @@ export class ProgressBar {
 
   private draw(): void {
     const { done, total } = this.progress;
+    if (total === Infinity) return;
     const elapsed = performance.now() - this.start;
     const bar = "#".repeat(Math.floor((BAR_WIDTH * done) / total)).padEnd(BAR_WIDTH, "-");
     const time = done > 0 ? `${duration((elapsed * (total - done)) / done)} left` : `${duration(elapsed)} so far`;
@@ -38,4 +42,29 @@ export class ProgressBar {
     this.terminal.write(`\r${line.slice(0, (this.terminal.columns || 80) - 1)}${ERASE_TO_END}`);
     this.drawn = true;
   }
+}
+
+/** Gives V8's collector to this thread and to later ones. A library may not do that, but the command owns its process. */
+async function exposeCollector(): Promise<void> {
+  const [v8, vm] = await Promise.all([import("node:v8"), import("node:vm")]);
+  v8.setFlagsFromString("--expose-gc");
+  // Only a context that is made after the flag was set has the function.
+  globalThis.gc ??= vm.runInNewContext("globalThis.gc") as typeof gc;
+}
+
+/** Solves under a progress bar, and frees memory as members are done. `size` is that of the results that pass through. */
+export async function withProgress<T>(
+  { rows }: Destinations,
+  solve: (onProgress: (progress: Progress) => void) => Promise<T>,
+  size = { members: Infinity, bytesEach: 8 },
+): Promise<T> {
+  const isShown = isatty(2) && !(rows.kind === "standard" && isatty(rows.descriptor)) && process.env.TERM !== "dumb";
+  const bar = isShown ? new ProgressBar(process.stderr, { done: 0, total: size.members }) : undefined;
+  let done = 0;
+  if (size.members * size.bytesEach > MIN_COLLECTED_BYTES) await exposeCollector();
+  return solve((progress) => {
+    releaseBytes(size.bytesEach * (progress.done - done));
+    done = progress.done;
+    if (bar) bar.progress = progress;
+  }).finally(() => bar?.end());
 }

@@ -1,83 +1,43 @@
-import type { Chunk, Stream } from "../ensemble/result.js";
-import type { Solver } from "../ensemble/solver.js";
-import type { FileFormat } from "../io/formats.js";
-import type { Labels } from "../io/labels.js";
-import { encodeRows, headers, type Piece } from "../io/rows.js";
-import { showsProgress } from "./destinations.js";
-import { collecting } from "./garbage.js";
-import { abortOnSignals } from "./interrupt.js";
-import type { Setup } from "./options.js";
-import { plotOfRun } from "./plot.js";
-import { ProgressBar } from "./progress.js";
-import { summary } from "./summary.js";
-import type { Typed } from "./values.js";
-import { writeFiles } from "./write.js";
+// `run`, `sobol` and `morris`.
+import { Solver } from "../ensemble/solver.js";
+import { openSink } from "../io/sink.js";
+import { jsonPieces } from "../spec/json.js";
+import type { Given } from "../spec/options.js";
+import { prepare, type PreparedRun } from "../spec/prepare.js";
+import type { RunSpec } from "../spec/types.js";
+import { LanewiseError } from "../support/errors.js";
+import type { Destinations } from "./destinations.js";
+import { givenOf, LONG_FLAGS, OUTPUT_FLAGS } from "./flags.js";
+import { writeRun } from "./results.js";
+import { setUp } from "./setup.js";
 
-/** A reader that goes by name would see only one of two columns with the same header. */
-function repeatedHeaders(stream: Stream, diagnostics: boolean, labels: Labels): string[] {
-  const own = new Set(headers({ inputs: [], columns: [], derivatives: [] }, diagnostics));
-  const given = new Set([...stream.inputs, ...stream.columns]);
-  const labelled = labels.names.filter((name) => own.has(name) || given.has(name));
-  return [...[...given].filter((name) => own.has(name)), ...labelled].map(
-    (name) =>
-      `Two columns are headed "${name}". Rename ${labelled.includes(name) ? "the label" : "the model's"}, or read the columns by position.`,
-  );
-}
-
-async function rowsOf(
-  stream: Stream,
-  chunks: AsyncIterable<Chunk>,
-  format: FileFormat,
-  diagnostics: boolean,
-  labels: Labels,
-): Promise<AsyncIterable<Piece>> {
-  if (format !== "arrow") return encodeRows(stream, chunks, { format, diagnostics, labels });
-  return (await import("../io/arrow-rows.js")).encodeArrowRows(stream, chunks, diagnostics, labels);
-}
-
-/** Writes a row for each member and saved time. Returns the exit status. */
-export async function writeRows(
-  solver: Solver,
-  { options, destinations, labels }: Setup,
-  typed: Typed,
+async function printSpec(
+  { spec, model, options, conditions }: PreparedRun,
+  to: Destinations,
+  given: Given,
 ): Promise<number> {
-  const diagnostics = typed.has("--diagnostics");
-  const controller = new AbortController();
-  let bar: ProgressBar | undefined;
-  let release: (() => void) | undefined;
-  try {
-    const stream = await solver.stream({
-      ...options,
-      signal: controller.signal,
-      onProgress: (progress) => {
-        if (bar) bar.progress = progress;
-      },
-    });
-    const grid = options.members?.axes.slice(0, typed.get("--vary")?.length ?? 0).map(([[, { length }]]) => length);
-    const picture = destinations.plot && (await plotOfRun(stream, grid ?? []));
-    release = abortOnSignals(controller);
-    if (showsProgress(destinations.rows)) bar = new ProgressBar(process.stderr, { done: 0, total: stream.count });
-    controller.signal.addEventListener("abort", () => bar?.end());
-    const chunks = collecting(picture ? picture.watching(stream) : stream);
-    const pieces = await rowsOf(stream, chunks, destinations.format, diagnostics, labels);
-    const written = await writeFiles(
-      destinations,
-      { pieces, report: () => stream.report, plot: picture?.svg },
-      controller.signal,
-    );
-    bar?.end();
+  // Planning refuses what the run would, and needs no device.
+  await new Solver(model).plan(options, conditions);
+  const sink = await openSink(to.rows);
+  for (const piece of jsonPieces(spec)) await sink.write(Buffer.from(piece));
+  await sink.write(Buffer.from("\n"));
+  const left = givenOf(Object.keys({ ...OUTPUT_FLAGS, ...LONG_FLAGS }), given);
+  if (left.length > 0)
+    process.stderr.write(`warning: A spec does not hold ${left.join(", ")}. Give that beside --spec.\n`);
+  return 0;
+}
 
-    const warnings = [
-      ...stream.report.warnings,
-      ...repeatedHeaders(stream, diagnostics, labels),
-      ...(picture?.warnings ?? []),
-      ...written.warnings,
-    ];
-    process.stderr.write(summary({ ...stream.report, warnings }, { ...written.output, traceable: true }));
-    if (written.failure) throw written.failure;
-    return stream.report.failed > 0 ? 1 : 0;
-  } finally {
-    bar?.end();
-    release?.();
+/** Returns the exit status. */
+export async function runCommand(command: RunSpec["command"], path: string | undefined, given: Given): Promise<number> {
+  const { spec, model, to } = await setUp(given, { command, path });
+  const run = await prepare(spec, model);
+  if (given.has("--print-spec")) return printSpec(run, to, given);
+
+  const [long] = givenOf(Object.keys(LONG_FLAGS), given);
+  if (long && run.table === "trace") {
+    throw new LanewiseError(`--trace lists the steps of one member, so ${long} has no meaning. Leave it out.`);
   }
+  if (long) return (await import("./long/run.js")).longRun(run, to, given);
+  const solver = new Solver(model);
+  return writeRun(run, solver, to).finally(() => solver.dispose());
 }

@@ -1,8 +1,11 @@
 import type { Audit, Failure, Report } from "../ensemble/result.js";
+import type { Study } from "../studies/study.js";
+import type { TraceRow } from "../studies/trace.js";
 import { aligned, counted, duration, short, whole } from "../support/figures.js";
 import { respell } from "./flags.js";
 
 const MAX_INPUTS_SHOWN = 8;
+const MAX_NAMED = 4;
 
 function span(name: string, [least, greatest]: readonly [number, number]): string {
   const [from, to] = [short(least), short(greatest)];
@@ -40,12 +43,45 @@ function auditLine({ verdict, members, error }: Audit): string {
   return `largest error ${short(error, 2)} in ${counted(members, "member")} solved again by another method: ${word}`;
 }
 
-/** What a person wants to know after a run. `output` says what was written where. */
-export function summary(
-  report: Report,
-  output: { rows?: number; to: string; report?: string; plot?: string; traceable?: boolean },
-  heading?: readonly string[],
-): string {
+/** The commonest of some words, each with its count. */
+function commonest(words: readonly string[]): string {
+  const counts = new Map<string, number>();
+  for (const word of words) counts.set(word, (counts.get(word) ?? 0) + 1);
+  const ranked = [...counts].sort((a, b) => b[1] - a[1]).slice(0, MAX_NAMED);
+  return ranked.map(([word, count]) => `${word} (${whole(count)})`).join(", ");
+}
+
+function overview(rows: readonly TraceRow[]): string[][] {
+  const shortest = rows.reduce((least, row) => (row.dt < least.dt ? row : least));
+  const iterations = rows.reduce((total, row) => total + row.iterations, 0);
+  return [
+    ["outcomes", commonest(rows.map(({ outcome }) => outcome))],
+    ["limits", commonest(rows.flatMap(({ limit }) => limit || []))],
+    ["shortest", `${short(shortest.dt, 2)} at t = ${short(shortest.t)}`],
+    ["Newton", iterations > 0 ? `${short(iterations / rows.length, 2)} iterations a step` : ""],
+  ].filter(([, text]) => text);
+}
+
+export function traceHeading({ rows, report }: Study<TraceRow>, member: number): string[] {
+  const status = report.failures[0]?.status ?? (report.stopped > 0 ? "stopped" : "ok");
+  const first = `member ${member} tried ${counted(rows.length, "step")}: ${status}`;
+  return [first, ...(rows.length > 0 ? aligned(overview(rows), "  ") : [])];
+}
+
+/** What was written where. */
+export interface Output {
+  readonly rows?: number;
+  readonly to: string;
+  readonly report?: string;
+  readonly plot?: string;
+  /** Those that arose in writing. */
+  readonly warnings?: readonly string[];
+  /** Whether `--trace` can list the steps of a member that failed. */
+  readonly traceable?: boolean;
+}
+
+/** What a person wants to know after a run. `heading` replaces its first line. */
+export function summary(report: Report, output: Output, heading?: readonly string[]): string {
   const { members, retried, steps, solveMs } = report;
   const rate = (1000 * members) / solveMs;
   const speed =
@@ -75,7 +111,7 @@ export function summary(
   const lines = [
     ...(heading ?? [`${counted(members, "member")} in ${duration(solveMs)}${speed}: ${outcome(report)}`]),
     ...aligned(rows, "  "),
-    ...report.warnings.map((warning) => `warning: ${respell(warning)}`),
+    ...[...report.warnings, ...(output.warnings ?? [])].map((warning) => `warning: ${respell(warning)}`),
     ...report.failures.flatMap((failure) => failureLines(failure, output.traceable ?? false)),
   ];
   return `${lines.join("\n")}\n`;

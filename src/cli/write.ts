@@ -1,4 +1,4 @@
-import { JSON_VERSION } from "../io/formats.js";
+import { JSON_VERSION, TEXT_FORMATS } from "../io/formats.js";
 import { encodeTable, type ResultTable } from "../io/result-table.js";
 import type { Piece } from "../io/rows.js";
 import { openSink, type Sink } from "../io/sink.js";
@@ -49,8 +49,13 @@ function outcomeOf(
   };
 }
 
-/** Fills the destinations. No file is replaced until the rows are complete, and then nothing can cost the rows. */
-export async function writeFiles(to: Destinations, contents: Contents, signal: AbortSignal): Promise<Written> {
+/** Fills the destinations. No file is replaced until the rows are complete, and a later fault leaves the rows in place. */
+export async function writeFiles(
+  to: Destinations,
+  contents: Contents,
+  controller = new AbortController(),
+): Promise<Written> {
+  const [{ signal }, release] = [controller, abortOnSignals(controller)];
   const sinks = new Map<Target, Sink>();
   const open = async (target: Target): Promise<Sink> => {
     if (!sinks.has(target)) sinks.set(target, await openSink(target));
@@ -64,7 +69,7 @@ export async function writeFiles(to: Destinations, contents: Contents, signal: A
     { role: "plot" as const, target: to.plot, make: contents.plot },
     { role: "report" as const, target: to.report, make: () => reportText(contents.report()) },
   ].flatMap(({ role, target, make }) => (target && make ? [{ role, target, make }] : []));
-  // Neither an abort nor a crash is sure to come back through `finally`.
+  // After an abort or a crash, the process may end before `finally` runs.
   signal.addEventListener("abort", discard);
   process.on("exit", discard);
   try {
@@ -100,6 +105,7 @@ export async function writeFiles(to: Destinations, contents: Contents, signal: A
     }
     return outcomeOf(output, missing);
   } finally {
+    release();
     process.off("exit", discard);
     discard();
   }
@@ -115,12 +121,6 @@ export async function writeResult(
   const pieces =
     to.format === "arrow"
       ? (await import("../io/arrow-table.js")).encodeArrowTable(table)
-      : encodeTable(table, to.format);
-  const controller = new AbortController();
-  const release = abortOnSignals(controller);
-  try {
-    return await writeFiles(to, { pieces, report: () => report, plot, solved: true }, controller.signal);
-  } finally {
-    release();
-  }
+      : encodeTable(table, TEXT_FORMATS[to.format]);
+  return writeFiles(to, { pieces, report: () => report, plot, solved: true });
 }

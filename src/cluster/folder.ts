@@ -6,7 +6,17 @@ import { explained } from "../io/system-error.js";
 import { removeAbandoned, temporaryTag } from "../io/temporary.js";
 import { LanewiseError } from "../support/errors.js";
 import { checksum, type Content } from "./checksum.js";
-import { type Description, descriptionText, differences, idOf, readDescription } from "./description.js";
+import {
+  type Description,
+  descriptionText,
+  fieldsOf,
+  FORMAT,
+  readDescription,
+  type Settings,
+  VERSION,
+} from "./description.js";
+import { readFormat1 } from "./format-1.js";
+import { differences } from "./identity.js";
 import { type RangeResult, unseal } from "./result.js";
 import { nameOf, type Shard, type Task } from "./tasks.js";
 
@@ -15,6 +25,8 @@ const TEMPORARY = /^\.part-([0-9a-f-]{16,})$/;
 /** No write takes this long, so a temporary file of this age was left by a crash. */
 const ABANDONED_MS = 3_600_000;
 
+const SAME_OR_OTHER = "Give the same model and flags to go on with it, or name another folder.";
+
 const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException).code;
 
 export class Folder {
@@ -22,42 +34,44 @@ export class Folder {
     if (path === "") throw new LanewiseError("The name of the run's folder is empty.");
   }
 
-  /** Nothing if it is missing or damaged. */
-  description(): Description | undefined {
-    const bytes = this.read(DESCRIPTION_FILE);
-    return bytes && readDescription(bytes.toString(), join(this.path, DESCRIPTION_FILE));
-  }
-
-  /** Refuses a folder that holds a run with other settings. */
-  descriptionLike(wanted: Omit<Description, "precision">): Description | undefined {
-    const stored = this.description();
-    const lines = stored ? differences(stored, wanted, ["there", "here"]) : [];
-    if (lines.length === 0) return stored;
+  /** Nothing if it is missing or damaged. `input` finds the copies of files that format 1 needs. */
+  async description(input = (expected: string) => this.input(expected)): Promise<Description | undefined> {
+    const fields = fieldsOf(this.read(DESCRIPTION_FILE)?.toString() ?? "");
+    if (fields.format === 1) return readFormat1(fields, input);
+    if (typeof fields.format !== "number" || fields.format === FORMAT) return readDescription(fields);
     throw new LanewiseError(
-      `${this.path} holds another run:\n${lines.join("\n")}\nGive the same model and flags to go on with it, or name another folder.`,
+      `${join(this.path, DESCRIPTION_FILE)} has format ${fields.format}, and lanewise ${VERSION} reads formats up to ${FORMAT}. Use the version that wrote it.`,
     );
   }
 
-  /** Makes the folder that of a run, or mends it. Of shards that start together, the first settles the description. */
-  async begin(wanted: Description, files: readonly Content[], shard?: Shard): Promise<Description> {
+  /** Refuses a folder that holds a run with other settings. */
+  async descriptionLike(wanted: Settings): Promise<Description | undefined> {
+    const stored = await this.description();
+    const lines = stored ? differences(stored, wanted, ["there", "here"]) : [];
+    if (lines.length === 0) return stored;
+    throw new LanewiseError(`${this.path} holds another run:\n${lines.join("\n")}\n${SAME_OR_OTHER}`);
+  }
+
+  /** Writes the description into a folder that has none. Of shards that start together, the first one's counts. */
+  async begin(wanted: Description): Promise<Description> {
     await mkdir(this.path, { recursive: true }).catch((error) => {
       throw explained(error, `make the folder ${this.path}`);
     });
-    if (!this.descriptionLike(wanted)) {
-      const other = this.anyResult();
-      if (other && other.run !== idOf(wanted) && !this.description()) {
-        throw new LanewiseError(
-          `${this.path} holds ranges of another run, whose ${DESCRIPTION_FILE} is missing or damaged. ` +
-            "Give the same model and flags to go on with it, or name another folder.",
-        );
-      }
-      await this.write(DESCRIPTION_FILE, Buffer.from(descriptionText(wanted)), () => this.description());
+    const other = this.anyResult();
+    if (other && other.run !== wanted.id && !(await this.description())) {
+      throw new LanewiseError(
+        `${this.path} holds ranges of another run, whose ${DESCRIPTION_FILE} is missing or damaged. ${SAME_OR_OTHER}`,
+      );
     }
-    const description = this.descriptionLike(wanted) ?? wanted;
-    for (const file of files) if (!this.input(file.checksum)) await this.write(`input-${file.checksum}`, file.bytes);
+    await this.write(DESCRIPTION_FILE, Buffer.from(descriptionText(wanted)), () => this.description());
+    return (await this.descriptionLike(wanted)) ?? wanted;
+  }
+
+  /** Writes the parts of the table of members that are missing, marks the shard, and removes what crashes have left. */
+  async complete(parts: readonly Content[], shard?: Shard): Promise<void> {
+    for (const part of parts) if (!this.input(part.checksum)) await this.write(`input-${part.checksum}`, part.bytes);
     if (shard) await this.write(`shard-${shard.index}-of-${shard.count}`, Buffer.alloc(0));
     removeAbandoned(this.path, TEMPORARY, ABANDONED_MS);
-    return description;
   }
 
   input(expected: string): Buffer | undefined {
@@ -110,8 +124,12 @@ export class Folder {
     }
   }
 
-  /** A file appears whole or not at all. One that is there stays if `sound` finds it so, and then that is returned. */
-  private async write<T>(name: string, bytes: Buffer, sound?: () => T | undefined): Promise<T | undefined> {
+  /** A file appears whole or not at all. If one is there and `readExisting` accepts it, it stays and is returned. */
+  private async write<T>(
+    name: string,
+    bytes: Buffer,
+    readExisting?: () => T | undefined | Promise<T | undefined>,
+  ): Promise<T | undefined> {
     const [path, temporary] = [join(this.path, name), join(this.path, `.part-${temporaryTag()}`)];
     try {
       const file = await open(temporary, "wx");
@@ -126,7 +144,7 @@ export class Folder {
         () => true,
         () => false,
       );
-      const earlier = linked ? undefined : sound?.();
+      const earlier = linked ? undefined : await readExisting?.();
       if (!linked && !earlier) await rename(temporary, path);
       return earlier;
     } catch (error) {

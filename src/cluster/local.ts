@@ -4,13 +4,13 @@ import type { Report } from "../ensemble/result.js";
 import type { Run } from "../ensemble/run.js";
 import { Solver } from "../ensemble/solver.js";
 import type { Options } from "../plan/options.js";
-import type { Request } from "../plan/request.js";
+import type { Plan } from "../plan/plan.js";
 import { place } from "../scheduler/batch.js";
 import { enableReductions } from "../scheduler/reductions.js";
+import type { PreparedRun } from "../spec/prepare.js";
 import { BLOCK } from "../summary/reduce.js";
 import { Accumulator } from "../summary/spread.js";
 import { LanewiseError } from "../support/errors.js";
-import type { Order } from "./order.js";
 import { emptyRows, packRows, packSums, unpackBinning } from "./payload.js";
 import { type RangeResult, seal } from "./result.js";
 import { fingerprintOf, groupSize, rangeSize, type Task } from "./tasks.js";
@@ -18,12 +18,12 @@ import { fingerprintOf, groupSize, rangeSize, type Task } from "./tasks.js";
 type Solving = Exclude<Task, { kind: "audit" }>;
 
 export class LocalSolver {
-  private turn: Promise<unknown> = Promise.resolve();
+  /** The last task, for which the next one waits. */
+  private previous: Promise<unknown> = Promise.resolve();
 
   private constructor(
     private readonly solver: Solver,
-    private readonly order: Order,
-    private readonly request: Request,
+    private readonly plan: Plan,
     private readonly run: Run,
     /** Holds the run open, for all ranges. */
     private readonly reading: AsyncGenerator<Access>,
@@ -31,31 +31,22 @@ export class LocalSolver {
   ) {}
 
   /** Compiles. Without a `precision`, this machine chooses one. */
-  static async open({ model, options, conditions }: Order, precision?: string): Promise<LocalSolver> {
-    // A worker reduces with no study around it.
+  static async open({ model, options, conditions }: PreparedRun, precision?: string): Promise<LocalSolver> {
+    // A study does this for itself, and a worker runs no study.
     enableReductions();
     const solver = new Solver(model);
     try {
       // `auto` is kept where it agrees, since it also solves again in f64 what fails on a GPU.
-      let own: Options = { ...options, audit: false };
-      let plan = await solver.plan(own, conditions);
+      let plan = await solver.plan({ ...options, audit: false }, conditions);
       let run = await solver.execute(plan);
       if (precision !== undefined && run.report().precision !== precision) {
-        own = { ...own, precision: precision as Options["precision"] };
-        plan = await solver.plan(own, conditions);
+        plan = await solver.plan({ ...plan.options, precision: precision as Options["precision"] }, conditions);
         run = await solver.execute(plan);
       }
       const reading = run.read(async function* (access) {
         yield await Promise.resolve(access);
       });
-      return new LocalSolver(
-        solver,
-        { model, options: own, conditions },
-        plan.request,
-        run,
-        reading,
-        (await reading.next()).value as Access,
-      );
+      return new LocalSolver(solver, plan, run, reading, (await reading.next()).value as Access);
     } catch (error) {
       solver.dispose();
       throw error;
@@ -68,18 +59,18 @@ export class LocalSolver {
 
   /** `run` is the id to put on the result. After a failure, this solver is of no more use. */
   solve(run: string, task: Task, binning?: Buffer): Promise<RangeResult> {
-    const result = this.turn.then(async () => {
+    const result = this.previous.then(async () => {
       if (task.kind === "audit")
         return seal({ run, task: fingerprintOf(task), report: await this.audit(), payload: Buffer.alloc(0) });
       this.check(task);
       this.run.forget();
       const started = performance.now();
-      // The run puts a fault of its device in words.
+      // The error is passed through the run, which explains a fault of its device.
       const payload = await this.payloadOf(task, binning).catch((error) => this.reading.throw(error) as Promise<never>);
       const report = { ...this.run.report(), solveMs: performance.now() - started };
       return seal({ run, task: fingerprintOf(task), report, payload });
     });
-    this.turn = result;
+    this.previous = result;
     return result;
   }
 
@@ -88,17 +79,17 @@ export class LocalSolver {
     this.solver.dispose();
   }
 
-  /** A run of which nothing is read audits a sample of its members. */
+  /** Starts a run and asks for no member, so that it only audits a sample. */
   private async audit(): Promise<Report> {
-    const { options, conditions } = this.order;
+    const { options, conditions } = this.plan;
     const run = await this.solver.execute(await this.solver.plan({ ...options, audit: true }, conditions));
     await run.read(async function* () {}).next();
     return run.report();
   }
 
-  /** A task may come from a queue. */
+  /** A task from the queue cannot be trusted to lie within the run. */
   private check(task: Solving): void {
-    const { request } = this;
+    const { request } = this.plan;
     const last = task.kind === "pilot" ? task.members.reduce((a, b) => Math.max(a, b)) : task.first + task.count - 1;
     const count = task.kind === "pilot" ? task.members.length : task.count;
     const within = task.kind === "sums" ? task.first % groupSize(request) : 0;
@@ -109,7 +100,7 @@ export class LocalSolver {
   }
 
   private async payloadOf(task: Solving, packed?: Buffer): Promise<Buffer> {
-    const { access, request } = this;
+    const [{ access }, { request }] = [this, this.plan];
     if (task.kind === "pilot") {
       return packRows({ batch: await access.trial(task.members), inputs: { count: task.members.length, columns: [] } });
     }

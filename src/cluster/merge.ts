@@ -1,15 +1,21 @@
 // The folders of a sharded run, read as one.
+import type { RunSpec } from "../spec/types.js";
 import { LanewiseError } from "../support/errors.js";
-import { type Description, differences, idOf } from "./description.js";
+import { type Description, wholeSpec } from "./description.js";
 import { DESCRIPTION_FILE, Folder } from "./folder.js";
+import { differences, idsOf } from "./identity.js";
 import type { Source } from "./ranged.js";
 import type { RangeResult } from "./result.js";
 import { fingerprintOf, firstOf, isRange, shardOf, type Task } from "./tasks.js";
 
 const MAX_SPANS_NAMED = 10;
 
-function describe(folder: Folder): Description {
-  const description = folder.description();
+function inputIn(folders: readonly Folder[], checksum: string): Buffer | undefined {
+  return folders.reduce<Buffer | undefined>((found, folder) => found ?? folder.input(checksum), undefined);
+}
+
+async function describe(folder: Folder, all: readonly Folder[]): Promise<Description> {
+  const description = await folder.description((checksum) => inputIn(all, checksum));
   if (description) return description;
   throw new LanewiseError(
     `${folder.path} holds no run: its ${DESCRIPTION_FILE} is missing or damaged. Name a folder of --resume, or give its command again.`,
@@ -27,82 +33,79 @@ function spansOf(spans: readonly (readonly [first: number, last: number])[]): [n
   return joined;
 }
 
-export class Merger {
-  readonly description: Description;
-  private readonly id: string;
-  private readonly folders: readonly Folder[];
+/** Until `checkComplete`, it notes the ranges that are missing. After that, a missing range is an error. */
+export class Merger implements Source {
+  readonly parallel = 1;
   private readonly missing: Task[] = [];
   private otherBins = false;
+  private checked = false;
 
-  constructor(paths: readonly string[]) {
-    this.folders = paths.map((path) => new Folder(path));
-    const [first, ...others] = this.folders.map(describe);
-    [this.description, this.id] = [first, idOf(first)];
-    others.forEach((other, k) => {
-      if (idOf(other) === this.id) return;
-      const places = [`in ${paths[0]}`, `in ${paths[k + 1]}`] as const;
+  private constructor(
+    private readonly folders: readonly Folder[],
+    readonly description: Description,
+    private readonly ids: ReadonlySet<string>,
+  ) {}
+
+  static async open(paths: readonly string[]): Promise<Merger> {
+    const folders = paths.map((path) => new Folder(path));
+    const first = await describe(folders[0], folders);
+    const ids = new Set(idsOf(first));
+    for (const folder of folders.slice(1)) {
+      const other = await describe(folder, folders);
+      const places = [`in ${paths[0]}`, `in ${folder.path}`] as const;
       const lines = differences(first, other, places);
-      for (const key of ["precision", "lanewise"] as const) {
-        if (first[key] !== other[key])
-          lines.push(`  ${key} is ${first[key]} ${places[0]}, but ${other[key]} ${places[1]}`);
-      }
-      throw new LanewiseError(`The folders hold different runs:\n${lines.join("\n")}\nMerge only the shards of one.`);
-    });
+      if (first.precision !== other.precision)
+        lines.push(`  precision is ${first.precision} ${places[0]}, but ${other.precision} ${places[1]}`);
+      if (lines.length > 0)
+        throw new LanewiseError(`The folders hold different runs:\n${lines.join("\n")}\nMerge only the shards of one.`);
+      ids.add(other.id);
+    }
+    return new Merger(folders, first, ids);
   }
 
-  input(path: string, checksum: string): Buffer {
-    for (const folder of this.folders) {
-      const bytes = folder.input(checksum);
-      if (bytes) return bytes;
-    }
+  spec(): RunSpec {
+    const { members, parts } = this.description;
+    const found = parts?.map(({ bytes }) => bytes) ?? members.map((checksum) => inputIn(this.folders, checksum));
+    if (found.every((bytes) => bytes !== undefined)) return wholeSpec(this.description, found);
     throw new LanewiseError(
-      `The copy of ${path} in ${this.folders[0].path} is missing or damaged. Give the run's command again to restore it.`,
+      `The table of members in ${this.folders[0].path} is missing or damaged. Give the run's command again to restore it.`,
     );
   }
 
-  /** Notes what is not there, for `checkComplete`. */
-  readonly survey: Source = {
-    parallel: 1,
-    lacks: (task) => this.lacks(task),
-    get: (task) => Promise.resolve(this.find(task)),
-  };
+  lacks(task: Task): boolean {
+    return this.results(task).next().done === true;
+  }
 
-  readonly source: Source = {
-    parallel: 1,
-    lacks: (task) => this.lacks(task),
-    get: async (task) => {
-      const result = await this.survey.get(task);
-      if (result) return result;
+  get(task: Task): Promise<RangeResult | undefined> {
+    const fingerprint = fingerprintOf(task);
+    let seen = false;
+    for (const result of this.results(task)) {
+      if (result.task === fingerprint) return Promise.resolve(result);
+      seen = task.kind === "sums";
+    }
+    if (this.checked)
       throw new LanewiseError(`The range from member ${firstOf(task)} changed while it was read. Merge again.`);
-    },
-  };
+    if (seen) this.otherBins = true;
+    else this.missing.push(task);
+    return Promise.resolve(undefined);
+  }
 
-  /** After a survey of a run with this many members. */
+  /** For a run with this many members, after all its ranges were asked for. */
   checkComplete(members: number): void {
+    this.checked = true;
     if (this.missing.length > 0) throw new LanewiseError(this.incomplete(members));
     if (!this.otherBins) return;
     throw new LanewiseError(
-      "The shards counted into different bins, since their devices differ in the last digits. Copy the folders into " +
-        "one, and give the run's command with that as --resume and no --shard.",
+      "The shards counted into different bins, since their devices or versions differ in the last digits. Copy the " +
+        "folders into one, and give the run's command with that as --resume and no --shard.",
     );
   }
 
-  private lacks(task: Task): boolean {
-    return !this.folders.some((folder) => folder.result(task)?.run === this.id);
-  }
-
-  private find(task: Task): RangeResult | undefined {
-    const fingerprint = fingerprintOf(task);
-    let seen = false;
+  private *results(task: Task): Generator<RangeResult> {
     for (const folder of this.folders) {
       const result = folder.result(task);
-      if (result?.run !== this.id) continue;
-      if (result.task === fingerprint) return result;
-      seen = task.kind === "sums";
+      if (result && this.ids.has(result.run)) yield result;
     }
-    if (seen) this.otherBins = true;
-    else this.missing.push(task);
-    return undefined;
   }
 
   private incomplete(members: number): string {

@@ -1,4 +1,4 @@
-// What a run and its workers agree on. BullMQ hands out jobs, which are small. Descriptions, files and results are
+// What a run and its workers agree on. BullMQ hands out jobs, which are small. Descriptions, tables and results are
 // plain keys beside it, since BullMQ would copy a job's return value into its log of events.
 import type { Redis } from "ioredis";
 import * as v from "valibot";

@@ -26,8 +26,15 @@ export class Reports {
   private readonly warnings = new Set<string>();
   private readonly devices = new Set<string>();
   private readonly backends = new Set<string>();
+  private readonly versions: Set<string>;
 
-  add(report: Report): void {
+  /** `version` is the one that began the run. */
+  constructor(version: string) {
+    this.versions = new Set([version]);
+  }
+
+  add(report: Report, version: string): void {
+    this.versions.add(version);
     this.first ??= report;
     this.compileMs = Math.max(this.compileMs, report.compileMs);
     for (const name of SUMMED) this.totals[name] += report[name];
@@ -58,6 +65,12 @@ export class Reports {
       warnings.push(
         `Ranges were solved on ${[...this.backends].sort().join(" and ")}, whose last digits differ. ` +
           "For output that can be repeated exactly, name a `backend`.",
+      );
+    }
+    if (this.versions.size > 1) {
+      warnings.push(
+        `The ranges of this run come from ${this.versions.size === 2 ? "two" : "several"} versions of lanewise, ` +
+          `${[...this.versions].sort().join(" and ")}, whose numbers may differ. For those of one, run it in a new folder.`,
       );
     }
     return {

@@ -2,18 +2,22 @@
 import * as v from "valibot";
 import type { Report } from "../ensemble/result.js";
 import { Checksum, checksum } from "./checksum.js";
-import { FORMAT } from "./description.js";
+import { FORMAT, VERSION } from "./description.js";
 
 const CHECKSUM_LENGTH = 64;
 
 const Header = v.object({
-  format: v.literal(FORMAT),
+  // Format 1 differs only in that it names no version.
+  format: v.picklist([1, FORMAT]),
+  lanewise: v.optional(v.string()),
   run: Checksum,
   task: Checksum,
   report: v.looseObject({ members: v.number(), failures: v.array(v.unknown()), warnings: v.array(v.string()) }),
 });
 
 export interface RangeResult {
+  /** The version that solved it. */
+  readonly lanewise: string;
   /** The id of its run, and the fingerprint of its task. */
   readonly run: string;
   readonly task: string;
@@ -23,18 +27,18 @@ export interface RangeResult {
   readonly bytes: Buffer;
 }
 
-// JSON has no words for these, and a failed member may have reached any time.
+// JSON cannot hold NaN or an infinity, and the report of a failed member may.
 const spellOut = (_: string, value: unknown): unknown =>
   typeof value === "number" && !Number.isFinite(value) ? { $number: String(value) } : value;
 const readBack = (_: string, value: unknown): unknown =>
   v.is(v.strictObject({ $number: v.string() }), value) ? Number(value.$number) : value;
 
-export function seal({ run, task, report, payload }: Omit<RangeResult, "bytes">): RangeResult {
-  const header = Buffer.from(`${JSON.stringify({ format: FORMAT, run, task, report }, spellOut)}\n`);
+export function seal({ run, task, report, payload }: Omit<RangeResult, "bytes" | "lanewise">): RangeResult {
+  const header = Buffer.from(`${JSON.stringify({ format: FORMAT, lanewise: VERSION, run, task, report }, spellOut)}\n`);
   const end = header.length + payload.length;
   const bytes = Buffer.concat([header, payload], end + CHECKSUM_LENGTH);
   bytes.write(checksum(bytes.subarray(0, end)), end, "latin1");
-  return { run, task, report, payload: bytes.subarray(header.length, end), bytes };
+  return { lanewise: VERSION, run, task, report, payload: bytes.subarray(header.length, end), bytes };
 }
 
 /** Nothing if the bytes are torn or changed. */
@@ -49,6 +53,6 @@ export function unseal(bytes: Buffer): RangeResult | undefined {
     return undefined;
   }
   if (!v.is(Header, header)) return undefined;
-  const { run, task, report } = header;
-  return { run, task, report: report as unknown as Report, payload: body.subarray(end + 1), bytes };
+  const { lanewise = "0.1.0", run, task, report } = header;
+  return { lanewise, run, task, report: report as unknown as Report, payload: body.subarray(end + 1), bytes };
 }

@@ -1,25 +1,24 @@
 // The side of a queue that wants results. It alone knows which ranges are open: a result for any other is dropped, and
-// an open range that Redis has lost is added again. So each counts once, whatever Redis and the workers go through.
+// an open range that Redis has lost is added again. So each range counts once, even if Redis or a worker fails.
 import { setTimeout as sleep } from "node:timers/promises";
 import type { JobsOptions, Queue } from "bullmq";
 import type { Redis } from "ioredis";
 import { LanewiseError } from "../support/errors.js";
 import type { Content } from "./checksum.js";
-import { type Description, descriptionText, FORMAT, idOf, VERSION } from "./description.js";
+import { type Description, descriptionText, FORMAT, VERSION } from "./description.js";
 import { Leases } from "./leases.js";
 import { contentKey, descriptionKey, type JobData, LEASE_MS, PREFIX, QUEUE, resultsKey, sweep } from "./protocol.js";
-import type { Source } from "./ranged.js";
 import { type Address, type Connection, redisFault } from "./redis.js";
 import { type RangeResult, unseal } from "./result.js";
 import { fingerprintOf, nameOf, type Task } from "./tasks.js";
 
 const ROUND_MS = 500;
 /** Redis may be away for this long. */
-const PATIENCE_MS = 600_000;
+const MAX_OUTAGE_MS = 600_000;
 const CLOSING_MS = 3000;
 /** One is being solved, and the others bridge the time until the next is added. */
-const JOBS_A_WORKER = 3;
-/** Where Redis does not tell. */
+const JOBS_PER_WORKER = 3;
+/** The number of workers that is assumed if Redis does not allow listing them. */
 const GUESSED_WORKERS = 32;
 
 const JOB_OPTIONS: JobsOptions = {
@@ -42,14 +41,13 @@ export interface Submission {
   readonly address: Address;
   readonly session: string;
   readonly description: Description;
-  readonly files: readonly Content[];
+  readonly parts: readonly Content[];
   readonly signal: AbortSignal;
   readonly say: (line: string) => void;
 }
 
-export class Submitter implements Source {
+export class Submitter {
   readonly parallel = 4096;
-  private readonly id: string;
   private readonly client: Redis;
   /** Blocks while it waits for results. */
   private readonly listener: Redis;
@@ -67,12 +65,11 @@ export class Submitter implements Source {
     { bullmq, client }: Connection,
     private readonly run: Submission,
   ) {
-    this.id = idOf(run.description);
     this.client = client;
     this.listener = client.duplicate().on("error", () => {});
     this.leases = new Leases(client);
     this.queue = new bullmq.Queue(QUEUE, { connection: client, prefix: PREFIX, streams: { events: { maxLen: 100 } } });
-    // A lost connection is told of once, by `connect`. Other faults come back from the command that met them.
+    // `connect` reports a lost connection once. Other faults come back from the command that met them.
     this.queue.on("error", () => {});
     run.signal.addEventListener("abort", () => this.end(run.signal.reason));
     this.guard(this.supervise());
@@ -87,7 +84,7 @@ export class Submitter implements Source {
     });
   }
 
-  /** Takes this run out of Redis. If that is away, the leases and the workers see to it. */
+  /** Takes this run out of Redis. If Redis cannot be reached, the keys expire and workers drop the jobs. */
   async close(): Promise<void> {
     this.end(new Error("The run has ended."));
     this.listener.disconnect();
@@ -133,7 +130,7 @@ export class Submitter implements Source {
     while (!this.ended.signal.aborted) {
       const popped = await this.listener.blpopBuffer(resultsKey(session), 5);
       const result = popped && unseal(popped[1]);
-      const open = result?.run === this.id && this.submitted.get(result.task);
+      const open = result?.run === this.run.description.id && this.submitted.get(result.task);
       if (!open) continue;
       this.submitted.delete(result.task);
       open.resolve(result);
@@ -143,15 +140,15 @@ export class Submitter implements Source {
   }
 
   private async supervise(): Promise<void> {
-    const { session, description, files, address } = this.run;
+    const { session, description, parts, address } = this.run;
     await Promise.all([
-      ...files.map(({ checksum, bytes }) => this.leases.hold(contentKey(session, checksum), bytes)),
+      ...parts.map(({ checksum, bytes }) => this.leases.hold(contentKey(session, checksum), bytes)),
       this.leases.hold(descriptionKey(session), Buffer.from(descriptionText(description))),
     ]);
     const giveUp = (): void =>
-      this.end(redisFault(address, new Error(`it has not answered for ${PATIENCE_MS / 60_000} minutes`)));
+      this.end(redisFault(address, new Error(`it has not answered for ${MAX_OUTAGE_MS / 60_000} minutes`)));
     while (!this.ended.signal.aborted) {
-      const timer = setTimeout(giveUp, PATIENCE_MS).unref();
+      const timer = setTimeout(giveUp, MAX_OUTAGE_MS).unref();
       await this.round();
       clearTimeout(timer);
       await sleep(ROUND_MS);
@@ -162,7 +159,7 @@ export class Submitter implements Source {
     await this.leases.renew();
     const workers = await this.workers();
     if (this.ended.signal.aborted) return;
-    this.capacity = JOBS_A_WORKER * Math.max(2, workers?.length ?? GUESSED_WORKERS);
+    this.capacity = JOBS_PER_WORKER * Math.max(2, workers?.length ?? GUESSED_WORKERS);
     const idle = workers?.length === 0 && this.submitted.size + this.backlog.length > 0;
     if (idle && !this.saidWaiting) {
       this.run.say(`Waiting for a worker. Start one with: lanewise worker --queue ${this.run.address.shown}`);
@@ -192,7 +189,7 @@ export class Submitter implements Source {
     return own.map(({ rawname }) => rawname.split(":w:")[1]);
   }
 
-  /** One unfit worker must not end a run that others can do. */
+  /** Adds a failed job again, unless every worker has refused this run. */
   private async passOn(id: string, workers: readonly string[] = []): Promise<void> {
     const job = await this.queue.getJob(id);
     if (!job) return;

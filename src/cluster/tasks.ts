@@ -4,7 +4,7 @@ import type { Request } from "../plan/request.js";
 import { BINS, BLOCK } from "../summary/reduce.js";
 import { Checksum, checksum } from "./checksum.js";
 
-/** Enough to share among many machines and to lose little in a crash, and few enough to cost nothing. */
+/** The default number of ranges: enough to share among many machines and to lose little in a crash. A choice. */
 const RANGES = 256;
 const MIN_MEMBERS = { rows: 16, sums: 4096 };
 export const MAX_MEMBERS = 2 ** 22;

@@ -3,17 +3,18 @@ import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Job } from "bullmq";
 import * as v from "valibot";
+import type { Options } from "../plan/options.js";
+import { prepare } from "../spec/prepare.js";
 import { LanewiseError } from "../support/errors.js";
 import { checksum } from "./checksum.js";
-import { type Description, FORMAT, idOf, readDescription, VERSION } from "./description.js";
+import { fieldsOf, FORMAT, readDescription, VERSION, wholeSpec } from "./description.js";
 import { LocalSolver } from "./local.js";
-import type { Order } from "./order.js";
 import { contentKey, deliver, descriptionKey, JobData, PREFIX, QUEUE, Stamp, sweep } from "./protocol.js";
 import { type Address, connect } from "./redis.js";
 
 /** Runs that share a queue take turns, and each keeps its kernel. */
 const MAX_RUNS = 4;
-/** A worker that refuses at once would snatch every job from those that can solve it. */
+/** The wait before a job is refused. Without it, this worker would take every job before one that can solve it does. */
 const REFUSAL_MS = 1000;
 
 const WORKER_OPTIONS = {
@@ -28,14 +29,8 @@ const WORKER_OPTIONS = {
   drainDelay: 1,
 };
 
-export interface Hiring {
-  readonly address: Address;
-  /** Turns a description and its files, by path, into what is to be solved here. */
-  readonly interpret: (description: Description, files: ReadonlyMap<string, Buffer>) => Promise<Order>;
-  /** Ends the worker, which gives its job back. */
-  readonly signal: AbortSignal;
-  readonly say: (line: string) => void;
-}
+/** The worker's own options. Its signal ends the worker, which gives its job back. */
+type Machine = Pick<Options, "backend" | "threads" | "chunkSize"> & { readonly signal: AbortSignal };
 
 function checked(data: unknown): JobData {
   if (v.is(Stamp, data) && (data.lanewise !== VERSION || data.format !== FORMAT)) {
@@ -50,55 +45,59 @@ function checked(data: unknown): JobData {
 }
 
 /** Solves jobs until the signal. Returns how many. */
-export async function work({ address, interpret, signal, say }: Hiring): Promise<number> {
+export async function serveQueue(address: Address, machine: Machine, say: (line: string) => void): Promise<number> {
+  const { signal } = machine;
   const { bullmq, client } = await connect(address, say);
-  const solvers = new Map<string, LocalSolver>();
+  const runs = new Map<string, { id: string; solver: LocalSolver }>();
   let bins: { checksum: string; bytes?: Buffer } | undefined;
   let [solved, lastSaid] = [0, ""];
   const sayOnce = (line: string): void => void (line !== lastSaid && say((lastSaid = line)));
 
   async function content(session: string, expected: string): Promise<Buffer | undefined> {
     const bytes = (await client.getBuffer(contentKey(session, expected))) ?? undefined;
-    if (bytes && checksum(bytes) !== expected) throw new LanewiseError("A file of the run is damaged in Redis.");
+    if (bytes && checksum(bytes) !== expected) throw new LanewiseError("A part of the run is damaged in Redis.");
     return bytes;
   }
 
-  async function dismiss(id: string): Promise<void> {
-    await solvers.get(id)?.close();
-    solvers.delete(id);
+  async function closeRun(session: string): Promise<void> {
+    await runs.get(session)?.solver.close();
+    runs.delete(session);
   }
 
-  async function solverFor(session: string, description: Description, id: string): Promise<LocalSolver | undefined> {
-    if (solvers.has(id)) return solvers.get(id);
-    const files = new Map<string, Buffer>();
-    for (const file of description.files) {
-      const bytes = await content(session, file.checksum);
-      if (!bytes) return undefined;
-      files.set(file.path, bytes);
+  async function openRun(session: string): Promise<void> {
+    const text = await client.get(descriptionKey(session));
+    if (text === null) return;
+    const description = readDescription(fieldsOf(text));
+    if (!description) throw new LanewiseError("The description of the job's run is not valid.");
+    const parts = await Promise.all(description.members.map((part) => content(session, part)));
+    if (!parts.every((part) => part !== undefined)) return;
+
+    const run = await prepare(wholeSpec(description, parts));
+    const named = [...new Set([run.spec.backend, machine.backend])].filter((name) => name && name !== "auto");
+    if (named.length > 1) {
+      throw new LanewiseError(
+        `The run has --backend ${named[0]}, and the worker --backend ${named[1]}. Leave one out.`,
+      );
     }
-    const order = await interpret(description, files);
-    const solver = await LocalSolver.open({ ...order, options: { ...order.options, signal } }, description.precision);
-    if (solvers.size === MAX_RUNS) await dismiss([...solvers.keys()][0]);
-    solvers.set(id, solver);
-    sayOnce(`Solving ranges of ${JSON.stringify(description.model)} in ${description.precision}.`);
-    return solver;
+    const options = { ...run.options, ...machine, backend: named[0] };
+    const solver = await LocalSolver.open({ ...run, options }, description.precision);
+    if (runs.size === MAX_RUNS) await closeRun([...runs.keys()][0]);
+    runs.set(session, { id: description.id, solver });
+    sayOnce(`Solving ranges of ${JSON.stringify(run.spec.name ?? "a model")} in ${description.precision}.`);
   }
 
   /** Without the keys of its run, a job is dropped. If the run is alive, it puts them back and adds the job again. */
   async function solve({ session, task }: JobData): Promise<void> {
-    const text = await client.get(descriptionKey(session));
-    if (text === null) return;
-    const description = readDescription(text, "The job's run");
-    if (description?.lanewise !== VERSION) throw new LanewiseError("The description of the job's run is not valid.");
+    if ((await client.exists(descriptionKey(session))) === 0) return;
     if (task.kind === "sums" && !(bins?.bytes && bins.checksum === task.binning)) {
       bins = { checksum: task.binning, bytes: await content(session, task.binning) };
       if (!bins.bytes) return;
     }
-    const id = idOf(description);
-    const solver = await solverFor(session, description, id);
-    if (!solver) return;
-    const result = await solver.solve(id, task, bins?.bytes).catch(async (error) => {
-      await dismiss(id);
+    if (!runs.has(session)) await openRun(session);
+    const run = runs.get(session);
+    if (!run) return;
+    const result = await run.solver.solve(run.id, task, bins?.bytes).catch(async (error) => {
+      await closeRun(session);
       throw error;
     });
     await deliver(client, session, result.bytes);
@@ -130,13 +129,13 @@ export async function work({ address, interpret, signal, say }: Hiring): Promise
   const name = `${hostname().replace(/[^\w.-]/g, "")}-${process.pid}`;
   const worker = new bullmq.Worker(QUEUE, take, { ...WORKER_OPTIONS, connection: client, prefix: PREFIX, name });
   worker.on("error", ({ message, code }: NodeJS.ErrnoException) => {
-    // A lost connection is told of by `connect`, and a lost lock does no harm.
+    // `connect` reports a lost connection, and a lost lock does no harm.
     const harmless = typeof code === "string" || /lock|Missing key|Connection is closed/i.test(message);
     if (client.status === "ready" && !harmless) sayOnce(`warning: Redis answered: ${message}`);
   });
-  // Nobody else is left to clean up after a run that has gone.
-  const tidy = async (job: Job<unknown>): Promise<unknown> => (await isAbandoned(job)) && sweep(client);
-  worker.on("completed", (job: Job<unknown>) => void tidy(job).catch(() => undefined));
+  // If the job's run has ended, only a worker can still remove BullMQ's keys.
+  const cleanUp = async (job: Job<unknown>): Promise<unknown> => (await isAbandoned(job)) && sweep(client);
+  worker.on("completed", (job: Job<unknown>) => void cleanUp(job).catch(() => undefined));
   await worker.waitUntilReady();
   say(`The worker ${name} takes jobs from ${address.shown}.`);
 
@@ -146,6 +145,6 @@ export async function work({ address, interpret, signal, say }: Hiring): Promise
     await sweep(client).catch(() => undefined);
   }
   client.disconnect();
-  for (const id of [...solvers.keys()]) await dismiss(id);
+  for (const session of [...runs.keys()]) await closeRun(session);
   return solved;
 }

@@ -1,29 +1,27 @@
+// The methods of a chunk or a result, over its plain data.
 import { CODE, hasFailed, STATUSES } from "../kernel/status.js";
 import { headingOf, type Request } from "../plan/request.js";
 import type { Piece } from "../scheduler/chunks.js";
 import { timeOf } from "../scheduler/drive.js";
 import { LanewiseError } from "../support/errors.js";
 import { suggestion } from "../support/suggest.js";
-import type { Chunk } from "./result.js";
+import type { Chunk, PlainChunk, PlainResult, Result } from "./result.js";
+
+type Data = PlainChunk["data"];
 
 const hasEnded = (status: number): boolean => !hasFailed(status) || status === CODE.badoutput;
 
-function inSpan({ from, to, saves, direction }: Request, inputs: Piece["inputs"], member: number, k: number): boolean {
+function inSpan({ from, to, saves, direction, inputs }: Data, member: number, k: number): boolean {
   return (
     direction * (saves[k] - timeOf(from, inputs, member)) >= 0 &&
     direction * (timeOf(to, inputs, member) - saves[k]) >= 0
   );
 }
 
-function rowTime(
-  request: Request,
-  { batch, inputs }: Pick<Piece, "batch" | "inputs">,
-  member: number,
-  k: number,
-): number {
-  const { saves, to, steady } = request;
+function rowTime(data: Data, member: number, k: number): number {
+  const { saves, to, steady, batch, inputs } = data;
   const [status, saved, reached] = [batch.status[member], batch.saved[member], batch.reached[member]];
-  if (k < saves.length) return inSpan(request, inputs, member, k) && (k < saved || !hasEnded(status)) ? saves[k] : NaN;
+  if (k < saves.length) return inSpan(data, member, k) && (k < saved || !hasEnded(status)) ? saves[k] : NaN;
 
   const [end, ownEnd] = [timeOf(to, inputs, member), steady || to.column !== undefined || saves.length === 0];
   const last = hasEnded(status) || steady ? reached : end;
@@ -44,40 +42,56 @@ function jacobians(values: readonly Float64Array[], columns: number): Float64Arr
   return result;
 }
 
-/** Makes the public view of the pieces of one run. */
-export function chunkViews(request: Request): (piece: Omit<Piece, "ms">) => Chunk {
-  const heading = headingOf(request);
-  const { inputs, columns, derivatives, saves } = request;
-  const finder = (what: string, names: readonly string[]): ((name: string) => number) => {
-    const positions = new Map(names.map((name, i) => [name, i]));
-    return (name) => {
-      const position = positions.get(name) ?? positions.get(`${name}(0)`);
-      if (position !== undefined) return position;
-      throw new LanewiseError(`"${name}" is not among the ${what} of this run.${suggestion(name, names)}`);
-    };
+function finder(what: string, names: readonly string[]): (name: string) => number {
+  const positions = new Map(names.map((name, i) => [name, i]));
+  return (name) => {
+    const position = positions.get(name) ?? positions.get(`${name}(0)`);
+    if (position !== undefined) return position;
+    throw new LanewiseError(`"${name}" is not among the ${what} of this run.${suggestion(name, names)}`);
   };
-  const [findColumn, findInput] = [
-    finder("reported columns", [...columns, ...derivatives]),
-    finder("varied inputs", inputs),
-  ];
+}
 
-  return ({ first, batch, inputs: used }) => ({
-    first,
-    count: used.count,
-    ...heading,
-    time: (member, k) => rowTime(request, { batch, inputs: used }, member, k),
+/**
+ * Gives a result or a chunk its methods back.
+ *
+ * @example onmessage = ({ data }) => fromPlain(data).values("x"); // A worker has posted result.toPlain().
+ */
+export function fromPlain(plain: PlainResult): Result;
+export function fromPlain(plain: PlainChunk): Chunk;
+export function fromPlain(plain: PlainChunk): Chunk {
+  if (!ArrayBuffer.isView(plain?.data?.saves)) {
+    throw new LanewiseError(
+      "This is not what toPlain() gave. Copy that by structuredClone or postMessage, not as JSON.",
+    );
+  }
+  const { data, ...fields } = plain;
+  const { batch, saves } = data;
+  const findColumn = finder("reported columns", [...plain.columns, ...plain.derivatives]);
+  const findInput = finder("varied inputs", plain.inputs);
+  return {
+    time: (member, k) => rowTime(data, member, k),
     has: (member, k) =>
-      k < saves.length ? k < batch.saved[member] && inSpan(request, used, member, k) : hasEnded(batch.status[member]),
+      k < saves.length ? k < batch.saved[member] && inSpan(data, member, k) : hasEnded(batch.status[member]),
     reached: batch.reached,
     steps: batch.steps,
     rejected: batch.rejected,
     values: (column) => batch.values[findColumn(column)],
-    jacobians: () => jacobians(batch.values, columns.length),
-    input: (name) => used.columns[findInput(name)],
+    jacobians: () => jacobians(batch.values, plain.columns.length),
+    input: (name) => data.inputs.columns[findInput(name)],
     status(member) {
       const status = STATUSES[batch.status[member]];
       if (status) return status;
-      throw new LanewiseError(`There is no member at position ${member}. Give one from 0 to ${used.count - 1}.`);
+      throw new LanewiseError(`There is no member at position ${member}. Give one from 0 to ${plain.count - 1}.`);
     },
-  });
+    toPlain: () => plain,
+    ...fields,
+  };
+}
+
+/** Makes the public view of the pieces of one run. */
+export function chunkViews(request: Request): (piece: Omit<Piece, "ms">) => Chunk {
+  const heading = headingOf(request);
+  const { from, to, saves, direction, steady } = request;
+  return ({ first, batch, inputs }) =>
+    fromPlain({ first, count: inputs.count, ...heading, data: { from, to, saves, direction, steady, batch, inputs } });
 }

@@ -1,5 +1,19 @@
 import type { Status } from "../kernel/status.js";
 import type { Heading } from "../plan/heading.js";
+import type { Request } from "../plan/request.js";
+import type { Piece } from "../scheduler/chunks.js";
+
+/** A chunk without its methods, which `structuredClone` and `postMessage` can copy. `fromPlain` restores them. */
+export interface PlainChunk extends Heading {
+  readonly first: number;
+  readonly count: number;
+  /** @internal */
+  readonly data: Pick<Request, "from" | "to" | "saves" | "direction" | "steady"> & Pick<Piece, "batch" | "inputs">;
+}
+
+export interface PlainResult extends PlainChunk {
+  readonly report: Report;
+}
 
 /** The results of consecutive members. Positions in its arrays count from `first`. */
 export interface Chunk<Column extends string = string> extends Heading {
@@ -26,6 +40,8 @@ export interface Chunk<Column extends string = string> extends Heading {
   readonly steps: Int32Array;
   /** The rejected steps of each member. */
   readonly rejected: Int32Array;
+  /** The same data without methods. It shares the arrays. */
+  toPlain(): PlainChunk;
 }
 
 /** The members that failed in one way. */
@@ -91,6 +107,7 @@ export interface Report {
 /** The results of all members. */
 export interface Result<Column extends string = string> extends Chunk<Column> {
   readonly report: Report;
+  toPlain(): PlainResult;
 }
 
 /** A run that is solved as it is read, in member order, so memory does not grow with the member count. */

@@ -2,8 +2,7 @@ import { Model } from "../model/system.js";
 import { ModelCache } from "../plan/cache.js";
 import { checkKinds } from "../plan/check.js";
 import type { Options } from "../plan/options.js";
-import type { Plan } from "../plan/plan.js";
-import { plan } from "../plan/plan.js";
+import { type Plan, plan } from "../plan/plan.js";
 import { headingOf } from "../plan/request.js";
 import { isSpanName } from "../plan/span.js";
 import { emptyBatch, place } from "../scheduler/batch.js";
@@ -11,7 +10,7 @@ import { Compiler } from "../scheduler/compiler.js";
 import { LanewiseError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
 import { AuditBudget } from "./audit/budget.js";
-import { chunkViews } from "./chunk.js";
+import { chunkViews, fromPlain } from "./chunk.js";
 import type { Result, Stream } from "./result.js";
 import { type Executor, type Resources, runLocally } from "./run.js";
 
@@ -50,16 +49,16 @@ export class Solver<Input extends string = string, Column extends string = strin
    */
   async stream(options: Omit<Options<Input>, "device"> = {}): Promise<Stream<Column>> {
     const planned = await this.plan(options);
-    const [asked, run] = [planned.request, await this.execute(planned)];
+    const [request, run] = [planned.request, await this.execute(planned)];
     return {
-      ...headingOf(asked),
-      count: asked.members.count,
+      ...headingOf(request),
+      count: request.members.count,
       get report() {
         return run.report();
       },
       async *[Symbol.asyncIterator]() {
-        const view = chunkViews(asked);
-        for await (const piece of run.read((access) => access.pieces(0, asked.members.count))) yield view(piece);
+        const view = chunkViews(request);
+        for await (const piece of run.read((access) => access.pieces(0, request.members.count))) yield view(piece);
       },
     };
   }
@@ -85,10 +84,10 @@ export class Solver<Input extends string = string, Column extends string = strin
 }
 
 async function gather(planned: Plan, execute: Executor): Promise<Result> {
-  const asked = planned.request;
-  const { count } = asked.members;
-  const width = asked.columns.length + asked.derivatives.length;
-  const values = count * (asked.times.length * width + asked.inputs.length + 3);
+  const { request } = planned;
+  const { count } = request.members;
+  const width = request.columns.length + request.derivatives.length;
+  const values = count * (request.times.length * width + request.inputs.length + 3);
   if (values > LIMITS.valuesInMemory) {
     throw new LanewiseError(
       `The result would hold ${values.toPrecision(3)} numbers, and the limit is ${LIMITS.valuesInMemory}. ` +
@@ -96,13 +95,14 @@ async function gather(planned: Plan, execute: Executor): Promise<Result> {
     );
   }
   const run = await execute(planned);
-  const batch = emptyBatch(count, width, asked.times.length);
-  const columns = asked.inputs.map(() => new Float64Array(count));
+  const batch = emptyBatch(count, width, request.times.length);
+  const columns = request.inputs.map(() => new Float64Array(count));
   for await (const piece of run.read((access) => access.pieces(0, count))) {
     place(batch, piece.batch, piece.first);
     columns.forEach((column, k) => column.set(piece.inputs.columns[k], piece.first));
   }
-  return { ...chunkViews(asked)({ first: 0, batch, inputs: { count, columns } }), report: run.report() };
+  const all = chunkViews(request)({ first: 0, batch, inputs: { count, columns } });
+  return fromPlain({ report: run.report(), ...all.toPlain() });
 }
 
 /**

@@ -2,8 +2,8 @@ import { type Data, Dictionary, Int32, Int64, Int8, makeBuilder, makeData, Utf8,
 import type { Chunk } from "../ensemble/result.js";
 import { CODE, STATUSES } from "../kernel/status.js";
 import type { Heading } from "../plan/heading.js";
+import { type Labels, labelsOf } from "../spec/labels.js";
 import { ArrowFile, batchRows, doubles } from "./arrow-file.js";
-import { type Labels, NO_LABELS } from "./labels.js";
 import { headers, isAbsent, type Piece } from "./rows.js";
 
 /** Collects rows across chunks, so that the file does not depend on how the run was cut up. */
@@ -94,7 +94,7 @@ export async function* encodeArrowRows(
   heading: Heading,
   chunks: AsyncIterable<Chunk>,
   diagnostics: boolean,
-  labels: Labels = NO_LABELS,
+  labels: Labels = labelsOf(),
 ): AsyncGenerator<Piece> {
   const batch = new Batch(heading, diagnostics, labels);
   const file = new ArrowFile(

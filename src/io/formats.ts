@@ -49,12 +49,8 @@ export const JSON_ROWS: Format = {
   tail: "\n]}\n",
 };
 
-/** Text, or Arrow's binary file format. */
-export type FileFormat = Format | "arrow";
+/** Also the extensions of their files. `arrow` is Arrow's binary file format. */
+export const FORMATS = ["csv", "json", "arrow"] as const;
+export type FileFormat = (typeof FORMATS)[number];
 
-/** The formats by file extension. */
-export const FORMATS: ReadonlyMap<string, FileFormat> = new Map<string, FileFormat>([
-  [".csv", CSV],
-  [".json", JSON_ROWS],
-  [".arrow", "arrow"],
-]);
+export const TEXT_FORMATS = { csv: CSV, json: JSON_ROWS };

@@ -1,5 +1,8 @@
-import type { Format } from "./formats.js";
-import type { Piece } from "./rows.js";
+import type { Result } from "../ensemble/result.js";
+import { labelsOf } from "../spec/labels.js";
+import type { RunSpec } from "../spec/types.js";
+import { CSV, type Format } from "./formats.js";
+import { encodeRows, type Piece } from "./rows.js";
 
 const PIECE_LENGTH = 1 << 16;
 
@@ -10,6 +13,24 @@ export type Cell = number | string;
 export interface ResultTable {
   readonly headers: readonly string[];
   readonly rows: Iterable<readonly Cell[]>;
+}
+
+/** The only tables that can have no row from which to take the headers. */
+const TRACE_HEADERS = ["t", "dt", "outcome", "error", "iterations", "limit"];
+const COMPARISON_HEADERS = ["method", "rtol", "dt", "error", "microseconds", "steps", "status"];
+
+/** The rows of a study, a fit or a comparison. The inputs of a grid point come first. */
+export function tableOf(found: { readonly rows: readonly object[] }): ResultTable {
+  const entriesOf = ({ inputs = {}, ...fields }: { inputs?: object }): [string, Cell][] => [
+    ...Object.entries<Cell>(inputs as Record<string, Cell>),
+    ...Object.entries<Cell>(fields),
+  ];
+  const { rows } = found;
+  if (rows.length === 0) return { headers: "ranking" in found ? COMPARISON_HEADERS : TRACE_HEADERS, rows: [] };
+  return {
+    headers: entriesOf(rows[0]).map(([header]) => header),
+    rows: rows.map((row) => entriesOf(row).map(([, cell]) => cell)),
+  };
 }
 
 function cellText(cell: Cell, format: Format): string {
@@ -27,8 +48,25 @@ export function* encodeTable(table: ResultTable, format: Format): Generator<Piec
     rowStart = format.rowStart;
     rows++;
     if (text.length < PIECE_LENGTH) continue;
-    yield { bytes: Buffer.from(text), rows };
+    yield { bytes: new TextEncoder().encode(text), rows };
     [text, rows] = ["", 0];
   }
-  yield { bytes: Buffer.from(text + format.tail), rows };
+  yield { bytes: new TextEncoder().encode(text + format.tail), rows };
+}
+
+/**
+ * A result, a study, a fit or a comparison as the CSV that the command writes. What `runSpec` gives keeps its labels
+ * and diagnostics.
+ */
+export async function csvText(found: Result | { readonly rows: readonly object[] }): Promise<string> {
+  const { spec } = found as { spec?: RunSpec };
+  const layout = { format: CSV, diagnostics: spec?.diagnostics ?? false, labels: labelsOf(spec) };
+  const decoder = new TextDecoder();
+  let text = "";
+  for await (const { bytes } of "rows" in found
+    ? encodeTable(tableOf(found), CSV)
+    : encodeRows(found, [found], layout)) {
+    text += decoder.decode(bytes);
+  }
+  return text;
 }

@@ -1,12 +1,15 @@
 import type { Chunk } from "../ensemble/result.js";
 import { CODE, hasFailed, type Status } from "../kernel/status.js";
 import type { Heading } from "../plan/heading.js";
+import { type Labels, labelsOf } from "../spec/labels.js";
+import { joined } from "../tables/bytes.js";
 import { NUMBER_BYTES, writeAscii, writeNumber } from "./decimal.js";
 import type { Format } from "./formats.js";
-import { type Labels, NO_LABELS } from "./labels.js";
 
 const PIECE_BYTES = 1 << 18;
 const COMMA = 44;
+const NO_LABELS = labelsOf();
+const encoder = new TextEncoder();
 
 export interface Layout {
   readonly format: Format;
@@ -55,7 +58,7 @@ function labelCells({ format, labels = NO_LABELS }: Layout, member: number): str
 
 /** Makes the function that writes the cells of a member's row `k`, and returns the position after them. */
 function rowWriter(
-  bytes: Buffer,
+  bytes: Uint8Array,
   view: DataView,
   chunk: Chunk,
   { format, diagnostics }: Layout,
@@ -73,7 +76,7 @@ function rowWriter(
     at = writeAscii(view, at, status);
     at = writeAscii(view, at, format.quote);
     for (const input of inputs) at = writeCell(view, at, format, input[member]);
-    if (labels !== "") at += bytes.write(labels, at);
+    if (labels !== "") at += encoder.encodeInto(labels, bytes.subarray(at)).written;
     at = writeCell(view, at, format, time);
     if (chunk.has(member, k)) {
       for (const column of columns) {
@@ -105,12 +108,12 @@ function writeEmptyCell(view: DataView, at: number, format: Format): number {
  */
 export async function* encodeRows(
   heading: Heading,
-  chunks: AsyncIterable<Chunk>,
+  chunks: AsyncIterable<Chunk> | Iterable<Chunk>,
   layout: Layout,
 ): AsyncGenerator<Piece> {
   const names = headers(heading, layout.diagnostics, layout.labels);
   const longestRow = (names.length + 1) * (NUMBER_BYTES + 1);
-  let bytes = Buffer.alloc(PIECE_BYTES + longestRow);
+  let bytes: Uint8Array = new Uint8Array(PIECE_BYTES + longestRow);
   let view = new DataView(bytes.buffer);
   const times = heading.times.length;
   const { format } = layout;
@@ -119,7 +122,7 @@ export async function* encodeRows(
 
   for await (const chunk of chunks) {
     // The head waits for the first chunk, so that a run that cannot start leaves no output.
-    if (head !== undefined) yield { bytes: Buffer.from(head), rows: 0 };
+    if (head !== undefined) yield { bytes: encoder.encode(head), rows: 0 };
     head = undefined;
     let writeCells = rowWriter(bytes, view, chunk, layout);
     const slots = chunk.count * times;
@@ -136,8 +139,8 @@ export async function* encodeRows(
         // A character takes up to three bytes.
         const needed = PIECE_BYTES + longestRow + 3 * labels.length;
         if (needed > bytes.length) {
-          bytes = Buffer.concat([bytes], 2 * needed);
-          view = new DataView(bytes.buffer, bytes.byteOffset);
+          bytes = joined([bytes, new Uint8Array(needed)]);
+          view = new DataView(bytes.buffer);
           writeCells = rowWriter(bytes, view, chunk, layout);
         }
         at = writeAscii(view, at, rowStart);
@@ -151,5 +154,5 @@ export async function* encodeRows(
     while (slot < slots) yield fill();
   }
   const rest = (head ?? "") + format.tail;
-  if (rest !== "") yield { bytes: Buffer.from(rest), rows: 0 };
+  if (rest !== "") yield { bytes: encoder.encode(rest), rows: 0 };
 }

@@ -18,36 +18,20 @@ export function splitSheet(path: string): [file: string, sheet?: string] {
   return [file, sheet];
 }
 
-type Reader = (path: string) => AsyncIterable<Buffer>;
-
-let bytesOf: Reader = fromDisk;
-
-/** While `work` runs, every input file comes from `reader`. That is how a run is stored, and replayed elsewhere. */
-export async function readingFrom<T>(reader: Reader, work: () => Promise<T>): Promise<T> {
-  if (bytesOf !== fromDisk) throw new Error("Two runs are being read at once.");
-  bytesOf = reader;
-  try {
-    return await work();
-  } finally {
-    bytesOf = fromDisk;
-  }
-}
-
-export function fromDisk(path: string): AsyncIterable<Buffer> {
-  // /dev/stdin cannot be opened when it is a socket. Node would read a folder there as an empty stream.
-  return isStandardInput(path) && !fstatSync(0).isDirectory() ? process.stdin : createReadStream(path);
-}
+/** Gives the bytes of an input by its path. */
+export type Reader = (path: string) => AsyncIterable<Uint8Array>;
 
 /** The bytes of a file or pipe, piece by piece. */
 export async function* fileBytes(path: string): AsyncGenerator<Uint8Array> {
   if (path === "") throw new LanewiseError("The name of a file to read is empty.");
   try {
-    yield* bytesOf(path);
+    // /dev/stdin cannot be opened when it is a socket. Node would read a folder there as an empty stream.
+    yield* isStandardInput(path) && !fstatSync(0).isDirectory() ? process.stdin : createReadStream(path);
   } catch (error) {
     throw explained(error, `read ${inputName(path)}`);
   }
 }
 
-export function readModelText(path: string): Promise<string> {
-  return readText(fileBytes(path), { name: inputName(path) });
+export function readModelText(path: string, read: Reader = fileBytes): Promise<string> {
+  return readText(read(path), { name: inputName(path) });
 }

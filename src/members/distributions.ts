@@ -1,6 +1,8 @@
 import { normalBelow } from "../sampling/normal.js";
 import type { Marginal } from "../sampling/sampler.js";
 import { LanewiseError } from "../support/errors.js";
+import { shown } from "../support/number.js";
+import { didYouMean } from "../support/suggest.js";
 
 /** How one input is drawn. Make one with `uniform`, `loguniform`, `normal` or `lognormal`. */
 export class Distribution {
@@ -21,7 +23,7 @@ export interface Truncation {
   readonly max?: number;
 }
 
-/** A thinner slice of a normal distribution has lost its digits. */
+/** The least probability between `min` and `max`. A smaller one is lost to rounding in the normal distribution function. */
 const MIN_MASS = { absolute: 1e-15, relative: 1e-4 };
 
 function flat(name: string, min: number, max: number, logarithmic: boolean): Distribution {
@@ -67,3 +69,38 @@ export const normal = (mu: number, sd: number, truncation: Truncation = {}): Dis
 /** `mu` and `sigma` belong to the natural logarithm. A truncation is given in values. */
 export const lognormal = (mu: number, sigma: number, truncation: Truncation = {}): Distribution =>
   bell("lognormal", mu, sigma, truncation, true);
+
+interface Form {
+  /** The names of its arguments. */
+  readonly takes: string;
+  /** Whether `min,max` may follow them. */
+  readonly truncates?: true;
+  readonly make: (a: number, b: number, truncation: Truncation) => Distribution;
+}
+
+/** @internal The distributions that flags and specs can name. */
+export const DISTRIBUTIONS: ReadonlyMap<string, Form> = new Map<string, Form>([
+  ["uniform", { takes: "a,b", make: uniform }],
+  ["loguniform", { takes: "a,b", make: loguniform }],
+  ["normal", { takes: "mu,sd", truncates: true, make: normal }],
+  ["lognormal", { takes: "mu,sigma", truncates: true, make: lognormal }],
+]);
+
+/** @internal A distribution from its name and its arguments. */
+export function distributionOf(name: string, numbers: readonly number[]): Distribution {
+  const form = DISTRIBUTIONS.get(name);
+  if (!form) {
+    const all = [...DISTRIBUTIONS].map(([known, { takes }]) => `${known}(${takes})`).join(", ");
+    throw new LanewiseError(
+      `${shown(name)} is not a distribution.${didYouMean(name, DISTRIBUTIONS.keys())} Write one of ${all}.`,
+    );
+  }
+  const { takes, truncates, make } = form;
+  const count = takes.split(",").length;
+  const [min, max] = numbers.slice(count);
+  if (numbers.length === count || (truncates && numbers.length === count + 2))
+    return make(numbers[0], numbers[1], { min, max });
+  throw new LanewiseError(
+    `the numbers do not fit. Write ${name}(${takes})${truncates ? ` or ${name}(${takes},min,max)` : ""}.`,
+  );
+}

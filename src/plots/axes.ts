@@ -27,17 +27,22 @@ function asksForLog(sorted: Float64Array, ratio: number, crowd: number): boolean
 function logTicks(least: number, greatest: number): number[] {
   const [first, last] = [Math.floor(Math.log10(least)), Math.ceil(Math.log10(greatest))];
   const stride = Math.ceil((last - first) / 7);
+  const digits = greatest < 5 * least ? [1, 1.5, 2, 3, 5, 7] : greatest < 100 * least ? [1, 3] : [1];
   return range(last - first + 1)
     .map((i) => first + i)
     .filter((exponent) => exponent % stride === 0)
-    .flatMap((exponent) => (greatest < 100 * least ? [1, 3] : [1]).map((digit) => Number(`${digit}e${exponent}`)))
+    .flatMap((exponent) => digits.map((digit) => Number(`${digit}e${exponent}`)))
     .filter((tick) => tick >= least * (1 - 1e-6) && tick <= greatest * (1 + 1e-6));
 }
 
 export function logAxis(label: string, sorted: Float64Array): Axis {
   const domain = [sorted[0], sorted[sorted.length - 1]];
   const ticks = logTicks(domain[0], domain[1]);
-  return { label, letters: 6, scale: { type: "log", domain, ticks, tickFormat: (tick: number) => figure(tick) } };
+  return {
+    label,
+    letters: 6,
+    scale: { type: "log", domain, ticks: ticks.length > 1 ? ticks : 3, tickFormat: (tick: number) => figure(tick) },
+  };
 }
 
 export function linearAxis(label: string, values: readonly number[], nice = true): Axis {

@@ -1,16 +1,19 @@
 // A centre with bands around it, over time or an input: the layout of fans and of probabilities.
 import { areaY } from "@observablehq/plot";
+import type { Result } from "../ensemble/result.js";
+import type { Place } from "../studies/statistics.js";
 import { counted, whole } from "../support/figures.js";
 import { type Axis, positionAxis } from "./axes.js";
 import { capped, type Chart, MAX_PANELS, type Panel } from "./chart.js";
 import { heatPanel, MAX_CELLS } from "./heat.js";
 import { moment, settings } from "./labels.js";
 import { linesLegend, linesPanel, MAX_LINES, MAX_POINTS, type Series } from "./lines.js";
+import { faintMarks, pathsOf } from "./paths.js";
 import { distinct, grouped, scattered, strided, thinned } from "./select.js";
-import { curve, failedKey, fillKey, lineKey, type Point, type Style, STYLES } from "./style.js";
-import { type SummaryRow, timed, varying } from "./summary-rows.js";
+import { curve, failedKey, FAINT, fillKey, lineKey, type Point, type Style, STYLES } from "./style.js";
+import { timed, varying } from "./summary-rows.js";
 
-export interface CountedRow extends SummaryRow {
+export interface CountedRow extends Place {
   readonly count: number;
   readonly failed: number;
 }
@@ -21,6 +24,8 @@ export interface Design<Row> {
   readonly bands: readonly { label: string; fill: string; low: (row: Row) => number; high: (row: Row) => number }[];
   /** The first is the centre, which stands alone where there is no room for more. */
   readonly lines: readonly { label: string; style: Style; value: (row: Row) => number }[];
+  /** Members to draw over the bands, where those are over time. */
+  readonly members?: Result;
   /** What the centre of a column is called. */
   centre(name: string): string;
   axis(name: string, values: readonly number[]): Axis;
@@ -33,30 +38,23 @@ type Picture = Pick<Chart, "panels" | "legend" | "notes">;
 /** The direction of the horizontal axis. */
 interface Along {
   readonly axis: Axis;
-  readonly at: (row: SummaryRow) => number;
+  readonly at: (row: Place) => number;
   /** The inputs that still vary beside it. */
   readonly others: readonly string[];
 }
 
 function bandPanel<Row extends CountedRow>(rows: readonly Row[], { axis, at }: Along, design: Design<Row>): Panel {
-  const { bands, lines } = design;
+  const [{ bands, lines, members }, [{ name }]] = [design, rows];
   const drawn = [...bands.flatMap(({ low, high }) => [low, high]), ...lines.map(({ value }) => value)];
-  return {
-    x: axis,
-    y: design.axis(
-      rows[0].name,
-      drawn.flatMap((value) => rows.map(value)),
-    ),
-    marks: [
-      bands.map(({ low, high, fill }) => areaY(rows, { x: at, y1: low, y2: high, fill })),
-      lines.toReversed().map(({ value, style }) =>
-        curve(
-          rows.map((row) => [at(row), value(row)]),
-          style,
-        ),
-      ),
-    ],
-  };
+  const paths = members && pathsOf(members, name);
+  const values = [...drawn.flatMap((value) => rows.map(value)), ...(paths?.solved.flat().map(([, y]) => y) ?? [])];
+  const pointsOf = (value: (row: Row) => number): Point[] => rows.map((row) => [at(row), value(row)]);
+  const marks = [
+    bands.map(({ low, high, fill }) => areaY(rows, { x: at, y1: low, y2: high, fill })),
+    paths && faintMarks(paths),
+    lines.toReversed().map(({ value, style }) => curve(pointsOf(value), style)),
+  ];
+  return { x: axis, y: design.axis(name, values), marks };
 }
 
 /** Bands for each grid point while they fit, and else the centres alone. */
@@ -83,6 +81,8 @@ function curves<Row extends CountedRow>(columns: readonly Row[][], along: Along,
     const legend = [
       ...design.lines.map(({ label, style }) => lineKey(label, style)),
       ...design.bands.toReversed().map(({ label, fill }) => fillKey(label, fill)),
+      ...(design.members ? [lineKey("single members", { stroke: FAINT })] : []),
+      ...(design.members ? pathsOf(design.members, columns[0][0].name).failedKeys : []),
     ];
     return { panels, legend, notes };
   }

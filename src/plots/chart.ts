@@ -5,19 +5,20 @@ import type { Axis } from "./axes.js";
 
 export const MAX_PANELS = 12;
 
-/** A colour scale, and its bar in the picture. */
+/** @internal A colour scale, and its bar in the picture. */
 export interface Ramp {
   readonly axis: Axis;
   /** The part of the scheme to use, from dark at 0 to light at 1. */
   readonly range: readonly [number, number];
 }
 
-/** One entry of a legend. Its marks are drawn on a small patch, with both scales from 0 to 1. */
+/** @internal One entry of a legend. Its marks are drawn on a small patch, with both scales from 0 to 1. */
 export interface Key {
   readonly label: string;
   readonly marks: Markish[];
 }
 
+/** @internal */
 export interface Panel {
   readonly title?: string;
   readonly x: Axis;
@@ -27,11 +28,14 @@ export interface Panel {
   readonly height?: number;
 }
 
+/** Make one with `chartOf`. A copy with another `title` or other `notes` can be drawn too. */
 export interface Chart {
   readonly title: string;
+  /** @internal */
   readonly panels: readonly Panel[];
+  /** @internal */
   readonly legend: readonly Key[];
-  /** How many panels make a row, where that has a meaning. */
+  /** @internal How many panels make a row, where that has a meaning. */
   readonly columns?: number;
   /** Printed under the panels. */
   readonly notes: readonly string[];

@@ -1,23 +1,23 @@
 // Time against error, with one curve for each method.
 import { dot, line, ruleX } from "@observablehq/plot";
+import type { Comparison } from "../studies/compare/compare.js";
 import { range } from "../support/arrays.js";
 import { logAxis } from "./axes.js";
 import type { Chart } from "./chart.js";
-import { grouped } from "./select.js";
+import { distinct, grouped } from "./select.js";
 import { curve, lineKey, type Point, STYLES } from "./style.js";
 
 const GREY = "#c4c4c4";
 
-export interface ComparePoint {
-  readonly method: string;
-  readonly error: number;
-  readonly microseconds: number;
-}
-
-/** The first of the `named` methods get a style and a key, and all others are grey. */
-export function compareChart(rows: readonly ComparePoint[], named: readonly string[], goal: number): Chart {
+/** The recommended method, the default and the fastest get a style and a key, and all others are grey. */
+export function compareChart({ rows, ranking, recommended, defaultMethod, error: goal }: Comparison): Chart {
+  const leading = [recommended, ranking.find(({ method }) => method === defaultMethod), ...ranking];
+  const named = distinct(leading.flatMap((row) => row?.method ?? []));
   const solved = rows.filter(({ error }) => Number.isFinite(error));
-  const pointOf = ({ error, microseconds }: ComparePoint): Point => [Math.max(error, Number.EPSILON), microseconds];
+  const pointOf = ({ error, microseconds }: Comparison["rows"][number]): Point => [
+    Math.max(error, Number.EPSILON),
+    microseconds,
+  ];
   const shown = named.slice(0, STYLES.length);
   const others = grouped(
     solved.filter(({ method }) => !shown.includes(method)),
@@ -34,7 +34,7 @@ export function compareChart(rows: readonly ComparePoint[], named: readonly stri
     shown.map((name, i) => curve(solved.filter(({ method }) => method === name).map(pointOf), STYLES[i])),
   ];
   const legend = shown.map((name, i) => lineKey(name, STYLES[i]));
-  if (others.length > 0) legend.push(lineKey("others", { stroke: GREY, symbol: "circle" }));
+  if (others.length > 0) legend.push(lineKey("others", { stroke: GREY }));
   const notes = [
     "Lower is faster, and further left is more accurate. The upright line is the error that was asked for.",
   ];

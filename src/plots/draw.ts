@@ -4,6 +4,7 @@ import { range } from "../support/arrays.js";
 import type { Axis } from "./axes.js";
 import type { Chart, Key, Panel, Ramp } from "./chart.js";
 import { fitted } from "./labels.js";
+import { BACKGROUND, FAINT, TEXT } from "./style.js";
 
 const SVG = "http://www.w3.org/2000/svg";
 const FONT = { "font-family": "Helvetica, Arial, sans-serif", "font-size": 12 };
@@ -14,8 +15,9 @@ const PAD = 14;
 const MARGIN = { top: 24, bottom: 42, right: 24 };
 const SWATCH = 34;
 const RAMP_STEPS = 48;
+const MIN_PANEL_WIDTH = 280;
 
-function element(document: Document, name: string, attributes: Record<string, string | number>): SVGElement {
+export function element(document: Document, name: string, attributes: Record<string, string | number>): SVGElement {
   const made = document.createElementNS(SVG, name);
   for (const [key, value] of Object.entries(attributes)) made.setAttribute(key, String(value));
   return made;
@@ -28,14 +30,23 @@ class Sheet {
     private readonly document: Document,
     readonly width: number,
   ) {
-    this.root = element(document, "svg", { ...FONT, color: "#1a1a1a", fill: "currentColor", role: "img" });
-    this.root.append(element(document, "rect", { width: "100%", height: "100%", fill: "white" }));
+    this.root = element(document, "svg", { ...FONT, color: TEXT, fill: "currentColor", role: "img" });
+    this.root.append(element(document, "rect", { width: "100%", height: "100%", fill: BACKGROUND }));
   }
 
   text(content: string, x: number, y: number, attributes: Record<string, string | number> = {}): void {
     const text = element(this.document, "text", { x, y, ...attributes });
     text.textContent = content;
     this.root.append(text);
+  }
+
+  /** Breaks text between words, at about `letter` pixels a character. Returns the height of its last line. */
+  paragraph(content: string, top: number, letter: number, attributes: Record<string, string | number>): number {
+    const length = Math.max(1, Math.floor((this.width - 2 * PAD) / letter));
+    const lines =
+      fitted(content, 3 * length).match(new RegExp(String.raw`\S.{0,${length - 1}}(?=\s|$)|\S{${length}}`, "gu")) ?? [];
+    lines.forEach((line, k) => this.text(line, PAD, top + (k + 1) * LINE, attributes));
+    return top + lines.length * LINE;
   }
 
   /** Takes the marks alone, since Plot's style sheet would reach into the page around them. */
@@ -128,40 +139,38 @@ function drawLegend(sheet: Sheet, keys: readonly Key[], top: number): number {
   return keys.length > 0 ? y + LINE : top;
 }
 
-/** The chart as a standalone picture, made of the document's elements. */
-export function drawChart(chart: Chart, document: Document): SVGElement {
-  const { panels } = chart;
-  const columns = chart.columns ?? (panels.length === 4 ? 2 : Math.max(1, Math.min(3, panels.length)));
+/**
+ * The chart as one SVG element.
+ *
+ * @param options.document Default: that of the page.
+ * @param options.width In pixels. Default: what suits the panels.
+ */
+export function drawChart(chart: Chart, options: { document?: Document; width?: number } = {}): SVGElement {
+  const [{ panels }, { document = globalThis.document, width: total }] = [chart, options];
+  const wanted = chart.columns ?? (panels.length === 4 ? 2 : Math.min(3, panels.length));
+  const columns = Math.max(1, Math.min(wanted, Math.floor((total ?? Infinity) / MIN_PANEL_WIDTH)));
   const marginLeft = Math.max(0, ...panels.map(({ y }) => axisWidth(y)));
   const rampWidth = Math.max(0, ...panels.map(({ ramp }) => (ramp ? axisWidth(ramp.axis) + 16 : 0)));
-  const width = (columns === 1 ? 580 : columns === 2 ? 360 : 290) + marginLeft + rampWidth;
-  const height = Math.max(0, ...panels.map((panel) => panel.height ?? (panels.length === 1 ? 380 : 270)));
+  const natural = (columns === 1 ? 580 : columns === 2 ? 360 : 290) + marginLeft + rampWidth;
+  const width = total ? Math.floor((total - 2 * PAD) / columns) : natural;
+  const alone = Math.min(380, Math.max(280, Math.round(0.65 * width)));
+  const height = Math.max(0, ...panels.map((panel) => panel.height ?? (panels.length === 1 ? alone : 270)));
 
-  const sheet = new Sheet(document, columns * width + 2 * PAD);
-  const title = fitted(chart.title, Math.floor(sheet.width / 8));
-  sheet.text(title, PAD, PAD + 12, { "font-size": 15, "font-weight": "bold" });
-  let y = drawLegend(sheet, chart.legend, PAD + 24);
+  const sheet = new Sheet(document, total ?? columns * width + 2 * PAD);
+  let y = sheet.paragraph(chart.title, PAD - 6, 8.5, { "font-size": 15, "font-weight": "bold" });
+  y = drawLegend(sheet, chart.legend, y + 12);
   panels.forEach((panel, i) => {
-    drawPanel(
-      sheet,
-      panel,
-      [PAD + (i % columns) * width, y + Math.floor(i / columns) * height, width, height],
-      marginLeft,
-    );
+    const place = [PAD + (i % columns) * width, y + Math.floor(i / columns) * height, width, height];
+    drawPanel(sheet, panel, place, marginLeft);
   });
   y += Math.ceil(panels.length / columns) * height;
-  for (const note of [
-    ...(panels.length === 0 ? ["There is nothing to show."] : []),
-    ...chart.notes,
-    ...chart.warnings,
-  ]) {
-    sheet.text(fitted(note, Math.floor(sheet.width / 6)), PAD, (y += LINE), { fill: "#555555" });
-  }
+  const empty = panels.length === 0 ? ["There is nothing to show."] : [];
+  for (const note of [...empty, ...chart.notes, ...chart.warnings]) y = sheet.paragraph(note, y, 6, { fill: FAINT });
 
   const size = { width: sheet.width, height: y + PAD, viewBox: `0 0 ${sheet.width} ${y + PAD}` };
   for (const [key, value] of Object.entries(size)) sheet.root.setAttribute(key, String(value));
   const name = element(document, "title", {});
-  name.textContent = title;
+  name.textContent = fitted(chart.title, 200);
   sheet.root.prepend(name);
   return sheet.root;
 }

@@ -1,16 +1,17 @@
 // Quantiles across members.
 import { dot, rect, ruleX, ruleY } from "@observablehq/plot";
+import type { Result } from "../ensemble/result.js";
+import type { StatsRow } from "../studies/statistics.js";
+import { LanewiseError } from "../support/errors.js";
 import { valueAxis } from "./axes.js";
-import { bandChart, type CountedRow, type Design } from "./bands.js";
+import { bandChart, type Design } from "./bands.js";
 import { capped, type Chart, type Panel } from "./chart.js";
-import { fillKey, INK, lineKey, MIDDLE, PALE, STYLES } from "./style.js";
+import { BACKGROUND, fillKey, INK, lineKey, MIDDLE, PALE, STYLES } from "./style.js";
+import { varying } from "./summary-rows.js";
 
-export type StatisticsRow = CountedRow &
-  Readonly<Record<"mean" | "sd" | "min" | "q05" | "q25" | "q50" | "q75" | "q95" | "max", number>>;
+const MEAN = { symbol: "diamond", fill: STYLES[1].stroke, stroke: BACKGROUND, strokeWidth: 0.7, r: 4.5 } as const;
 
-const MEAN = { symbol: "diamond", fill: STYLES[1].stroke, stroke: "white", strokeWidth: 0.7, r: 4.5 } as const;
-
-function boxPanel(row: StatisticsRow): Panel {
+function boxPanel(row: StatsRow): Panel {
   const { name, min, q05, q25, q50, q75, q95, max } = row;
   const x = valueAxis(name, [min, q05, q25, q50, q75, q95, max]);
   return {
@@ -28,7 +29,7 @@ function boxPanel(row: StatisticsRow): Panel {
   };
 }
 
-const FAN: Design<StatisticsRow> = {
+const FAN: Design<StatsRow> = {
   title: "Spread across members",
   bands: [
     { label: "5 to 95 %", fill: PALE, low: ({ q05 }) => q05, high: ({ q95 }) => q95 },
@@ -53,6 +54,11 @@ const FAN: Design<StatisticsRow> = {
 };
 
 /** A fan over time, or else over an input of the grid, or else box plots. */
-export function fanChart(rows: readonly StatisticsRow[]): Chart {
-  return bandChart(rows, FAN);
+export function fanChart(rows: readonly StatsRow[], members?: Result): Chart {
+  if (members && (new Set(rows.map(({ t }) => t)).size < 2 || varying(rows).length > 0)) {
+    throw new LanewiseError(
+      "Members can be drawn only over statistics at several times and one grid point. Leave them out.",
+    );
+  }
+  return bandChart(rows, { ...FAN, members });
 }

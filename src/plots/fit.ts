@@ -1,30 +1,17 @@
-// Measurements, and the fitted model through them.
+// FitPoints, and the fitted model through them.
 import { dot, line, type Markish, ruleX } from "@observablehq/plot";
+import type { Fit, FitPoint } from "../studies/fit/types.js";
 import { positionAxis, valueAxis } from "./axes.js";
 import { capped, type Chart, type Key, type Panel } from "./chart.js";
 import { distinct, grouped } from "./select.js";
-import { lineKey, type Style, STYLES } from "./style.js";
-
-export interface FitPoint {
-  readonly experiment: string;
-  readonly t: number;
-  readonly name: string;
-  readonly value: number;
-}
-
-type Measurement = FitPoint & { readonly sd?: number };
-
-export interface FitRows {
-  readonly data: readonly Measurement[];
-  readonly curves: readonly FitPoint[];
-}
+import { BACKGROUND, lineKey, type Style, STYLES } from "./style.js";
 
 function dots(points: readonly (readonly number[])[], { stroke, symbol }: Style): Markish {
-  return dot(points, { stroke, symbol, fill: "white", r: 3.2, strokeWidth: 1.3 });
+  return dot(points, { stroke, symbol, fill: BACKGROUND, r: 3.2, strokeWidth: 1.3 });
 }
 
 function fitPanel(
-  data: readonly Measurement[],
+  data: readonly FitPoint[],
   curves: readonly FitPoint[],
   styleOf: (experiment: string) => Style,
 ): Panel {
@@ -48,8 +35,8 @@ function fitPanel(
         own.filter(({ sd }) => sd),
         {
           x: "t",
-          y1: ({ value, sd }: Measurement) => value - sd!,
-          y2: ({ value, sd }: Measurement) => value + sd!,
+          y1: ({ value, sd }: FitPoint) => value - sd!,
+          y2: ({ value, sd }: FitPoint) => value + sd!,
           stroke,
         },
       ),
@@ -63,7 +50,7 @@ function fitPanel(
 }
 
 /** A panel for each observed column. Experiments share it, unless they are too many to tell apart. */
-export function fitChart({ data, curves }: FitRows): Chart {
+export function fitChart({ data, curves }: Pick<Fit, "data" | "curves">): Chart {
   const experiments = distinct(data.map(({ experiment }) => experiment));
   const shared = experiments.length > 1 && experiments.length <= STYLES.length;
   const styleOf = (experiment: string): Style => STYLES[shared ? experiments.indexOf(experiment) : 0];

@@ -1,9 +1,10 @@
 // A heat map over two inputs.
-import { dot, rect } from "@observablehq/plot";
-import { type Axis, positionAxis, valueAxis } from "./axes.js";
-import type { Panel } from "./chart.js";
+import { dot, rect, type RenderFunction } from "@observablehq/plot";
+import { type Axis, linearAxis, logAxis, positionAxis, valueAxis } from "./axes.js";
+import type { Chart, Panel } from "./chart.js";
+import { element } from "./draw.js";
 import { distinct } from "./select.js";
-import { FAILED } from "./style.js";
+import { FAILED, fillKey } from "./style.js";
 
 /** Along each input. Every cell is an element of the file. */
 export const MAX_CELLS = 60;
@@ -38,15 +39,13 @@ function tiled(label: string, values: readonly number[]): { axis: Axis; edges: M
   };
 }
 
-/** A cell without a value stays white, and gets a cross if its member failed. */
+/** @internal A cell without a value stays white, and gets a cross if its member failed. */
 export function heatPanel(names: { x: string; y: string; value: string }, cells: readonly HeatCell[]): Panel {
-  const x = tiled(
-    names.x,
-    cells.map((cell) => cell.x),
-  );
-  const y = tiled(
-    names.y,
-    cells.map((cell) => cell.y),
+  const [x, y] = (["x", "y"] as const).map((side) =>
+    tiled(
+      names[side],
+      cells.map((cell) => cell[side]),
+    ),
   );
   const known = cells.filter(({ value, failed }) => !failed && Number.isFinite(value));
   const edge =
@@ -54,18 +53,12 @@ export function heatPanel(names: { x: string; y: string; value: string }, cells:
     (cell: HeatCell): number =>
       ({ x, y })[side].edges.get(cell[side])![end];
   const r = Math.min(4, 100 / Math.max(x.edges.size, y.edges.size));
+  const values = known.map(({ value }) => value);
   return {
     title: names.value,
     x: x.axis,
     y: y.axis,
-    ramp: {
-      axis: valueAxis(
-        names.value,
-        known.map(({ value }) => value),
-        false,
-      ),
-      range: [0, 0.95],
-    },
+    ramp: { axis: valueAxis(names.value, values, false), range: [0, 0.95] },
     marks: [
       rect(known, {
         x1: edge("x", 0),
@@ -81,4 +74,39 @@ export function heatPanel(names: { x: string; y: string; value: string }, cells:
       ),
     ],
   };
+}
+
+interface Extent {
+  readonly name: string;
+  readonly low: number;
+  readonly high: number;
+  readonly logarithmic: boolean;
+}
+
+/** A heat map that is painted already, for a grid with too many cells to draw one by one. */
+export interface HeatImage {
+  readonly url: string;
+  /** From edge to edge of the image. */
+  readonly x: Extent;
+  readonly y: Extent;
+  /** What the colours of viridis stand for, from its dark end to its light one. */
+  readonly value: Extent;
+  /** The colour of failed members, if there are any. */
+  readonly failed?: string;
+}
+
+export function imageChart({ url, failed, ...extents }: HeatImage): Chart {
+  const [x, y, value] = [extents.x, extents.y, extents.value].map(({ name, low, high, logarithmic }) =>
+    logarithmic ? logAxis(name, Float64Array.of(low, high)) : linearAxis(name, [low, high], false),
+  );
+  const image: RenderFunction = (_index, _scales, _values, box, { document }) => {
+    const [width, height] = [
+      box.width - box.marginLeft - box.marginRight,
+      box.height - box.marginTop - box.marginBottom,
+    ];
+    const look = { preserveAspectRatio: "none", "image-rendering": "pixelated" };
+    return element(document, "image", { x: box.marginLeft, y: box.marginTop, width, height, href: url, ...look });
+  };
+  const panels = [{ x, y, marks: [image], ramp: { axis: value, range: [0, 1] as const } }];
+  return { title: value.label, panels, legend: failed ? [fillKey("failed", failed)] : [], notes: [], warnings: [] };
 }

@@ -1,17 +1,16 @@
 // Counts of members in bins.
 import { rect } from "@observablehq/plot";
+import type { HistogramRow } from "../studies/statistics.js";
 import { range, sum } from "../support/arrays.js";
 import { counted, whole } from "../support/figures.js";
 import { linearAxis, positionAxis, valueAxis } from "./axes.js";
 import { capped, type Chart, MAX_PANELS, type Panel } from "./chart.js";
 import { grouped, thinned } from "./select.js";
 import { INK, MIDDLE } from "./style.js";
-import { place, type SummaryRow } from "./summary-rows.js";
+import { place } from "./summary-rows.js";
 
 /** An infinite edge makes a bin for all that lies outside the others. */
 export type Bin = Readonly<Record<"low" | "high" | "count", number>>;
-
-export type HistogramRow = SummaryRow & Bin;
 
 /** Bins of equal width on the scale that suits the values. */
 export function binned(all: readonly number[]): Bin[] {

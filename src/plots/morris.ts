@@ -1,15 +1,12 @@
 // Morris screening: the size of each input's effect, against how much that effect varies.
 import { dot, line, text } from "@observablehq/plot";
+import type { MorrisRow } from "../studies/morris.js";
 import { counted } from "../support/figures.js";
 import { linearAxis } from "./axes.js";
 import { capped, type Chart, MAX_PANELS, type Panel } from "./chart.js";
 import { fitted, moment } from "./labels.js";
 import { grouped, thinned } from "./select.js";
 import { INK, lineKey, type Style } from "./style.js";
-
-export type MorrisRow = { readonly t: number; readonly name: string; readonly input: string } & Readonly<
-  Record<"mu" | "mu_star" | "sigma", number>
->;
 
 const DIAGONAL: Style = { stroke: "#888888", strokeDasharray: "4 4", symbol: "circle" };
 const LONGEST_LABEL = 14;

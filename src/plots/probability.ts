@@ -1,11 +1,10 @@
 // The probabilities of conditions, with their intervals.
 import { dot, ruleY } from "@observablehq/plot";
+import type { ProbabilityRow } from "../studies/statistics.js";
 import { type Axis, linearAxis, nameAxis, valueAxis } from "./axes.js";
-import { bandChart, type CountedRow, type Design } from "./bands.js";
+import { bandChart, type Design } from "./bands.js";
 import { capped, type Chart } from "./chart.js";
 import { fillKey, INK, MIDDLE, STYLES } from "./style.js";
-
-export type ProbabilityRow = CountedRow & Readonly<Record<"probability" | "low" | "high", number>>;
 
 const MAX_CONDITIONS = 24;
 

@@ -103,9 +103,9 @@ const scatter: Picture = ({ members, inputs }, names) => {
 };
 
 const histogram: Picture = ({ members }, names) => {
-  const sound = members.filter(({ failed }) => !failed);
+  const solved = members.filter(({ failed }) => !failed);
   const panels = names.map((name, column) =>
-    histogramPanel(name, binned(sound.map(({ values }) => values[column][0]))),
+    histogramPanel(name, binned(solved.map(({ values }) => values[column][0]))),
   );
   return { panels, legend: [] };
 };

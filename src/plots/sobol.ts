@@ -1,5 +1,6 @@
 // Sobol indices: bars for a few times, and curves for many.
 import { areaY, type Markish, rect, ruleX, ruleY } from "@observablehq/plot";
+import type { SobolRow } from "../studies/sobol.js";
 import { counted } from "../support/figures.js";
 import { type Axis, linearAxis, nameAxis, positionAxis } from "./axes.js";
 import { capped, type Chart, MAX_PANELS, type Panel } from "./chart.js";
@@ -8,12 +9,6 @@ import { MAX_POINTS } from "./lines.js";
 import { distinct, grouped, thinned } from "./select.js";
 import { curve, fillKey, lineKey, PALE, STYLES } from "./style.js";
 import { timed } from "./summary-rows.js";
-
-type Index = "first" | "total";
-
-export type SobolRow = { readonly t: number; readonly name: string; readonly input: string } & Readonly<
-  Record<Index | `${Index}_${"low" | "high"}`, number>
->;
 
 const MAX_BAR_TIMES = 3;
 const MAX_BARS = 16;
@@ -37,14 +32,7 @@ function leading(rows: readonly SobolRow[], most: number): { inputs: string[]; w
 }
 
 function indexAxis(label: string, rows: readonly SobolRow[]): Axis {
-  const ends = rows.flatMap((row) => [
-    row.first_low,
-    row.first,
-    row.first_high,
-    row.total_low,
-    row.total,
-    row.total_high,
-  ]);
+  const ends = rows.flatMap((row) => INDICES.flatMap(({ index }) => [row[`${index}_low`], row[`${index}_high`]]));
   return linearAxis(label, [0, 1, ...ends], false);
 }
 
@@ -84,7 +72,7 @@ function bars(rows: readonly SobolRow[]): Omit<Chart, "title"> {
     panels: panels.shown.map(barPanel),
     legend: [
       ...INDICES.map(({ label, fill }) => fillKey(label, fill)),
-      lineKey("confidence interval", { ...STYLES[0], stroke: "black" }),
+      lineKey("confidence interval", { stroke: "currentColor" }),
     ],
     notes: [],
     warnings: [...panels.warnings, ...warnings],

@@ -5,22 +5,28 @@ import type { Key } from "./chart.js";
 export interface Style {
   readonly stroke: string;
   readonly strokeDasharray?: string;
-  readonly symbol: SymbolName;
+  readonly symbol?: SymbolName;
 }
 
+/** A page can restyle a chart by setting these CSS variables. `svgText` writes the defaults. */
+const themed = (name: string, colour: string): string => `var(--lanewise-${name}, ${colour})`;
+
 export const STYLES: readonly Style[] = [
-  { stroke: "#0b3d6e", symbol: "circle" },
-  { stroke: "#d55e00", strokeDasharray: "7 4", symbol: "square" },
-  { stroke: "#00795a", strokeDasharray: "1 4", symbol: "triangle" },
-  { stroke: "#a8508a", strokeDasharray: "9 4 1 4", symbol: "diamond" },
-  { stroke: "#222222", strokeDasharray: "3 4", symbol: "star" },
-  { stroke: "#9a7400", strokeDasharray: "14 5", symbol: "wye" },
+  { stroke: themed("series-1", "#0b3d6e"), symbol: "circle" },
+  { stroke: themed("series-2", "#d55e00"), strokeDasharray: "7 4", symbol: "square" },
+  { stroke: themed("series-3", "#00795a"), strokeDasharray: "1 4", symbol: "triangle" },
+  { stroke: themed("series-4", "#a8508a"), strokeDasharray: "9 4 1 4", symbol: "diamond" },
+  { stroke: themed("series-5", "#222222"), strokeDasharray: "3 4", symbol: "star" },
+  { stroke: themed("series-6", "#9a7400"), strokeDasharray: "14 5", symbol: "wye" },
 ];
 
 export const INK = STYLES[0].stroke;
-export const MIDDLE = "#7fa9d1";
-export const PALE = "#d3e3f2";
-export const FAILED = "#b00020";
+export const MIDDLE = themed("band-inner", "#7fa9d1");
+export const PALE = themed("band-outer", "#d3e3f2");
+export const FAILED = themed("failed", "#b00020");
+export const FAINT = themed("faint", "#555555");
+export const TEXT = themed("text", "#1a1a1a");
+export const BACKGROUND = themed("background", "white");
 
 export type Point = readonly [x: number, y: number];
 

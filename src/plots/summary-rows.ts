@@ -1,24 +1,17 @@
 // What the tables of statistics have in common.
+import type { Place } from "../studies/statistics.js";
 import { moment, settings } from "./labels.js";
 import { distinct } from "./select.js";
 
-export interface SummaryRow {
-  /** The grid point. */
-  readonly inputs: Readonly<Record<string, number>>;
-  /** NaN for each member's own end. */
-  readonly t: number;
-  readonly name: string;
-}
-
 /** The inputs that differ between rows, with their values. */
-export function varying(rows: readonly SummaryRow[]): { name: string; values: number[] }[] {
+export function varying(rows: readonly Place[]): { name: string; values: number[] }[] {
   return Object.keys(rows[0]?.inputs ?? {})
     .map((name) => ({ name, values: distinct(rows.map(({ inputs }) => inputs[name])) }))
     .filter(({ values }) => values.length > 1);
 }
 
 /** "k = 1 at t = 5" */
-export function place({ inputs, t }: SummaryRow): string {
+export function place({ inputs, t }: Place): string {
   return `${settings(Object.entries(inputs))} ${moment(t)}`.trim();
 }
 

@@ -16,7 +16,7 @@ function thinned<T>(rows: readonly T[]): T[] {
   return rows.filter((_, i) => (rows.length - 1 - i) % stride === 0);
 }
 
-export function traceChart(rows: readonly TraceRow[], member: number): Chart {
+export function traceChart(rows: readonly TraceRow[], member?: number): Chart {
   const kept = thinned(rows.filter(({ outcome }) => outcome === "accepted"));
   const refused = thinned(rows.filter(({ outcome }) => outcome !== "accepted" && outcome !== "aside"));
   const shown = [...kept, ...refused];
@@ -60,7 +60,7 @@ export function traceChart(rows: readonly TraceRow[], member: number): Chart {
     );
   }
   return {
-    title: `The ${counted(rows.length, "step")} of member ${member}`,
+    title: `The ${counted(rows.length, "step")} of ${member === undefined ? "one member" : `member ${member}`}`,
     panels,
     columns: 1,
     legend: [lineKey("accepted", STYLES[0]), ...(refused.length > 0 ? [{ ...failedKey(), label: "rejected" }] : [])],

@@ -5,7 +5,7 @@ import { CODE, hasFailed } from "../kernel/status.js";
 import { FORMATS, type Precision } from "../program/ir.js";
 import { draw, type Sampler } from "../sampling/sampler.js";
 import { type Binning, BLOCK, reduce, type Reduced } from "../summary/reduce.js";
-import { tidy } from "../support/tidy.js";
+import { releaseBytes } from "../support/memory.js";
 import { type Batch, emptyBatch, type Inputs, outcomes, select } from "./batch.js";
 import { collect, drive, type Job, liveLanes, worthPacking } from "./drive.js";
 import type { Pace } from "./pace.js";
@@ -65,7 +65,7 @@ export async function digest(
   // Scheduled steps and members' own spans are known to the host alone.
   if (executable.remote && !job.scheduledPower && (job.from.column ?? job.to.column) === undefined)
     return onDevice(executable, job, task, pace, between);
-  tidy(8 * task.inputs.count * (job.rows.laneReal + task.binning.centres.length));
+  releaseBytes(8 * task.inputs.count * (job.rows.laneReal + task.binning.centres.length));
   const inputs = withDraws(task, job.precision);
   return digestOf(await drive(executable, job, inputs, pace, between), inputs, task.binning);
 }

@@ -3,7 +3,7 @@
 import type { Options } from "../plan/options.js";
 import { type Design, lay } from "./designs.js";
 import { sumRows } from "./row-sums.js";
-import { type Study, study, type Subject } from "./study.js";
+import { type Definition, type Setting, type Study, study, type Subject } from "./study.js";
 
 export type MorrisRow = Readonly<
   { t: number; name: string; input: string } & Record<"mu" | "mu_star" | "sigma", number>
@@ -25,8 +25,13 @@ export async function morris<Input extends string>(
   subject: Subject<Input>,
   options: Options<NoInfer<Input>>,
 ): Promise<Study<MorrisRow>> {
+  return study(subject, defineMorris(options));
+}
+
+/** @internal */
+export function defineMorris(options: Options): Definition<MorrisRow> {
   const laid = lay(RADIAL, options, "Morris's effects");
-  return study(subject, { ...options, members: laid.members }, async function* (setting) {
+  async function* rows(setting: Setting): AsyncGenerator<MorrisRow> {
     const { inputs } = setting.request;
     const found = await sumRows(setting, laid, {
       degrees: inputs.flatMap(() => [1, 1, 2]),
@@ -43,15 +48,10 @@ export async function morris<Input extends string>(
       for (const [k, input] of inputs.entries()) {
         const [sum, sizes, squares] = sums.slice(3 * k, 3 * k + 3);
         const sigma = Math.sqrt(Math.max(0, squares - (sum / rows) * sum) / (rows - 1));
-        yield {
-          t: cell.t,
-          name: cell.name,
-          input,
-          mu: (sum / rows) * unit,
-          mu_star: (sizes / rows) * unit,
-          sigma: sigma * unit,
-        };
+        const [mu, mu_star] = [(sum / rows) * unit, (sizes / rows) * unit];
+        yield { t: cell.t, name: cell.name, input, mu, mu_star, sigma: sigma * unit };
       }
     }
-  });
+  }
+  return { options: { ...options, members: laid.members }, rows };
 }

@@ -4,7 +4,7 @@ import type { Options } from "../plan/options.js";
 import { type Design, lay } from "./designs.js";
 import { type RowSums, sumRows } from "./row-sums.js";
 import { Z95 } from "./statistics.js";
-import { type Study, study, type Subject } from "./study.js";
+import { type Definition, type Setting, type Study, study, type Subject } from "./study.js";
 
 type Index = "first" | "total";
 export type SobolRow = Readonly<
@@ -59,8 +59,13 @@ export async function sobol<Input extends string>(
   subject: Subject<Input>,
   options: Options<NoInfer<Input>>,
 ): Promise<Study<SobolRow>> {
+  return study(subject, defineSobol(options));
+}
+
+/** @internal */
+export function defineSobol(options: Options): Definition<SobolRow> {
   const laid = lay(SALTELLI, options, "Sobol indices");
-  return study(subject, { ...options, members: laid.members }, async function* (setting) {
+  async function* rows(setting: Setting): AsyncGenerator<SobolRow> {
     const { inputs } = setting.request;
     const degrees = [...DEGREES.common, ...inputs.flatMap(() => [...DEGREES.each, ...DEGREES.each])];
     for (const found of await sumRows(setting, laid, { degrees, add: addRow })) {
@@ -74,5 +79,6 @@ export async function sobol<Input extends string>(
         };
       }
     }
-  });
+  }
+  return { options: { ...options, members: laid.members }, rows };
 }

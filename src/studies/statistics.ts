@@ -3,7 +3,7 @@ import type { Options } from "../plan/options.js";
 import { MAX_EDGES } from "../summary/reduce.js";
 import { LanewiseError } from "../support/errors.js";
 import { type Edges, quantileEdges, summaries } from "./spreads.js";
-import { type Study, study, type Subject } from "./study.js";
+import { type Definition, type Setting, type Study, study, type Subject } from "./study.js";
 
 /** The 97.5 % point of the normal distribution. */
 export const Z95 = 1.959963984540054;
@@ -34,7 +34,12 @@ export function stats<Input extends string>(
   subject: Subject<Input>,
   options: Options<NoInfer<Input>> = {},
 ): Promise<Study<StatsRow>> {
-  return study(subject, options, async function* (setting) {
+  return study(subject, defineStats(options));
+}
+
+/** @internal */
+export function defineStats(options: Options): Definition<StatsRow> {
+  async function* rows(setting: Setting): AsyncGenerator<StatsRow> {
     for await (const { inputs, t, name, failed, spread } of summaries(setting, quantileEdges)) {
       const { count, mean, sd, min, max } = spread;
       if (count > 1 && Number.isNaN(sd)) {
@@ -51,7 +56,8 @@ export function stats<Input extends string>(
       }
       yield { inputs, t, name, count, failed, mean, sd, min, ...quantiles, max };
     }
-  });
+  }
+  return { options, rows };
 }
 
 function evenEdges(low: number, high: number, bins: number): number[] {
@@ -69,6 +75,11 @@ export async function histogram<Input extends string>(
   bins: number | Values,
   options: Options<NoInfer<Input>> = {},
 ): Promise<Study<HistogramRow>> {
+  return study(subject, defineHistogram(bins, options));
+}
+
+/** @internal */
+export function defineHistogram(bins: number | Values, options: Options): Definition<HistogramRow> {
   const count = typeof bins === "number" ? bins : bins?.length - 1;
   if (!(Number.isInteger(count) && count >= 1 && count < MAX_EDGES)) {
     throw new LanewiseError(`A histogram cannot have ${count} bins. Give from 1 to ${MAX_EDGES - 1}, or their edges.`);
@@ -82,7 +93,7 @@ export async function histogram<Input extends string>(
     edgesOf = () => edges;
   }
 
-  return study(subject, options, async function* (setting) {
+  async function* rows(setting: Setting): AsyncGenerator<HistogramRow> {
     for await (const { inputs, t, name, spread } of summaries(setting, edgesOf, count + 2)) {
       const own = spread.edges();
       // Where all values are the same, one bin of no width holds them.
@@ -96,7 +107,8 @@ export async function histogram<Input extends string>(
         [low, before] = [high, total];
       }
     }
-  });
+  }
+  return { options, rows };
 }
 
 /**
@@ -110,28 +122,32 @@ export async function probability<Input extends string>(
   conditions: Readonly<Record<string, string>>,
   options: Omit<Options<NoInfer<Input>>, "columns" | "sens"> = {},
 ): Promise<Study<ProbabilityRow>> {
-  const stray = (["columns", "sens"] as const).find((name) => (options as Options)[name] !== undefined);
+  return study(subject, defineProbability(conditions, options));
+}
+
+/** @internal */
+export function defineProbability(
+  conditions: Readonly<Record<string, string>>,
+  options: Options,
+): Definition<ProbabilityRow> {
+  const stray = (["columns", "sens"] as const).find((name) => options[name] !== undefined);
   if (stray) throw new LanewiseError(`Probabilities are of their conditions alone. Leave out \`${stray}\`.`);
   const columns = Object.keys(conditions ?? {});
   if (columns.length === 0) throw new LanewiseError('There is no condition. Give one like { high: "x > 1" }.');
-  return study(
-    subject,
-    { ...options, columns },
-    async function* (setting) {
-      if (setting.request.sens)
-        throw new LanewiseError("Probabilities have no derivatives. Use a solver without `sens`.");
-      for await (const { inputs, t, name, failed, spread } of summaries(setting, () => [0])) {
-        const { count } = spread;
-        if ([spread.min, spread.max].some((x) => count > 0 && x !== 0 && x !== 1))
-          setting.warn(`"${name}" is a number, so it holds wherever it is not 0. Compare it, as in x > 1.`);
-        const share = (count - spread.equal(0)) / count;
-        const bias = Z95 ** 2 / count;
-        const centre = (share + bias / 2) / (1 + bias);
-        const radius = Math.sqrt(bias * share * (1 - share) + bias ** 2 / 4) / (1 + bias);
-        const [low, high] = [share === 0 ? 0 : centre - radius, share === 1 ? 1 : centre + radius];
-        yield { inputs, t, name, count, failed, probability: share, low, high };
-      }
-    },
-    conditions,
-  );
+  async function* rows(setting: Setting): AsyncGenerator<ProbabilityRow> {
+    if (setting.request.sens)
+      throw new LanewiseError("Probabilities have no derivatives. Use a solver without `sens`.");
+    for await (const { inputs, t, name, failed, spread } of summaries(setting, () => [0])) {
+      const { count } = spread;
+      if ([spread.min, spread.max].some((x) => count > 0 && x !== 0 && x !== 1))
+        setting.warn(`"${name}" is a number, so it holds wherever it is not 0. Compare it, as in x > 1.`);
+      const share = (count - spread.equal(0)) / count;
+      const bias = Z95 ** 2 / count;
+      const centre = (share + bias / 2) / (1 + bias);
+      const radius = Math.sqrt(bias * share * (1 - share) + bias ** 2 / 4) / (1 + bias);
+      const [low, high] = [share === 0 ? 0 : centre - radius, share === 1 ? 1 : centre + radius];
+      yield { inputs, t, name, count, failed, probability: share, low, high };
+    }
+  }
+  return { options: { ...options, columns }, conditions, rows };
 }

@@ -26,13 +26,18 @@ export interface Setting {
   readonly solveAside: (options: Options) => Promise<Result>;
 }
 
+/** @internal What a study asks of a solver, and how it turns the members into rows. Making one solves nothing. */
+export interface Definition<Row> {
+  /** As the solver gets them. Sobol indices lay out members of their own, and probabilities name their columns. */
+  readonly options: Options;
+  /** Outputs that may read measures. */
+  readonly conditions?: Options["output"];
+  readonly rows: (setting: Setting) => AsyncIterable<Row>;
+}
+
 /** @internal */
-export async function study<Row>(
-  subject: Subject,
-  options: Options,
-  rowsOf: (setting: Setting) => AsyncIterable<Row>,
-  conditions?: Readonly<Record<string, string>>,
-): Promise<Study<Row>> {
+export async function study<Row>(subject: Subject, definition: Definition<Row>): Promise<Study<Row>> {
+  const { options, conditions } = definition;
   const solver = subject instanceof Solver ? subject : new Solver(subject, options);
   try {
     const plan = await solver.plan(options, conditions);
@@ -42,7 +47,7 @@ export async function study<Row>(
       ...{ request: plan.request, options: plan.options, warn: (text: string) => warnings.add(text) },
       solveAside: (own: Options) => solver.solveLocally(own, conditions),
     };
-    for await (const row of run.read((access) => rowsOf({ ...setting, access }))) rows.push(row);
+    for await (const row of run.read((access) => definition.rows({ ...setting, access }))) rows.push(row);
     const report = run.report();
     return { rows, report: { ...report, warnings: [...report.warnings, ...warnings] } };
   } finally {

@@ -57,8 +57,8 @@ export const LIMITS = {
   steps: 2_000_000_000,
   tracedSteps: 2_000_000,
   threads: 256,
-  /** Of one input file of a run that is stored or queued. Redis takes 512 MiB in one key. */
-  storedBytes: 500_000_000,
+  /** Characters of a spec as JSON. V8's longest string has 536 million. */
+  specText: 500_000_000,
   shards: 1_000_000,
   /** Of a user's own tableau, and the characters of its file. */
   stages: 32,

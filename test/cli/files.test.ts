@@ -71,7 +71,7 @@ const TABLE = {
 
 async function written(name, table = TABLE) {
   const out = join(scratch(), name);
-  const { output } = await writeResult(destinationsOf({ model: "none", tables: [], out }), table, {});
+  const { output } = await writeResult(destinationsOf([], { out }), table, {});
   expect(output.rows).toBe(table.rows.length);
   return readFileSync(out);
 }
@@ -91,7 +91,7 @@ test("a result table in each format", async () => {
 test("a plot that cannot be made costs neither the rows nor the report", async () => {
   const folder = scratch({ "a.csv": "old" });
   const [out, report, plot] = ["a.csv", "r.json", "p.svg"].map((name) => join(folder, name));
-  const to = destinationsOf({ model: "none", tables: [], out, report, plot });
+  const to = destinationsOf([], { out, report, plot });
   const { failure } = await writeResult(to, TABLE, {}, () => Promise.reject(new Error("no")));
   expect(failure.message).toBe("no");
   expect(readdirSync(folder).sort()).toEqual(["a.csv", "r.json"]);

@@ -1,14 +1,15 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { respell } from "../../src/cli/flags.js";
-import { optionsFrom } from "../../src/cli/options.js";
+import { setUp } from "../../src/cli/setup.js";
+import { optionsOf } from "../../src/spec.js";
 import { scratch } from "../support/cli.js";
 
-function options(flags: Record<string, string | string[]>, modelInputs: string[] = []) {
-  return optionsFrom(
-    new Map(Object.entries({ to: "1", ...flags }).map(([name, value]) => [`--${name}`, [value].flat()])),
-    modelInputs,
-  ).then(({ options }) => options);
+async function options(flags: Record<string, string | string[]>, parameters = "a = 1") {
+  const given = Object.entries({ to: "1", ...flags }).map(([name, value]) => [`--${name}`, [value].flat()]);
+  const path = join(scratch({ m: `param ${parameters}\ninit A = 1\nA' = 0` }), "m");
+  const { spec, model } = await setUp(new Map(given.filter(([, texts]) => texts.length > 0)), { path });
+  return optionsOf(spec, model);
 }
 
 test("flags become the library's options, and absent ones stay absent", async () => {
@@ -78,7 +79,7 @@ test("where members have their own starts and ends, those tell whether saved tim
   }
   await expect(options({ save, to: [], vary: "to=2,3" })).rejects.toThrow("reversed");
   await expect(options({ save, to: [], steady: "" })).rejects.toThrow("reversed");
-  await expect(options({ save, vary: "from=2,3" }, ["from"])).rejects.toThrow("reversed");
+  await expect(options({ save, vary: "from=2,3" }, "from = 1")).rejects.toThrow("reversed");
 });
 
 test("__proto__ is a name like any other", async () => {
@@ -99,7 +100,7 @@ test.each<[string, string | string[], string]>([
   ["set", "k=1s", '--set "k=1s": "1s" is not a number'],
   ["set", ["A=1", "A(0)=2"], '"A" is given twice in --set'],
   ["vary", ["k=1", "k=2"], '"k" is given twice in --vary'],
-  ["vary", "a=1,b=2", "a --vary of its own"],
+  ["vary", "a=1,b=2", "its own --vary"],
   ["vary", "k=1,,2", "a number is missing"],
   ["vary", "k=log(10,1,3)", "reversed"],
   ["vary", "k=log(0,1,3)", "two positive ends"],

@@ -1,11 +1,11 @@
 import { execFileSync } from "node:child_process";
-import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Queue } from "bullmq";
 import { Redis } from "ioredis";
 import { describe, expect, test as base, vi } from "vitest";
 import { startRedis } from "../../scripts/redis.js";
+import { descriptionText } from "../../src/cluster/description.js";
 import { RUNS, until, workplace } from "./support.js";
 
 const { cwd, run, start, ranges, expectPlain } = workplace();
@@ -160,26 +160,14 @@ describe.skipIf(!process.env.TEST_REDIS)("a queue", () => {
     const redis = await server(finish);
     await redis.worker();
     const queue = new Queue("ranges", { connection: redis.client, prefix: "lanewise" }).on("error", () => {});
-    const sha = (text: string) => createHash("sha256").update(text).digest("hex");
     const model = "init x = 1\nx' = -x";
     let runs = 0;
-    async function refusal(job: object, flags: object = {}): Promise<string> {
+    async function refusal(job: object, more: object = {}): Promise<string> {
       const session = `${runs++}`.padStart(32, "a");
-      const files = [{ path: "m", checksum: sha(model) }];
-      const stamp = { format: 1, lanewise: version };
-      const fields = {
-        ...stamp,
-        command: "run",
-        model: "m",
-        flags: { "--to": ["1"], ...flags },
-        files,
-        precision: "f64",
-      };
-      await redis.client.set(`lanewise:run:${session}:${sha(model)}`, model);
-      await redis.client.set(
-        `lanewise:run:${session}`,
-        JSON.stringify({ ...fields, checksum: sha(JSON.stringify(fields)) }),
-      );
+      const stamp = { format: 2, lanewise: version };
+      const spec = { version: 1, model, to: 1, ...more };
+      const description = { ...stamp, id: "0".repeat(64), precision: "f64", members: [], spec };
+      await redis.client.set(`lanewise:run:${session}`, descriptionText(description));
       const added = await queue.add("rows", { ...stamp, session, task: { kind: "rows", first: 0, count: 1 }, ...job });
       await until(() => added.isFailed());
       return (await queue.getJob(added.id!))!.failedReason;
@@ -187,8 +175,9 @@ describe.skipIf(!process.env.TEST_REDIS)("a queue", () => {
     expect(await refusal({ lanewise: "0.0.1" })).toMatch(/from lanewise "0.0.1".*Install one version everywhere/);
     expect(await refusal({ task: { kind: "rows", first: -1, count: 1 } })).toContain("its task.first is not valid");
     expect(await refusal({ task: { kind: "rows", first: 1, count: 1 } })).toContain("not a range of its run");
-    expect(await refusal({}, { "--out": ["a.csv"] })).toContain('has "--out" in a way');
-    expect(await refusal({}, { "--members": ["members.csv"] })).toContain('"members.csv", and does not hold it');
+    expect(await refusal({ format: 1 })).toMatch(/in format 1, and the worker is .* in format 2\. Install one version/);
+    expect(await refusal({}, { out: "a.csv" })).toContain("out is not a known key");
+    expect(await refusal({}, { members: "members.csv" })).toContain('members is "members.csv". Give an object');
   });
 
   test("takes a password over TLS, and never prints it", async (finish) => {

@@ -58,7 +58,7 @@ test("a folder holds its inputs, which count by content and not by name", async 
   const piped = `${RUNS.tables.replace("u.csv", "-")} --resume tables --range-size 3`;
   expect((await run(piped, { input: readFileSync(at("u.csv")) })).stderr).toContain("0 ranges solved, and 4 found");
   expect(await run(piped, { input: "t,u\n0,1\n1,4\n" })).toMatchObject(
-    refusal(/another run:\n {2}--table is u=a file with checksum \w{8} there, but u=a file with checksum \w{8} here\n/),
+    refusal(/another run:\n {2}--table is .*\[1, 3, 0\].* there, but .*\[1, 4\].* here\n/),
   );
 });
 
@@ -69,7 +69,7 @@ test("another model or other settings are refused, with what differs", async () 
   const other = `${RUNS.small.replace("m.model --to 1", "other.model --to 0.5")} --rtol 1e-4`;
   expect(await run(`${other} --resume mine`)).toMatchObject(
     refusal(
-      /the model is a file .*\n {2}--to is 1 there, but 0.5 here\n {2}--rtol is not given there, but 1e-4 here\n/,
+      /the model is one with checksum .*\n {2}--to is 1 there, but 0.5 here\n {2}--rtol is not given there, but 0.0001 here\n/,
     ),
   );
   await run(`${other} --resume theirs`);
@@ -151,10 +151,78 @@ test("the saved folder of format 1 still merges and resumes", async () => {
   const resumed = await run("run saved/decay.model --to 1 --vary k=lin(1,2,20) --resume saved/rows");
   expect(resumed.stdout).toBe(readFileSync(join(saved, "rows.csv"), "utf8"));
   expect(resumed.stderr).toContain("0 ranges solved, and 2 found");
+  expect(resumed.stderr).not.toContain("warning");
 
   const description = at("saved/rows/lanewise-run.json");
-  writeFileSync(description, readFileSync(description, "utf8").replace('"format": 1', '"format": 2'));
-  expect(await run("merge saved/rows")).toMatchObject(refusal(/has format 2, and lanewise \S+ reads format 1/));
+  writeFileSync(description, readFileSync(description, "utf8").replace('"format": 1', '"format": 3'));
+  expect(await run("merge saved/rows")).toMatchObject(refusal(/has format 3, and lanewise \S+ reads formats up to 2/));
+});
+
+test.each([
+  ["rows", "rows-0000000000016", "--vary k=lin(1,2,20) --to 1.0"],
+  ["stats", "sums-0000000032768", "--stats --count 3.3e4 --to 1 --range-size 16384 --sample k=uniform(1,2)"],
+])("half-finished %s of format 1 are finished by a shard, with a warning", async (kind, missing, flags) => {
+  const cwd = scratch();
+  cpSync(fileURLToPath(new URL("format-1", import.meta.url)), cwd, { recursive: true });
+  rmSync(join(cwd, kind, `${missing}.range`));
+  const args = `run decay.model ${flags} --resume ${kind}`;
+  const shard = await run(`${args} --shard 2/2`, { cwd });
+  expect(shard.stderr).toMatch(/1 range solved, and 0 found/);
+
+  const [merged, resumed] = [await run(`merge ${kind}`, { cwd }), await run(args, { cwd })];
+  for (const { stderr } of [shard, merged, resumed])
+    expect(stderr).toMatch(/warning: .* two versions of lanewise, 0.1.0 and/);
+  expect(resumed.stdout).toBe(merged.stdout);
+  const numbers = (text) => text.split(/[,\n]/).map(Number).filter(Number.isFinite);
+  const released = numbers(readFileSync(join(cwd, `${kind}.csv`), "utf8"));
+  expect(numbers(merged.stdout)).toEqual(released.map((x) => expect.closeTo(x, 5)));
+  expect(await run(`${args} --rtol 1e-3`, { cwd })).toMatchObject(refusal(/--rtol is not given there/));
+});
+
+test("the saved folder of format 2 still merges and resumes", async () => {
+  const cwd = scratch();
+  cpSync(fileURLToPath(new URL("format-2", import.meta.url)), cwd, { recursive: true });
+  const [merged, resumed] = [
+    await run("merge rows", { cwd }),
+    await run("run --spec spec.json --resume rows", { cwd }),
+  ];
+  expect(resumed.stderr).toContain("0 ranges solved, and 1 found");
+  expect(resumed.stdout).toBe(merged.stdout);
+  const { rows } = readCsv(merged.stdout);
+  expect(rows.map(({ who, x }) => [who, +x])).toEqual([
+    ["a", expect.closeTo(Math.exp(-1), 5)],
+    ["b", expect.closeTo(Math.exp(-2), 5)],
+  ]);
+});
+
+test("the same run is resumed in another order and spelling, and from its spec", async () => {
+  const first =
+    "run m.model --to 1 --set w=2,y=3 --vary x=lin(0,1,3) --sample a=normal(0,0.1) --count 10 --save 0.5,1 --atol 1e-9";
+  const second =
+    "run ./m.model --save 1,.5 --count 1e1 --atol *=0.000000001 --sample a=normal(0.0,1e-1) --vary x(0)=0,0.5,1 " +
+    "--set y(0)=3 --set w=2.0 --from 0 --seed 0 --backend auto --design random --threads 1 --to 1e0";
+  const { stdout } = await run(`${first} --resume spelling`);
+  const input = (await run(`${second} --print-spec`)).stdout;
+  for (const args of [second, "run --spec -"]) {
+    const again = await run(`${args} --resume spelling`, { input });
+    expect(again).toMatchObject({ stdout, stderr: expect.stringContaining("0 ranges solved, and 2 found") });
+  }
+  // The order of the axes numbers the members, so it is no matter of spelling.
+  await run("run m.model --to 1 --vary w=1,2 --vary y=1,2 --resume axes");
+  expect(await run("run m.model --to 1 --vary y=1,2 --vary w=1,2 --resume axes")).toMatchObject(refusal(/--vary is/));
+});
+
+test("a large table of members lies beside the description in parts, which are mended", async () => {
+  const lines = Array.from({ length: 100_000 }, (_, i) => `${i / 1e6},${i % 7},${i % 3 ? `p${i}` : ""}\n`);
+  writeFileSync(at("large.csv"), `a,w,who\n${lines.join("")}`);
+  const args = "run m.model --to 0 --members large.csv --columns x --no-audit";
+  await run(`${args} --resume large --range-size 5e4`);
+  const parts = readdirSync(at("large")).filter((name) => name.startsWith("input-"));
+  expect([parts.length, readFileSync(at("large/lanewise-run.json")).length < 1000]).toEqual([2, true]);
+  truncateSync(at("large", parts[0]), 100);
+  expect(await run("merge large")).toMatchObject(refusal(/table of members in large is missing or damaged/));
+  await run(`${args} --resume large --range-size 5e4`);
+  await expectPlain(args, await run("merge large"));
 });
 
 test.each([

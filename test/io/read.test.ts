@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { readNumber } from "../../src/support/number.js";
-import { readSeries } from "../../src/io/series.js";
+import { readSeries } from "../../src/io/table.js";
 import { readModelText } from "../../src/io/text.js";
 import { LIMITS } from "../../src/support/limits.js";
 import { scratch } from "../support/cli.js";

@@ -1,5 +1,7 @@
 // Made-up rows for each chart, in each of its layouts.
-import * as plots from "../../src/plots/index.js";
+import { chartOf } from "../../src/plots.js";
+
+const chart = (rows) => chartOf({ rows });
 
 const steps = (n, from, to) => Array.from({ length: n }, (_, i) => from + ((to - from) * i) / (n - 1));
 const cross = (names, times, points, make) =>
@@ -48,19 +50,19 @@ const decay = (times, extra = {}) =>
   );
 
 export const EXAMPLES = {
-  "fan over time": () => plots.fanChart(statistics(["x", "narrow"], steps(30, 0, 4))),
-  "fan over an input": () => plots.fanChart(statistics(["x"], [1], over(steps(20, -2, 1).map((e) => 10 ** e)))),
-  "box plots": () => plots.fanChart(statistics(["x", "narrow"], [NaN])),
-  "fans by grid point": () => plots.fanChart(statistics(["x"], steps(30, 0, 2), over([1, 2, 3]))),
-  medians: () => plots.fanChart(statistics(["x"], steps(30, 0, 2), over(steps(60, 1, 3)))),
-  "map of medians": () => plots.fanChart(statistics(["x"], [1], square)),
-  histograms: () => plots.histogramChart([1, 4].flatMap(bins)),
-  "probability over time": () => plots.probabilityChart(cross(["x < 1"], steps(30, 0, 10), [{}], chance)),
-  probabilities: () => plots.probabilityChart(cross(["x < 1", "max(x) > 2"], [8], [{}], chance)),
-  "Sobol bars": () => plots.sobolChart(indices([2])),
-  "Sobol curves": () => plots.sobolChart(indices(steps(30, 0, 5))),
+  "fan over time": () => chart(statistics(["x", "narrow"], steps(30, 0, 4))),
+  "fan over an input": () => chart(statistics(["x"], [1], over(steps(20, -2, 1).map((e) => 10 ** e)))),
+  "box plots": () => chart(statistics(["x", "narrow"], [NaN])),
+  "fans by grid point": () => chart(statistics(["x"], steps(30, 0, 2), over([1, 2, 3]))),
+  medians: () => chart(statistics(["x"], steps(30, 0, 2), over(steps(60, 1, 3)))),
+  "map of medians": () => chart(statistics(["x"], [1], square)),
+  histograms: () => chart([1, 4].flatMap(bins)),
+  "probability over time": () => chart(cross(["x < 1"], steps(30, 0, 10), [{}], chance)),
+  probabilities: () => chart(cross(["x < 1", "max(x) > 2"], [8], [{}], chance)),
+  "Sobol bars": () => chart(indices([2])),
+  "Sobol curves": () => chart(indices(steps(30, 0, 5))),
   Morris: () =>
-    plots.morrisChart(
+    chart(
       steps(12, 1, 12).map((i) => ({
         t: 1,
         name: "x",
@@ -70,5 +72,5 @@ export const EXAMPLES = {
         sigma: (1 + (i % 3)) / i,
       })),
     ),
-  fit: () => plots.fitChart({ data: decay(steps(6, 0, 5), { sd: 0.1 }), curves: decay(steps(50, 0, 5)) }),
+  fit: () => chartOf({ data: decay(steps(6, 0, 5), { sd: 0.1 }), curves: decay(steps(50, 0, 5)) }),
 };

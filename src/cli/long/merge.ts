@@ -1,27 +1,23 @@
 import { join } from "node:path";
 import { DESCRIPTION_FILE } from "../../cluster/folder.js";
 import { Merger } from "../../cluster/merge.js";
-import { RangedSolver } from "../../cluster/ranged.js";
+import { rangedRun } from "../../cluster/ranged.js";
+import { Solver } from "../../ensemble/solver.js";
+import { type Given, parseFlags } from "../../spec/options.js";
+import { prepare } from "../../spec/prepare.js";
+import { solveSilently } from "../../spec/run.js";
 import { destinationsOf } from "../destinations.js";
 import { OUTPUT_FLAGS } from "../flags.js";
-import { workOf } from "../perform.js";
-import type { Typed } from "../values.js";
-import { rangeSizeOf, replay } from "./stored.js";
+import { writeRun } from "../results.js";
 
 /** `lanewise merge`. Returns the exit status. */
-export async function merge(paths: readonly string[], own: Typed): Promise<number> {
-  const merger = new Merger(paths);
-  const [out, report, plot] = OUTPUT_FLAGS.map((flag) => own.get(flag)?.[0]);
-  const destinations = destinationsOf({ model: join(paths[0], DESCRIPTION_FILE), tables: [], out, report, plot });
-  const { description } = merger;
-  const files = new Map(description.files.map(({ path, checksum }) => [path, merger.input(path, checksum)]));
-  const { loaded, typed } = await replay(description, files);
-  const work = await workOf(description.command, typed);
-  const cutting = { precision: description.precision, rangeSize: rangeSizeOf(typed) };
+export async function merge(paths: readonly string[], given: Given): Promise<number> {
+  const merger = await Merger.open(paths);
+  const to = destinationsOf([["the stored run", join(paths[0], DESCRIPTION_FILE)]], parseFlags(OUTPUT_FLAGS, given));
+  const run = await prepare(merger.spec());
 
-  // All is checked first, so that every gap is named at once, and no reader gets half a result.
-  const surveyor = new RangedSolver(loaded.model, merger.survey, { ...cutting, survey: { index: 1, count: 1 } });
-  await work.silently(surveyor, loaded.options);
-  merger.checkComplete(surveyor.members);
-  return work.write(new RangedSolver(loaded.model, merger.source, cutting), { ...loaded, destinations });
+  // A first pass only looks for the ranges, so that every gap is named at once, and no reader gets half a result.
+  await solveSilently(run, new Solver(run.model, {}, (plan) => rangedRun(plan, merger, { index: 1, count: 1 })));
+  merger.checkComplete(run.options.members?.count ?? 1);
+  return writeRun(run, new Solver(run.model, {}, (plan) => rangedRun(plan, merger)), to);
 }

@@ -1,10 +1,9 @@
 import { type Address, addressOf } from "../../cluster/redis.js";
 import { LanewiseError } from "../../support/errors.js";
-import type { Typed } from "../values.js";
 
 /** The environment keeps a password out of the list of processes. */
-export function queueAddress(typed: Typed): Address {
-  const [given, inherited] = [typed.get("--queue")?.[0], process.env.LANEWISE_QUEUE];
+export function queueAddress(given?: string): Address {
+  const inherited = process.env.LANEWISE_QUEUE;
   if (given) return addressOf(given, "The value of --queue");
   if (inherited) return addressOf(inherited, "LANEWISE_QUEUE");
   throw new LanewiseError("The queue has no URL. Give --queue redis://HOST:PORT, or set LANEWISE_QUEUE.");

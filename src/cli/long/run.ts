@@ -1,43 +1,41 @@
 // `run`, `sobol` and `morris` with --resume, --shard or --queue.
-import { Campaign } from "../../cluster/campaign.js";
-import { orderOf } from "../../cluster/order.js";
-import { RangedSolver } from "../../cluster/ranged.js";
+import { LongRun } from "../../cluster/long-run.js";
+import { rangedRun } from "../../cluster/ranged.js";
 import type { Shard } from "../../cluster/tasks.js";
 import type { Report } from "../../ensemble/result.js";
+import type { Run } from "../../ensemble/run.js";
+import { Solver } from "../../ensemble/solver.js";
+import { type Given, MACHINE_OPTIONS, parseFlags } from "../../spec/options.js";
+import type { PreparedRun } from "../../spec/prepare.js";
+import { solveSilently } from "../../spec/run.js";
 import { LanewiseError } from "../../support/errors.js";
-import { LIMITS } from "../../support/limits.js";
 import { counted, duration, whole } from "../../support/figures.js";
-import { MACHINE_FLAGS, OUTPUT_FLAGS } from "../flags.js";
+import type { Destinations } from "../destinations.js";
+import { LONG_FLAGS, OUTPUT_FLAGS } from "../flags.js";
 import { abortOnSignals } from "../interrupt.js";
-import { type Solving, workOf } from "../perform.js";
-import { attended } from "../study.js";
+import { withProgress } from "../progress.js";
+import { writeRun } from "../results.js";
 import { summary } from "../summary.js";
-import { every, type Typed } from "../values.js";
 import { queueAddress, say } from "./queue.js";
-import { rangeSizeOf, record } from "./stored.js";
 
-function parseShard(text: string): Shard {
-  const [index, count] = /^(\d+)\/(\d+)$/.exec(text.trim())?.slice(1).map(Number) ?? [];
-  if (index >= 1 && index <= count && count <= LIMITS.shards) return { index, count };
-  throw new LanewiseError(
-    `this is not a part. Write it like 2/8: parts count from 1, of up to ${whole(LIMITS.shards)}.`,
-  );
-}
-
-function checkFlags(typed: Typed): void {
-  const refuse = (flags: readonly string[], why: string): void => {
-    const flag = flags.find((flag) => typed.has(flag));
-    if (flag) throw new LanewiseError(`${flag} ${why}`);
+/** `given` has the flags and the options of the spec, by name. */
+function checkFlags(given: Record<string, unknown>): void {
+  const has = (name: string): boolean => given[name] !== undefined;
+  const refuse = (names: readonly string[], why: string): void => {
+    const name = names.find(has);
+    if (name) throw new LanewiseError(`\`${name}\` ${why}`);
   };
-  if (!typed.has("--resume")) refuse(["--shard"], "needs a folder for its part. Add --resume DIR.");
-  if (!typed.has("--resume") && !typed.has("--queue"))
-    refuse(["--range-size"], "needs --resume or --queue. Add one, or leave it out.");
-  if (typed.has("--queue")) {
-    refuse(["--shard"], "and --queue are two ways to share out a run. Give one of them.");
-    refuse(MACHINE_FLAGS, 'has no effect with --queue, since workers solve. Give it to "lanewise worker".');
+  if (!has("resume")) refuse(["shard"], "needs a folder for its part. Add --resume DIR.");
+  if (!has("resume") && !has("queue")) refuse(["rangeSize"], "needs --resume or --queue. Add one, or leave it out.");
+  if (has("queue")) {
+    refuse(["shard"], "and --queue are two ways to share out a run. Give one of them.");
+    refuse(MACHINE_OPTIONS, 'has no effect with --queue, since workers solve. Give it to "lanewise worker".');
   }
-  if (typed.has("--shard"))
-    refuse(OUTPUT_FLAGS, 'has no use with --shard, which only fills its folder. Give it to "lanewise merge".');
+  if (has("shard"))
+    refuse(
+      Object.keys(OUTPUT_FLAGS),
+      'has no use with --shard, which only fills its folder. Give it to "lanewise merge".',
+    );
 }
 
 function shardSummary({ index, count }: Shard, report: Report, folder: string): string {
@@ -49,42 +47,38 @@ function shardSummary({ index, count }: Shard, report: Report, folder: string): 
 }
 
 /** Returns the exit status. */
-export async function longRun(command: Solving, path: string, typed: Typed): Promise<number> {
+export async function longRun(run: PreparedRun, to: Destinations, given: Given): Promise<number> {
   const began = performance.now();
-  checkFlags(typed);
-  const [folder, shard, rangeSize] = [
-    typed.get("--resume")?.[0],
-    every(typed, "--shard", parseShard).at(0),
-    rangeSizeOf(typed),
-  ];
-  const address = typed.has("--queue") ? queueAddress(typed) : undefined;
-  const { setup, description, files } = await record(command, path, typed);
-  const work = await workOf(command, typed);
-  const controller = new AbortController();
-  const { signal } = controller;
-  const order = await orderOf(setup.model, (solver) => work.silently(solver, { ...setup.options, signal }));
+  const own = parseFlags({ ...LONG_FLAGS, ...OUTPUT_FLAGS }, given);
+  checkFlags({ ...run.spec, ...own });
+  const { resume: folder, shard, queue, rangeSize } = own;
+  const address = queue === undefined ? undefined : queueAddress(queue);
 
-  const campaign = await Campaign.open({ order, description, files, folder, shard, address, signal, say });
+  let ranges: Run | undefined;
+  const solver = new Solver(run.model, {}, async (plan) => (ranges = await rangedRun(plan, source, shard)));
+  // A run that cannot be planned must leave no folder and no job.
+  await solver.plan(run.options, run.conditions);
+  const controller = new AbortController();
+  const source = await LongRun.open({ run, rangeSize, folder, shard, address, signal: controller.signal, say });
   const release = abortOnSignals(controller);
   try {
-    const solver = new RangedSolver(setup.model, campaign, { precision: campaign.precision, rangeSize, survey: shard });
     let status: number;
     if (shard) {
-      await attended(setup.destinations, (more) => work.silently(solver, { ...setup.options, ...more }));
-      const { report } = solver.reports;
+      await withProgress(to, (onProgress) => solveSilently(run, solver, { onProgress }));
+      const report = ranges!.report();
       process.stderr.write(shardSummary(shard, report, folder!));
       status = report.failed > 0 ? 1 : 0;
-    } else status = await work.write(solver, setup);
+    } else status = await writeRun(run, solver, to);
 
-    const kept = folder === undefined ? "" : `, and ${whole(campaign.kept)} found in ${folder}`;
+    const kept = folder === undefined ? "" : `, and ${whole(source.kept)} found in ${folder}`;
     say(
-      `${counted(campaign.solved, "range")} solved${address ? " by workers" : ""}${kept}, in ${duration(performance.now() - began)}.`,
+      `${counted(source.solved, "range")} solved${address ? " by workers" : ""}${kept}, in ${duration(performance.now() - began)}.`,
     );
     return status;
   } finally {
     // Ranges that were asked for ahead must not go on.
     controller.abort(new Error("The run has ended."));
-    await campaign.close();
+    await source.close();
     release();
   }
 }

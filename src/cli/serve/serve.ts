@@ -3,9 +3,9 @@ import { once } from "node:events";
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { explained } from "../../io/system-error.js";
-import { LanewiseError } from "../../support/errors.js";
+import { type Given, parseFlags } from "../../spec/options.js";
+import { SERVE_FLAGS } from "../flags.js";
 import { abortOnSignals } from "../interrupt.js";
-import { every, parseNumber, type Typed } from "../values.js";
 import { follow, type Follower } from "./follow.js";
 import { loadPage, type Page } from "./page.js";
 
@@ -20,12 +20,6 @@ const HEADERS = new Map([
   ["x-content-type-options", "nosniff"],
   ["x-frame-options", "DENY"],
 ]);
-
-function parsePort(text: string): number {
-  const port = parseNumber(text);
-  if (Number.isInteger(port) && port >= 0 && port <= 65_535) return port;
-  throw new LanewiseError("this is not a port. Give a whole number up to 65535, or 0 for any that is free.");
-}
 
 function answer(
   { method, url = "", headers }: IncomingMessage,
@@ -70,8 +64,8 @@ function openBrowser(url: string): void {
 }
 
 /** `lanewise serve`. It runs until it is interrupted, which is its usual end. */
-export async function serve(path: string, typed: Typed): Promise<number> {
-  const [port] = every(typed, "--port", parsePort);
+export async function serve(path: string, given: Given): Promise<number> {
+  const { port, noOpen } = parseFlags(SERVE_FLAGS, given);
   const [page, model] = await Promise.all([loadPage(), follow(path)]);
   const server = createServer((request, response) => answer(request, response, page, model));
   try {
@@ -80,7 +74,7 @@ export async function serve(path: string, typed: Typed): Promise<number> {
     abortOnSignals(interrupted);
     process.stdout.write(`${url}\n`);
     process.stderr.write(`The page at that address follows ${path}. Ctrl-C ends it.\n`);
-    if (process.stdout.isTTY && !typed.has("--no-open")) openBrowser(url);
+    if (process.stdout.isTTY && !noOpen) openBrowser(url);
     await once(interrupted.signal, "abort");
     return 0;
   } finally {

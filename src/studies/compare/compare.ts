@@ -6,7 +6,9 @@ import type { Model } from "../../model/system.js";
 import { findMethod } from "../../plan/check-tableau.js";
 import { describeModel } from "../../plan/describe.js";
 import type { Options } from "../../plan/options.js";
+import { checkKeys } from "../../support/check.js";
 import { LanewiseError } from "../../support/errors.js";
+import { short } from "../../support/figures.js";
 import { type Bench, ladder, type Measurement } from "./ladder.js";
 import { referenceOf } from "./reference.js";
 
@@ -15,18 +17,35 @@ const CLEAR_LEAD = 1.2;
 /** One method may take this share of the time that is left, or an equal share if that is more. */
 const MAX_SHARE = 1 / 6;
 
-type Candidate = NonNullable<Options["method"]>;
+/** The options of a run that a comparison takes. It chooses the method and the steps itself. */
+const SHARED = "to from set members table save columns output nonnegative backend precision onProgress".split(" ");
 
-export interface Contest {
-  /** The error that is good enough. */
-  readonly goal: number;
-  readonly seconds: number;
-  /** Default: all that fit, the most usual first. */
-  readonly methods?: readonly Candidate[];
-  readonly onProgress?: Options["onProgress"];
+export interface CompareOptions extends Pick<
+  Options,
+  | "to"
+  | "from"
+  | "set"
+  | "members"
+  | "table"
+  | "save"
+  | "columns"
+  | "output"
+  | "nonnegative"
+  | "backend"
+  | "precision"
+  | "onProgress"
+> {
+  /** The error that is good enough, as a share of each column's size. Default: 1e-4. */
+  error?: number;
+  /** About the longest that the comparison may take. Default: 30. */
+  seconds?: number;
+  /** Names and tableaux. Default: all that fit the model, the most usual first. */
+  methods?: readonly NonNullable<Options["method"]>[];
 }
 
 export interface Comparison {
+  /** The error that was asked for. */
+  readonly error: number;
   readonly rows: readonly Measurement[];
   /** The fastest setting of each method that meets the goal, fastest first. */
   readonly ranking: readonly Measurement[];
@@ -38,10 +57,15 @@ export interface Comparison {
   readonly unfinished: readonly string[];
 }
 
-/** An error that meets the goal by luck is followed by one that does not. */
-function fastestSound(rows: readonly Measurement[], goal: number): Measurement | undefined {
-  const sound = rows.slice(rows.findLastIndex(({ error }) => !(error <= goal)) + 1);
-  return sound.sort((x, y) => x.microseconds - y.microseconds)[0];
+/** Only settings after the last one that missed the goal count, since an earlier one may have met it by luck. */
+function fastestAccurate(rows: readonly Measurement[], goal: number): Measurement | undefined {
+  const accurate = rows.slice(rows.findLastIndex(({ error }) => !(error <= goal)) + 1);
+  return accurate.sort((x, y) => x.microseconds - y.microseconds)[0];
+}
+
+function checkBetween(option: string, value: number, min: number, max: number): void {
+  if (value >= min && value <= max) return;
+  throw new LanewiseError(`\`${option}\` is ${value}. Give a number from ${short(min)} to ${short(max)}.`);
 }
 
 /** The options under which a method takes the model, with error control if it can, or else its refusal. */
@@ -59,8 +83,16 @@ async function admitted({ solver, reference }: Bench, options: Options): Promise
   return refusal!;
 }
 
-export async function compare(model: Model, given: Options, contest: Contest): Promise<Comparison> {
-  const { goal, seconds, methods, onProgress } = contest;
+/**
+ * Measures the error and the time of each method at several tolerances, and recommends the fastest that is accurate enough.
+ *
+ * @example const { recommended } = await compare(model, { to: 40, error: 1e-6, seconds: 10 });
+ */
+export async function compare(model: Model, compareOptions: CompareOptions): Promise<Comparison> {
+  checkKeys("A comparison", compareOptions, [...SHARED, "error", "seconds", "methods"]);
+  const { error: goal = 1e-4, seconds = 30, methods, onProgress, ...given } = compareOptions;
+  checkBetween("error", goal, 1e-10, 0.1);
+  checkBetween("seconds", seconds, 0.1, 86_400);
   const end = performance.now() + 1000 * seconds;
   const within = (share: number): AbortSignal =>
     AbortSignal.timeout(Math.max(0, Math.ceil(share * (end - performance.now()))));
@@ -78,9 +110,9 @@ export async function compare(model: Model, given: Options, contest: Contest): P
   try {
     // What is wrong with the options or the device is no method's fault.
     await solver.stream({ ...options, backend: given.backend === "auto" ? backend : (given.backend ?? backend) });
-    const patience = within(1);
-    const reference = await referenceOf(solver, { ...options, signal: patience }, goal).catch((error: unknown) => {
-      if (error !== patience.reason) throw error;
+    const deadline = within(1);
+    const reference = await referenceOf(solver, { ...options, signal: deadline }, goal).catch((error: unknown) => {
+      if (error !== deadline.reason) throw error;
       throw new LanewiseError(
         `The reference solution alone takes over ${seconds} s. Allow more, or give a shorter \`to\`.`,
       );
@@ -109,7 +141,7 @@ export async function compare(model: Model, given: Options, contest: Contest): P
         if (error !== signal.reason) throw error;
         cut = true;
       }
-      const best = fastestSound(rows.slice(first), goal);
+      const best = fastestAccurate(rows.slice(first), goal);
       if (best) ranking.push(best);
       else (cut ? unfinished : missed).push(name);
     }
@@ -122,5 +154,5 @@ export async function compare(model: Model, given: Options, contest: Contest): P
   const fastest = ranking.find(({ rtol }) => rtol > 0) ?? ranking.at(0);
   const usual = ranking.find(({ method }) => method === defaultMethod);
   const recommended = usual && usual.microseconds <= CLEAR_LEAD * fastest!.microseconds ? usual : fastest;
-  return { rows, ranking, recommended, defaultMethod, unfit, missed, unfinished };
+  return { error: goal, rows, ranking, recommended, defaultMethod, unfit, missed, unfinished };
 }

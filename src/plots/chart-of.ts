@@ -1,0 +1,69 @@
+// Picks the chart for a result, by the columns that it has.
+import type { Result } from "../ensemble/result.js";
+import type { RunSpec } from "../spec/types.js";
+import { valuesOf } from "../spec/values.js";
+import type { Comparison } from "../studies/compare/compare.js";
+import type { Fit } from "../studies/fit/types.js";
+import type { MorrisRow } from "../studies/morris.js";
+import type { SobolRow } from "../studies/sobol.js";
+import type { HistogramRow, ProbabilityRow, StatsRow } from "../studies/statistics.js";
+import type { TraceRow } from "../studies/trace.js";
+import { checkKeys } from "../support/check.js";
+import { LanewiseError } from "../support/errors.js";
+import type { Chart } from "./chart.js";
+import { compareChart } from "./compare.js";
+import { fanChart } from "./fan.js";
+import { fitChart } from "./fit.js";
+import { Gatherer } from "./gather.js";
+import { type HeatImage, imageChart } from "./heat.js";
+import { histogramChart } from "./histogram.js";
+import { morrisChart } from "./morris.js";
+import { phaseChart } from "./paths.js";
+import { probabilityChart } from "./probability.js";
+import { runChart } from "./run.js";
+import { sobolChart } from "./sobol.js";
+import { traceChart } from "./trace.js";
+
+type Row = StatsRow | HistogramRow | ProbabilityRow | SobolRow | MorrisRow | TraceRow;
+
+export type Drawable = Result | { readonly rows: readonly Row[] } | Fit | Comparison | HeatImage;
+
+export interface ChartOptions {
+  /** For a result: the lengths of the axes of its `grid`, which make a curve or a heat map. A spec's result has them. */
+  readonly grid?: readonly number[];
+  /** For a result: the columns of a phase plot, the horizontal one first. */
+  readonly phase?: readonly [x: string, y: string];
+  /** For statistics over time: a few members to draw over the bands. */
+  readonly members?: Result;
+}
+
+/** @internal */
+export const gridOf = (spec?: RunSpec): number[] =>
+  Object.values(spec?.vary ?? {}).map((axis) => valuesOf(axis).length);
+
+/**
+ * The chart that `--plot` would draw of a result, a study, a fit or a comparison.
+ *
+ * @example document.body.append(drawChart(chartOf(await stats(model, options))));
+ */
+export function chartOf(found: Drawable, options: ChartOptions = {}): Chart {
+  const { spec, rows } = found as { spec?: RunSpec; rows?: never[] };
+  const has = (column: string): boolean => column in (rows?.[0] ?? {});
+  checkKeys("This chart", options, "toPlain" in found ? ["grid", "phase"] : has("q50") ? ["members"] : []);
+  if ("toPlain" in found) {
+    if (options.phase) return phaseChart(found, options.phase);
+    const gatherer = new Gatherer(found, options.grid ?? gridOf(spec));
+    gatherer.add(found);
+    return runChart(gatherer);
+  }
+  if ("url" in found) return imageChart(found);
+  if ("curves" in found) return fitChart(found);
+  if ("ranking" in found) return compareChart(found);
+  if (has("q50")) return fanChart(rows!, options.members);
+  if (has("probability")) return probabilityChart(rows!);
+  if (has("low")) return histogramChart(rows!);
+  if (has("total")) return sobolChart(rows!);
+  if (has("mu_star")) return morrisChart(rows!);
+  if (has("outcome") || rows?.length === 0) return traceChart(rows!, spec?.trace);
+  throw new LanewiseError("This has no chart. Give a result, a study, a fit or a comparison.");
+}

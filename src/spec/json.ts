@@ -1,0 +1,46 @@
+// Specs as JSON text.
+import { LanewiseError } from "../support/errors.js";
+import { isList } from "./values.js";
+
+/** A long list is written in pieces of this many items, since all of it may not fit in one string. A choice. */
+const PIECE_ITEMS = 4096;
+
+/** `JSON.stringify` drops the sign of a zero, and Python would drop it from `-0`. */
+const scalarText = (value: unknown): string => (Object.is(value, -0) ? "-0.0" : JSON.stringify(value));
+
+/** JSON with each list on one line. Objects have a line for each key, down to `depth` levels. */
+export function* jsonPieces(value: unknown, depth = 2, indent = "\n"): Generator<string> {
+  if (typeof value !== "object" || value === null) return yield scalarText(value);
+  if (isList(value)) {
+    const itemText = (item: unknown): string => (typeof item === "object" ? jsonText(item, 0) : scalarText(item));
+    yield "[";
+    for (let at = 0; at < value.length; at += PIECE_ITEMS) {
+      yield (at > 0 ? ", " : "") + Array.from(value.slice(at, at + PIECE_ITEMS), itemText).join(", ");
+    }
+    return yield "]";
+  }
+  const entries = Object.entries(value).filter(([, item]) => item !== undefined);
+  yield "{";
+  for (const [k, [key, item]] of entries.entries()) {
+    yield `${k > 0 ? "," : ""}${depth > 0 ? `${indent}  ` : k > 0 ? " " : ""}${JSON.stringify(key)}: `;
+    yield* jsonPieces(item, depth - 1, `${indent}  `);
+  }
+  yield `${depth > 0 ? indent : ""}}`;
+}
+
+export const jsonText = (value: unknown, depth?: number): string => [...jsonPieces(value, depth)].join("");
+
+/** Reads the JSON of a file. An error has the line, and ends with `mend`. */
+export function parseJson(text: string, name: string, mend = ""): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    // Python writes an infinity without quotes, which JSON does not allow.
+    const quoted = text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|(-?Infinity|NaN)/g, (all, word) => (word ? `"${all}"` : all));
+    if (quoted !== text) return parseJson(quoted, name, mend);
+    const cause = (error as Error).message.replace(/\s+/g, " ");
+    const position = /position (\d+)/.exec(cause)?.[1];
+    const line = position ? `, line ${text.slice(0, Number(position)).split("\n").length},` : "";
+    throw new LanewiseError(`${name}${line} is not JSON: ${cause}.${mend}`);
+  }
+}
