@@ -1,8 +1,7 @@
 // The state of the page, and what follows from a change to it.
 import { batch, computed, effect, signal, untracked } from "@preact/signals";
 import { wrap } from "comlink";
-import type { Fault } from "../read/model.js";
-import type { Outline, Reader } from "../read/worker.js";
+import type { Fault, Outline, Reader } from "../read/worker.js";
 import { Runner } from "../solve/runner.js";
 import { GALLERY } from "./gallery.js";
 import { type Input, type Settings, withDefaults } from "./settings.js";

@@ -7,7 +7,7 @@ import { classHighlighter } from "@lezer/highlight";
 import { computed, effect } from "@preact/signals";
 import type { JSX } from "preact";
 import { useEffect, useRef } from "preact/hooks";
-import type { Fault } from "../read/model.js";
+import type { Fault } from "../read/worker.js";
 import { edit, reading, settings } from "../state/store.js";
 import "../styles/editor.css";
 

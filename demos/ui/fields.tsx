@@ -85,14 +85,6 @@ export function NumberBox({ label, value, onChange, onClear, accepts = () => tru
   );
 }
 
-export function NumberField(props: NumberProps): JSX.Element {
-  return (
-    <Field label={props.label}>
-      <NumberBox {...props} />
-    </Field>
-  );
-}
-
 interface CheckProps {
   label: string;
   checked: boolean;

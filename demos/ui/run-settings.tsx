@@ -1,22 +1,39 @@
 import type { JSX } from "preact";
-import { grouped } from "./figures.js";
-import { BACKENDS, MAX, PRECISIONS } from "../state/settings.js";
+import { is } from "valibot";
+import { BACKENDS, MAX, PRECISIONS, SettingsSchema } from "../state/settings.js";
 import { change, settings } from "../state/store.js";
 import { BACKEND_NAMES } from "./backends.js";
-import { Check, Choice, Field, NumberField } from "./fields.js";
+import { Check, Choice, Field, NumberBox } from "./fields.js";
+import { grouped } from "./figures.js";
 
 const COUNTS = [100, 1000, 10_000, 100_000, 1_000_000, MAX.members];
 const METHODS = ["rodas4", "rodas5p", "kc-esdirk436", "esdirk23", "ark436", "tsit5", "dopri8", "rk4"];
 
-const positive = (x: number): boolean => x > 0;
+type Numeric = "from" | "to" | "times" | "seed" | "rtol" | "dt";
+
+/** A number among the settings. It takes what a link may hold, and only a tolerance or a step may be left empty. */
+function Setting({ label, name }: { label: string; name: Numeric }): JSX.Element {
+  const optional = name === "rtol" || name === "dt";
+  return (
+    <Field label={label}>
+      <NumberBox
+        label={label}
+        value={settings.value[name]}
+        accepts={(x) => is(SettingsSchema.entries[name], x) && (x > 0 || !optional)}
+        onChange={(x) => change({ [name]: x })}
+        onClear={optional ? () => change({ [name]: undefined }) : undefined}
+      />
+    </Field>
+  );
+}
 
 export function RunSettings(): JSX.Element {
-  const { from, to, count, logTime, times, seed, backend, precision, method, rtol, dt } = settings.value;
+  const { count, logTime, backend, precision, method } = settings.value;
   const counts = [...new Set([...COUNTS, count])].sort((a, b) => a - b);
   return (
     <>
       <div class="fields">
-        <NumberField label="End time" value={to} onChange={(to) => change({ to })} />
+        <Setting label="End time" name="to" />
         <Choice label="Members" value={count} options={counts} text={grouped} onChange={(count) => change({ count })} />
         <Choice
           label="Backend"
@@ -29,39 +46,17 @@ export function RunSettings(): JSX.Element {
       <details>
         <summary>More settings</summary>
         <div class="fields">
-          <NumberField label="Start time" value={from} onChange={(from) => change({ from })} />
-          <NumberField
-            label="Saved times"
-            value={times}
-            accepts={(n) => Number.isInteger(n) && n >= 2 && n <= MAX.times}
-            onChange={(times) => change({ times })}
-          />
-          <NumberField
-            label="Seed"
-            value={seed}
-            accepts={(n) => Number.isSafeInteger(n) && n >= 0}
-            onChange={(seed) => change({ seed })}
-          />
+          <Setting label="Start time" name="from" />
+          <Setting label="Saved times" name="times" />
+          <Setting label="Seed" name="seed" />
           <Choice
             label="Precision"
             value={precision}
             options={PRECISIONS}
             onChange={(precision) => change({ precision })}
           />
-          <NumberField
-            label="Tolerance"
-            value={rtol}
-            accepts={positive}
-            onChange={(rtol) => change({ rtol })}
-            onClear={() => change({ rtol: undefined })}
-          />
-          <NumberField
-            label="Fixed step"
-            value={dt}
-            accepts={positive}
-            onChange={(dt) => change({ dt })}
-            onClear={() => change({ dt: undefined })}
-          />
+          <Setting label="Tolerance" name="rtol" />
+          <Setting label="Fixed step" name="dt" />
           <Field label="Method">
             <input
               list="methods"

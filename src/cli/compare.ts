@@ -3,7 +3,7 @@ import { type Given, parseFlags } from "../spec/options.js";
 import { optionsOf } from "../spec/prepare.js";
 import { compare, type Comparison } from "../studies/compare/compare.js";
 import type { Measurement } from "../studies/compare/ladder.js";
-import { aligned, counted, short, whole } from "../support/figures.js";
+import { aligned, counted, listed, short, whole } from "../support/figures.js";
 import { COMPARE_FLAGS } from "./flags.js";
 import { withProgress } from "./progress.js";
 import { writeTable } from "./results.js";
@@ -29,10 +29,7 @@ function verdict(comparison: Comparison, wordFor: (name: string) => string): str
     "ran out of time (see --seconds)": unfinished,
   })
     .filter(([, names]) => names.length > 0)
-    .map(([what, names]) => {
-      const more = names.length > MAX_NAMED ? ", ..." : "";
-      return `${counted(names.length, "method")} ${what}: ${names.slice(0, MAX_NAMED).join(", ")}${more}`;
-    });
+    .map(([what, names]) => `${counted(names.length, "method")} ${what}: ${listed(names, MAX_NAMED)}`);
   if (!recommended) return [`No method reached an error of ${short(goal)}.`, ...rest];
   const gain = usual && usual !== recommended ? short(usual.microseconds / recommended.microseconds, 2) : undefined;
   return [

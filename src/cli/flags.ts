@@ -1,6 +1,6 @@
 // The flags of each command: options of a run from `spec/options.ts`, and those that concern files and processes.
 import { FORMATS } from "../io/formats.js";
-import { choice, COUNT, eachNamed, NUMBER, once, SWITCH, TEXT } from "../spec/kinds.js";
+import { choice, COUNT, eachNamed, MORE_NAMES, NUMBER, once, SWITCH, TEXT } from "../spec/kinds.js";
 import { COMMANDS, flagOf, type Flags, group, type OptionName, OPTIONS } from "../spec/options.js";
 import { parseNumber } from "../spec/syntax.js";
 import type { Bounds } from "../studies/fit/estimated.js";
@@ -43,11 +43,7 @@ export const OUTPUT_FLAGS = {
 
 export const SPEC_FLAGS = {
   printSpec: spec(SWITCH, "", "write the whole run as JSON to standard output, and solve nothing"),
-  spec: spec(
-    TEXT,
-    "<file>",
-    "run such a file, or - for standard input, in place of the model and the flags that it holds",
-  ),
+  spec: spec(TEXT, "<file>", "run such a file (- for standard input), in place of the model and its flags"),
 };
 
 /** Any of these cuts a run into ranges. */
@@ -64,30 +60,17 @@ export const FIT_FLAGS = {
     "<k=bounds>",
     "a parameter, start value or noise level A_sd, within lin(a,b) or log(a,b)",
   ),
-  starts: fitting(
-    COUNT,
-    "<N>",
-    "the first is the model's values or --set, others spread over the bounds (default: 50)",
-  ),
+  starts: fitting(COUNT, "<N>", "the model's values or --set, and others spread over the bounds (default: 50)"),
   seed: fitting(NUMBER, "<S>", "for the starts (default: 0)"),
   intervals: fitting(COUNT, "<N>", "multiple shooting over that many intervals, for oscillating or chaotic models"),
   profile: fitting(SWITCH, "", "profile likelihoods, with their 95 % intervals"),
   maxIterations: fitting(COUNT, "<N>", "the most rounds of one start (default: 200)"),
 };
 
-const WORDS = {
-  repeatable: true as const,
-  parse: (texts: readonly string[]) =>
-    texts
-      .join()
-      .split(",")
-      .map((word) => word.trim()),
-};
-
 export const COMPARE_FLAGS = {
   error: comparing(NUMBER, "<E>", "the error that is good enough, as a share of each column's size (default: 1e-4)"),
   seconds: comparing(NUMBER, "<S>", "about the longest that the comparison may take (default: 30)"),
-  methods: comparing(WORDS, "<names>", "names and .json files (default: all that fit the model)"),
+  methods: comparing(MORE_NAMES, "<names>", "names and .json files (default: all that fit the model)"),
 };
 
 export const WORKER_FLAGS = {

@@ -3,15 +3,12 @@ import { listDevices } from "../backends/devices.js";
 import { inputName, readModelText } from "../io/text.js";
 import { describeModel, type Description } from "../plan/describe.js";
 import { readModel } from "../spec/prepare.js";
-import { aligned, counted, short, whole } from "../support/figures.js";
+import { aligned, counted, listed as firstOf, short, whole } from "../support/figures.js";
 import { respell } from "./flags.js";
 
 const MAX_LISTED = 40;
 
-function listed(items: readonly string[]): string {
-  const more = items.length > MAX_LISTED ? `, and ${whole(items.length - MAX_LISTED)} more` : "";
-  return items.length === 0 ? "none" : items.slice(0, MAX_LISTED).join(", ") + more;
-}
+const listed = (items: readonly string[]): string => firstOf(items, MAX_LISTED) || "none";
 
 /** The kind of system. Only a DAE has more to say. */
 function structure({ index, massMatrix, unknowns }: Description): string[][] {
@@ -21,10 +18,8 @@ function structure({ index, massMatrix, unknowns }: Description): string[][] {
 
   rows.push(["algebraic", listed(unknowns.filter(({ algebraic }) => algebraic).map(({ name }) => name))]);
   for (const level of [...new Set(unknowns.map((unknown) => unknown.index))].sort()) {
-    rows.push([
-      `index ${level}`,
-      listed(unknowns.filter((unknown) => unknown.index === level).map(({ name }) => name)),
-    ]);
+    const names = unknowns.filter((unknown) => unknown.index === level).map(({ name }) => name);
+    rows.push([`index ${level}`, listed(names)]);
   }
   return rows;
 }

@@ -24,7 +24,83 @@ Examples:
 Exit status: 0 if no member failed; 1 if some failed, with all results written;
 2 for bad input or a run that could not be done.`;
 
-const MODEL_HELP = "a file of model text or SBML, or - for standard input";
+interface Row {
+  readonly description: string;
+  /** Each with its help. */
+  readonly args?: Readonly<Record<string, string>>;
+  readonly usage?: string;
+  readonly flags?: Flags;
+  /** Gives the exit status, or lines to print. */
+  readonly action: (args: string[], given: Given) => Promise<number | string[]>;
+}
+
+const MODEL = { "<model>": "a file of model text or SBML, or - for standard input" };
+const SAMPLED = "--to <T> --sample <k=distribution> --count <N>";
+
+const solving = (name: "run" | "sobol" | "morris", usage: string, description: string): Row => ({
+  description,
+  args: { "[model]": `${MODEL["<model>"]}; left out with --spec` },
+  usage: `<model> ${usage}`,
+  flags: flags.runFlags(name),
+  action: async ([path], given) => (await import("./run.js")).runCommand(name, path, given),
+});
+
+const COMMANDS: Readonly<Record<string, Row>> = {
+  run: solving("run", "[--to <T>]", "solve a model for every member"),
+  sobol: solving("sobol", SAMPLED, "tell what share of each column's variance each sampled input causes"),
+  morris: solving("morris", SAMPLED, "screen many sampled inputs with few members"),
+  merge: {
+    description: "write the result of a run from the folders of its shards",
+    args: { "<dir...>": "the folders of --resume" },
+    flags: flags.OUTPUT_FLAGS,
+    action: async (paths, given) => (await import("./long/merge.js")).merge(paths, given),
+  },
+  worker: {
+    description: "solve ranges of members for the runs of a queue",
+    flags: flags.WORKER_FLAGS,
+    action: async (_, given) => (await import("./long/worker.js")).worker(given),
+  },
+  fit: {
+    description: "estimate parameters from measurements",
+    args: { ...MODEL, "<data>": "a table with a column t, and one for each observed unknown or output" },
+    usage: "<model> <data> --estimate <k=bounds>",
+    flags: flags.ALL_FIT_FLAGS,
+    action: async ([path, data], given) => (await import("./fit.js")).fitCommand(path, data, given),
+  },
+  serve: {
+    description: "open the dashboard on a model, and follow edits to it",
+    args: { "<model>": "a file of model text" },
+    flags: flags.SERVE_FLAGS,
+    action: async ([path], given) => (await import("./serve/serve.js")).serve(path, given),
+  },
+  compare: {
+    description: "measure which method is the fastest for a model",
+    args: MODEL,
+    usage: "<model> --to <T>",
+    flags: flags.ALL_COMPARE_FLAGS,
+    action: async ([path], given) => (await import("./compare.js")).compareCommand(path, given),
+  },
+  check: {
+    description: "read a model and describe it, without solving",
+    args: MODEL,
+    action: async ([path]) => (await import("./listings.js")).check(path),
+  },
+  convert: {
+    description: "print a model as model text",
+    args: MODEL,
+    action: async ([path]) => (await import("./listings.js")).convert(path),
+  },
+  methods: {
+    description: "list the methods, or give the orders and the stability of one",
+    args: { "[method]": "a name, or a tableau in a .json file" },
+    flags: { all: { group: "Options", value: "", help: "list every method, not only the usual ones" } },
+    action: async ([word], given) => (await import("./methods.js")).methods(word, given.has("--all")),
+  },
+  devices: {
+    description: "list the backends that this machine offers",
+    action: async () => (await import("./listings.js")).devices(),
+  },
+};
 
 /** Declares the flags of a command. The map that it returns fills as they are parsed. */
 function declareFlags(command: Command, table: Flags): Given {
@@ -48,7 +124,6 @@ function declareFlags(command: Command, table: Flags): Given {
 /** Does what the arguments say, and returns the exit status. */
 export async function execute(args: readonly string[]): Promise<number> {
   const { version } = createRequire(import.meta.url)("lanewise/package.json") as { version: string };
-  const listings = (): Promise<typeof import("./listings.js")> => import("./listings.js");
   let status = 0;
   let printed = "";
 
@@ -65,66 +140,18 @@ export async function execute(args: readonly string[]): Promise<number> {
     .showHelpAfterError("Add --help to see what can be given.")
     .exitOverride();
 
-  /** `action` gives the exit status, or lines to print. */
-  function add(
-    name: string,
-    description: string,
-    table: Flags,
-    action: (args: string[], given: Given) => Promise<number | string[]>,
-  ): Command {
+  for (const [name, { description, args = {}, usage, flags: table = {}, action }] of Object.entries(COMMANDS)) {
     const command = program.command(name).description(description);
     const given = declareFlags(command, table);
-    return command.action(async () => {
+    for (const [argument, help] of Object.entries(args)) command.argument(argument, help);
+    if (usage) command.usage(`${usage} [options]`);
+    if (name === "run") command.addHelpText("after", EXAMPLES);
+    command.action(async () => {
       const outcome = await action(command.args, given);
       if (typeof outcome === "number") status = outcome;
       else printed += `${outcome.join("\n")}\n`;
     });
   }
-  const addRun = (name: "run" | "sobol" | "morris", description: string, usage: string): Command =>
-    add(name, description, flags.runFlags(name), async ([path], given) =>
-      (await import("./run.js")).runCommand(name, path, given),
-    )
-      .usage(`<model> ${usage} [options]`)
-      .argument("[model]", `${MODEL_HELP}; left out with --spec`);
-  const sampled = "--to <T> --sample <k=distribution> --count <N>";
-
-  addRun("run", "solve a model for every member, and write one row for each member and saved time", "[--to <T>]")
-    .summary("solve a model for every member")
-    .addHelpText("after", EXAMPLES);
-  addRun("sobol", "tell what share of each column's variance each sampled input causes", sampled);
-  addRun("morris", "screen many sampled inputs with few members", sampled);
-  add("merge", "write the result of a run from the folders of its shards", flags.OUTPUT_FLAGS, async (paths, given) =>
-    (await import("./long/merge.js")).merge(paths, given),
-  ).argument("<dir...>", "the folders of --resume");
-  add("worker", "solve ranges of members for the runs of a queue", flags.WORKER_FLAGS, async (_, given) =>
-    (await import("./long/worker.js")).worker(given),
-  );
-  add("fit", "estimate parameters from measurements", flags.ALL_FIT_FLAGS, async ([path, data], given) =>
-    (await import("./fit.js")).fitCommand(path, data, given),
-  )
-    .usage("<model> <data> --estimate <k=bounds> [options]")
-    .argument("<model>", MODEL_HELP)
-    .argument("<data>", "a table with a column t, and one for each observed unknown or output");
-  add("serve", "open the dashboard on a model, and follow edits to it", flags.SERVE_FLAGS, async ([path], given) =>
-    (await import("./serve/serve.js")).serve(path, given),
-  ).argument("<model>", "a file of model text");
-  add("compare", "measure which method is the fastest for a model", flags.ALL_COMPARE_FLAGS, async ([path], given) =>
-    (await import("./compare.js")).compareCommand(path, given),
-  )
-    .usage("<model> --to <T> [options]")
-    .argument("<model>", MODEL_HELP);
-  add("check", "read a model and describe it, without solving", {}, async ([path]) =>
-    (await listings()).check(path),
-  ).argument("<model>", MODEL_HELP);
-  add("convert", "print a model as model text", {}, async ([path]) => (await listings()).convert(path)).argument(
-    "<model>",
-    MODEL_HELP,
-  );
-  const all = { group: "Options", value: "", help: "list every method, not only the usual ones" };
-  add("methods", "list the methods, or give the orders and the stability of one", { all }, async ([word], given) =>
-    (await import("./methods.js")).methods(word, given.has("--all")),
-  ).argument("[method]", "a name, or a tableau in a .json file");
-  add("devices", "list the backends that this machine offers", {}, async () => (await listings()).devices());
 
   try {
     await program.parseAsync(args, { from: "user" });

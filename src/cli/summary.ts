@@ -1,7 +1,7 @@
 import type { Audit, Failure, Report } from "../ensemble/result.js";
 import type { Study } from "../studies/study.js";
 import type { TraceRow } from "../studies/trace.js";
-import { aligned, counted, duration, short, whole } from "../support/figures.js";
+import { aligned, counted, duration, listed, short, whole } from "../support/figures.js";
 import { respell } from "./flags.js";
 
 const MAX_INPUTS_SHOWN = 8;
@@ -14,11 +14,9 @@ function span(name: string, [least, greatest]: readonly [number, number]): strin
 
 function failureLines({ status, count, member, inputs, reached, advice }: Failure, traceable: boolean): string[] {
   const spans = Object.entries(inputs).map(([name, range]) => span(name, range));
-  if (spans.length > MAX_INPUTS_SHOWN) {
-    spans.splice(MAX_INPUTS_SHOWN, Infinity, `and ${spans.length - MAX_INPUTS_SHOWN} more (see --report)`);
-  }
+  const rest = spans.length > MAX_INPUTS_SHOWN ? " (see --report)" : "";
   const rows = [
-    ...(spans.length > 0 ? [["inputs", spans.join(", ")]] : []),
+    ...(spans.length > 0 ? [["inputs", listed(spans, MAX_INPUTS_SHOWN) + rest]] : []),
     ["reached", span("t", reached)],
     ["advice", respell(advice)],
     ...(traceable ? [["steps", `lanewise run with --trace ${member} lists them`]] : []),

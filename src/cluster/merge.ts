@@ -1,6 +1,7 @@
 // The folders of a sharded run, read as one.
 import type { RunSpec } from "../spec/types.js";
 import { LanewiseError } from "../support/errors.js";
+import { listed } from "../support/figures.js";
 import { type Description, wholeSpec } from "./description.js";
 import { DESCRIPTION_FILE, Folder } from "./folder.js";
 import { differences, idsOf } from "./identity.js";
@@ -21,6 +22,8 @@ async function describe(folder: Folder, all: readonly Folder[]): Promise<Descrip
     `${folder.path} holds no run: its ${DESCRIPTION_FILE} is missing or damaged. Name a folder of --resume, or give its command again.`,
   );
 }
+
+const spanText = ([first, last]: readonly number[]): string => `${first} to ${last}`;
 
 /** Joins spans that touch. */
 function spansOf(spans: readonly (readonly [first: number, last: number])[]): [number, number][] {
@@ -113,9 +116,7 @@ export class Merger implements Source {
     const ranges = this.missing.filter(isRange);
     const tasks = ranges.length > 0 ? ranges : this.missing;
     const spans = spansOf(ranges.map(({ first, count }) => [first, first + count - 1]));
-    const more = spans.splice(MAX_SPANS_NAMED).length;
-    const list =
-      spans.map(([first, last]) => `${first} to ${last}`).join(", ") + (more > 0 ? ` and ${more} more spans` : "");
+    const list = listed(spans.map(spanText), MAX_SPANS_NAMED);
     const what =
       ranges.length > 0 ? `members ${list} are` : `its ${tasks[0].kind === "audit" ? "audit" : "pilot sample"} is`;
     const start = `The run is not complete: ${what} missing or damaged.`;

@@ -1,4 +1,5 @@
 import type { Failure, Report } from "../ensemble/result.js";
+import { listed } from "../support/figures.js";
 
 const SUMMED = ["members", "failed", "stopped", "retried", "steps", "rejected", "solveMs"] as const;
 const MAX_DEVICES_NAMED = 4;
@@ -58,8 +59,6 @@ export class Reports {
 
   /** It has only its counts until a range is added. */
   get report(): Report {
-    const devices = [...this.devices];
-    const others = devices.splice(MAX_DEVICES_NAMED).length;
     const warnings = [...this.warnings];
     if (this.backends.size > 1) {
       warnings.push(
@@ -75,7 +74,7 @@ export class Reports {
     }
     return {
       ...this.first!,
-      device: devices.join("; ") + (others > 0 ? `; and ${others} more` : ""),
+      device: listed([...this.devices], MAX_DEVICES_NAMED, "; "),
       compileMs: this.compileMs,
       ...this.totals,
       failures: [...this.failures.values()].sort((a, b) => b.count - a.count || a.member - b.member),

@@ -88,7 +88,7 @@ export function fromPlain(plain: PlainChunk): Chunk {
   };
 }
 
-/** Makes the public view of the pieces of one run. */
+/** @internal Makes the public view of the pieces of one run. */
 export function chunkViews(request: Request): (piece: Omit<Piece, "ms">) => Chunk {
   const heading = headingOf(request);
   const { from, to, saves, direction, steady } = request;

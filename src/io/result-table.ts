@@ -9,10 +9,10 @@ const PIECE_LENGTH = 1 << 16;
 /** NaN is an empty cell. */
 export type Cell = number | string;
 
-/** A result that is not one row a member. A column holds numbers or text, not both. The rows are read once. */
+/** A result that is not one row a member. A column holds numbers or text, not both. */
 export interface ResultTable {
   readonly headers: readonly string[];
-  readonly rows: Iterable<readonly Cell[]>;
+  readonly rows: readonly (readonly Cell[])[];
 }
 
 /** The only tables that can have no row from which to take the headers. */

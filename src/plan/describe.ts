@@ -38,7 +38,8 @@ export interface Description {
 }
 
 /** What the compiler finds in a model, with the default value of each input. */
-export function describeModel({ system }: Model): Description {
+export function describeModel(model: Model): Description {
+  const { system } = model;
   const { parameters, unknowns, outputs } = system;
   const analysis = analyseSystem(system, { nonnegative: [], frozen: false });
   const { g, index, indices, names, switches } = analysis;

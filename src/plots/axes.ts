@@ -2,7 +2,7 @@
 import type { ScaleOptions } from "@observablehq/plot";
 import { range } from "../support/arrays.js";
 import { figure, fitted } from "./labels.js";
-import { distinct } from "./select.js";
+import { distinct, pluck } from "./select.js";
 
 export interface Axis {
   readonly label: string;
@@ -93,7 +93,7 @@ export function nameAxis(label: string, names: readonly string[]): Axis {
   const shown = names.map((name) => fitted(name, LONGEST_NAME));
   return {
     label,
-    letters: Math.max(1, ...shown.map(({ length }) => length)),
+    letters: Math.max(1, ...pluck(shown, "length")),
     scale: {
       type: "linear",
       domain: [names.length - 0.5, -0.5],

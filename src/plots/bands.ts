@@ -9,7 +9,7 @@ import { heatPanel, MAX_CELLS } from "./heat.js";
 import { moment, settings } from "./labels.js";
 import { linesLegend, linesPanel, MAX_LINES, MAX_POINTS, type Series } from "./lines.js";
 import { faintMarks, pathsOf } from "./paths.js";
-import { distinct, grouped, scattered, strided, thinned } from "./select.js";
+import { distinct, grouped, pluck, scattered, strided, thinned } from "./select.js";
 import { curve, failedKey, FAINT, fillKey, lineKey, type Point, type Style, STYLES } from "./style.js";
 import { timed, varying } from "./summary-rows.js";
 
@@ -45,7 +45,7 @@ interface Along {
 
 function bandPanel<Row extends CountedRow>(rows: readonly Row[], { axis, at }: Along, design: Design<Row>): Panel {
   const [{ bands, lines, members }, [{ name }]] = [design, rows];
-  const drawn = [...bands.flatMap(({ low, high }) => [low, high]), ...lines.map(({ value }) => value)];
+  const drawn = [...bands.flatMap(({ low, high }) => [low, high]), ...pluck(lines, "value")];
   const paths = members && pathsOf(members, name);
   const values = [...drawn.flatMap((value) => rows.map(value)), ...(paths?.solved.flat().map(([, y]) => y) ?? [])];
   const pointsOf = (value: (row: Row) => number): Point[] => rows.map((row) => [at(row), value(row)]);
@@ -105,7 +105,7 @@ function maps<Row extends CountedRow>(
   inputs: ReturnType<typeof varying>,
   design: Design<Row>,
 ): Picture {
-  const [x, y] = inputs.map(({ name }) => name);
+  const [x, y] = pluck(inputs, "name");
   const [xs, ys] = inputs.map(({ values }) => new Set(strided(values.length, MAX_CELLS).map((i) => values[i])));
   const cells = columns.map((rows) =>
     rows
@@ -131,16 +131,13 @@ export function bandChart<Row extends CountedRow>(all: readonly Row[], design: D
   const failed = rows.reduce((most, row) => Math.max(most, row.failed), 0);
   if (failed > 0) notes.push(`Failed members are left out: up to ${whole(failed)} at one point.`);
 
-  const times = distinct(rows.map(({ t }) => t));
+  const times = distinct(pluck(rows, "t"));
   const inputs = varying(rows);
   const title = `${design.title} ${times.length > 1 ? "over time" : moment(times[0])}`;
   if (times.length === 1 && inputs.length === 0) return { ...design.single(rows), title, notes };
 
-  const { shown, warnings } = capped(
-    grouped(rows, ({ name }) => name),
-    "column",
-  );
-  const names = inputs.map(({ name }) => name);
+  const { shown, warnings } = capped(grouped(rows, "name"), "column");
+  const names = pluck(inputs, "name");
   let picture: Picture;
   if (times.length > 1) {
     picture = curves(shown, { axis: positionAxis("t", times), at: ({ t }) => t, others: names }, design);

@@ -2,6 +2,7 @@
 import type { Markish } from "@observablehq/plot";
 import { counted } from "../support/figures.js";
 import type { Axis } from "./axes.js";
+import { grouped, thinned } from "./select.js";
 
 export const MAX_PANELS = 12;
 
@@ -47,4 +48,19 @@ export interface Chart {
 export function capped<T>(items: readonly T[], noun: string, most = MAX_PANELS): { shown: T[]; warnings: string[] } {
   const warning = `The plot shows only the first ${most} of ${counted(items.length, noun)}.`;
   return { shown: items.slice(0, most), warnings: items.length > most ? [warning] : [] };
+}
+
+/** @internal The rows of each panel: one for each column and place, with the places thinned evenly until all fit. */
+export function panelRows<Row extends { name: string }>(
+  rows: readonly Row[],
+  placeOf: (row: Row) => unknown,
+  noun: string,
+): { shown: Row[][]; warnings: string[] } {
+  const { shown, warnings } = capped(grouped(rows, "name"), "column");
+  const most = Math.floor(MAX_PANELS / shown.length);
+  const columns = shown.map((column) => grouped(column, placeOf));
+  const places = columns[0]?.length ?? 0;
+  if (places > most)
+    warnings.push(`The plot shows only ${most} of ${counted(places, noun)} of each column, evenly spaced.`);
+  return { shown: columns.flatMap((column) => thinned(column, most)), warnings };
 }

@@ -21,7 +21,7 @@ export function compareChart({ rows, ranking, recommended, defaultMethod, error:
   const shown = named.slice(0, STYLES.length);
   const others = grouped(
     solved.filter(({ method }) => !shown.includes(method)),
-    ({ method }) => method,
+    "method",
   ).map((own) => own.map(pointOf));
   const [x, y] = range(2).map((k) => {
     const values = [...solved.map((row) => pointOf(row)[k]), ...(k === 0 ? [goal] : solved.length > 0 ? [] : [1])];

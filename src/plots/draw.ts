@@ -17,6 +17,7 @@ const SWATCH = 34;
 const RAMP_STEPS = 48;
 const MIN_PANEL_WIDTH = 280;
 
+/** @internal */
 export function element(document: Document, name: string, attributes: Record<string, string | number>): SVGElement {
   const made = document.createElementNS(SVG, name);
   for (const [key, value] of Object.entries(attributes)) made.setAttribute(key, String(value));
@@ -50,7 +51,7 @@ class Sheet {
   }
 
   /** Takes the marks alone, since Plot's style sheet would reach into the page around them. */
-  plot(options: PlotOptions, x: number, y: number): void {
+  plot(x: number, y: number, options: PlotOptions): void {
     const group = element(this.document, "g", { transform: `translate(${x},${y})`, "text-anchor": "middle" });
     const { children } = plot({ ...options, document: this.document, figure: false });
     group.append(...Array.from(children).filter(({ localName }) => localName !== "style"));
@@ -63,13 +64,8 @@ function axisWidth({ letters }: Axis): number {
 }
 
 function scaleOf({ label, scale }: Axis, length: number): ScaleOptions {
-  return {
-    grid: true,
-    ...scale,
-    label: fitted(label, Math.floor(length / LETTER)),
-    labelAnchor: "center",
-    labelArrow: "none",
-  };
+  const text = fitted(label, Math.floor(length / LETTER));
+  return { grid: true, ...scale, label: text, labelAnchor: "center", labelArrow: "none" };
 }
 
 function colours({ axis, range }: Ramp): ScaleOptions {
@@ -90,37 +86,27 @@ function drawRamp(sheet: Sheet, ramp: Ramp, x: number, y: number, height: number
     fill: (i: number) => at(i + 0.5),
     shapeRendering: "crispEdges",
   });
-  sheet.plot(
-    {
-      ...{ width, height, marginTop: MARGIN.top, marginBottom: MARGIN.bottom, marginLeft: 0, marginRight: width - 12 },
-      x: { domain: [0, 1], axis: null },
-      y: { ...scaleOf(ramp.axis, height), nice: false, grid: false, axis: "right" },
-      color: colours(ramp),
-      marks: [bar],
-    },
-    x,
-    y,
-  );
+  sheet.plot(x, y, {
+    ...{ width, height, marginTop: MARGIN.top, marginBottom: MARGIN.bottom, marginLeft: 0, marginRight: width - 12 },
+    x: { domain: [0, 1], axis: null },
+    y: { ...scaleOf(ramp.axis, height), nice: false, grid: false, axis: "right" },
+    color: colours(ramp),
+    marks: [bar],
+  });
 }
 
 function drawPanel(sheet: Sheet, panel: Panel, [x, y, whole, height]: number[], marginLeft: number): void {
   const { title, ramp, marks } = panel;
   const width = whole - (ramp ? axisWidth(ramp.axis) + 16 : 0);
-  if (title)
-    sheet.text(fitted(title, Math.floor((whole - marginLeft) / LETTER)), x + marginLeft, y + 15, {
-      "font-weight": "bold",
-    });
-  sheet.plot(
-    {
-      ...{ width, height, marginLeft, marginTop: MARGIN.top, marginBottom: MARGIN.bottom, marginRight: MARGIN.right },
-      x: scaleOf(panel.x, width - marginLeft),
-      y: scaleOf(panel.y, height - MARGIN.top),
-      color: ramp && colours(ramp),
-      marks,
-    },
-    x,
-    y,
-  );
+  const letters = Math.floor((whole - marginLeft) / LETTER);
+  if (title) sheet.text(fitted(title, letters), x + marginLeft, y + 15, { "font-weight": "bold" });
+  sheet.plot(x, y, {
+    ...{ width, height, marginLeft, marginTop: MARGIN.top, marginBottom: MARGIN.bottom, marginRight: MARGIN.right },
+    x: scaleOf(panel.x, width - marginLeft),
+    y: scaleOf(panel.y, height - MARGIN.top),
+    color: ramp && colours(ramp),
+    marks,
+  });
   if (ramp) drawRamp(sheet, ramp, x + width - 8, y, height);
 }
 
@@ -132,7 +118,7 @@ function drawLegend(sheet: Sheet, keys: readonly Key[], top: number): number {
     const label = fitted(key.label, 70);
     const width = SWATCH + 6 + Math.ceil(LETTER * label.length) + 12;
     if (x > PAD && x + width > sheet.width) [x, y] = [PAD, y + LINE];
-    sheet.plot({ width: SWATCH, height: 14, margin: 0, x: unit, y: unit, marks: key.marks }, x, y);
+    sheet.plot(x, y, { width: SWATCH, height: 14, margin: 0, x: unit, y: unit, marks: key.marks });
     sheet.text(label, x + SWATCH + 6, y + 11);
     x += width;
   }
@@ -169,8 +155,6 @@ export function drawChart(chart: Chart, options: { document?: Document; width?: 
 
   const size = { width: sheet.width, height: y + PAD, viewBox: `0 0 ${sheet.width} ${y + PAD}` };
   for (const [key, value] of Object.entries(size)) sheet.root.setAttribute(key, String(value));
-  const name = element(document, "title", {});
-  name.textContent = fitted(chart.title, 200);
-  sheet.root.prepend(name);
+  sheet.root.setAttribute("aria-label", fitted(chart.title, 200));
   return sheet.root;
 }

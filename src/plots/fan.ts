@@ -6,6 +6,7 @@ import { LanewiseError } from "../support/errors.js";
 import { valueAxis } from "./axes.js";
 import { bandChart, type Design } from "./bands.js";
 import { capped, type Chart, type Panel } from "./chart.js";
+import { pluck } from "./select.js";
 import { BACKGROUND, fillKey, INK, lineKey, MIDDLE, PALE, STYLES } from "./style.js";
 import { varying } from "./summary-rows.js";
 
@@ -55,7 +56,7 @@ const FAN: Design<StatsRow> = {
 
 /** A fan over time, or else over an input of the grid, or else box plots. */
 export function fanChart(rows: readonly StatsRow[], members?: Result): Chart {
-  if (members && (new Set(rows.map(({ t }) => t)).size < 2 || varying(rows).length > 0)) {
+  if (members && (new Set(pluck(rows, "t")).size < 2 || varying(rows).length > 0)) {
     throw new LanewiseError(
       "Members can be drawn only over statistics at several times and one grid point. Leave them out.",
     );

@@ -3,7 +3,7 @@ import { dot, rect, type RenderFunction } from "@observablehq/plot";
 import { type Axis, linearAxis, logAxis, positionAxis, valueAxis } from "./axes.js";
 import type { Chart, Panel } from "./chart.js";
 import { element } from "./draw.js";
-import { distinct } from "./select.js";
+import { distinct, pluck } from "./select.js";
 import { FAILED, fillKey } from "./style.js";
 
 /** Along each input. Every cell is an element of the file. */
@@ -41,19 +41,14 @@ function tiled(label: string, values: readonly number[]): { axis: Axis; edges: M
 
 /** @internal A cell without a value stays white, and gets a cross if its member failed. */
 export function heatPanel(names: { x: string; y: string; value: string }, cells: readonly HeatCell[]): Panel {
-  const [x, y] = (["x", "y"] as const).map((side) =>
-    tiled(
-      names[side],
-      cells.map((cell) => cell[side]),
-    ),
-  );
+  const [x, y] = (["x", "y"] as const).map((side) => tiled(names[side], pluck(cells, side)));
   const known = cells.filter(({ value, failed }) => !failed && Number.isFinite(value));
   const edge =
     (side: "x" | "y", end: number) =>
     (cell: HeatCell): number =>
       ({ x, y })[side].edges.get(cell[side])![end];
   const r = Math.min(4, 100 / Math.max(x.edges.size, y.edges.size));
-  const values = known.map(({ value }) => value);
+  const values = pluck(known, "value");
   return {
     title: names.value,
     x: x.axis,

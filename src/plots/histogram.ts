@@ -2,10 +2,10 @@
 import { rect } from "@observablehq/plot";
 import type { HistogramRow } from "../studies/statistics.js";
 import { range, sum } from "../support/arrays.js";
-import { counted, whole } from "../support/figures.js";
+import { whole } from "../support/figures.js";
 import { linearAxis, positionAxis, valueAxis } from "./axes.js";
-import { capped, type Chart, MAX_PANELS, type Panel } from "./chart.js";
-import { grouped, thinned } from "./select.js";
+import { type Chart, type Panel, panelRows } from "./chart.js";
+import { pluck } from "./select.js";
 import { INK, MIDDLE } from "./style.js";
 import { place } from "./summary-rows.js";
 
@@ -33,36 +33,19 @@ export function histogramPanel(name: string, bins: readonly Bin[]): Panel {
   })
     .filter(([, count]) => count > 0)
     .map(([side, count]) => `${whole(count)} ${side}`);
-  const x = positionAxis(
-    name,
-    inner.flatMap(({ low, high }) => [low, high]),
-  );
+  const x = positionAxis(name, [...pluck(inner, "low"), ...pluck(inner, "high")]);
+  const filled = inner.filter(({ count }) => count > 0);
   return {
     x: outside.length > 0 ? { ...x, label: `${name} (${outside.join(", ")})` } : x,
     // From 5 up, every tick is a whole number.
-    y: linearAxis("members", [0, 5, ...inner.map(({ count }) => count)]),
-    marks: [
-      rect(
-        inner.filter(({ count }) => count > 0),
-        { x1: "low", x2: "high", y1: 0, y2: "count", fill: MIDDLE, stroke: INK, strokeWidth: 0.5 },
-      ),
-    ],
+    y: linearAxis("members", [0, 5, ...pluck(inner, "count")]),
+    marks: [rect(filled, { x1: "low", x2: "high", y1: 0, y2: "count", fill: MIDDLE, stroke: INK, strokeWidth: 0.5 })],
   };
 }
 
 /** A panel for each column, time and grid point, as far as they fit. */
 export function histogramChart(rows: readonly HistogramRow[]): Chart {
-  const { shown, warnings } = capped(
-    grouped(rows, ({ name }) => name),
-    "column",
-  );
-  const most = Math.floor(MAX_PANELS / shown.length);
-  const columns = shown.map((column) => grouped(column, ({ inputs, t }) => [t, ...Object.values(inputs)].join()));
-  const places = columns[0]?.length ?? 0;
-  if (places > most)
-    warnings.push(`The plot shows only ${most} of ${counted(places, "histogram")} of each column, evenly spaced.`);
-  const panels = columns
-    .flatMap((column) => thinned(column, most))
-    .map((bins) => ({ ...histogramPanel(bins[0].name, bins), title: place(bins[0]) }));
+  const { shown, warnings } = panelRows(rows, ({ inputs, t }) => [t, ...Object.values(inputs)].join(), "histogram");
+  const panels = shown.map((bins) => ({ ...histogramPanel(bins[0].name, bins), title: place(bins[0]) }));
   return { title: "Distribution across members", panels, legend: [], notes: [], warnings };
 }

@@ -3,6 +3,7 @@ import { line } from "@observablehq/plot";
 import { type Axis, positionAxis, valueAxis } from "./axes.js";
 import type { Key, Panel } from "./chart.js";
 import { settings } from "./labels.js";
+import { pluck } from "./select.js";
 import { curve, INK, lineKey, type Point, STYLES } from "./style.js";
 
 export const MAX_LINES = 48;
@@ -21,22 +22,12 @@ export function linesLegend(series: readonly Pick<Series, "inputs">[]): Key[] {
 
 /** A few curves get a dash pattern each. Many are shaded by their input if they have one, and else drawn alike. */
 export function linesPanel(x: Axis, name: string, series: readonly Series[]): Panel {
-  const y = valueAxis(
-    name,
-    series.flatMap(({ points }) => points.map(([, value]) => value)),
-  );
+  const y = valueAxis(name, pluck(pluck(series, "points").flat(), 1));
   if (series.length <= STYLES.length) return { x, y, marks: series.map(({ points }, i) => curve(points, STYLES[i])) };
-  if (series[0].inputs.length !== 1) {
-    return {
-      x,
-      y,
-      marks: series.map(({ points }) => line(points, { stroke: INK, strokeOpacity: 0.4, strokeWidth: 1 })),
-    };
-  }
-  const axis = positionAxis(
-    series[0].inputs[0][0],
-    series.map(({ inputs }) => inputs[0][1]),
-  );
+  const alike = { stroke: INK, strokeOpacity: 0.4, strokeWidth: 1 };
+  if (series[0].inputs.length !== 1) return { x, y, marks: series.map(({ points }) => line(points, alike)) };
+  const inputs = pluck(series, "inputs").flat();
+  const axis = positionAxis(inputs[0][0], pluck(inputs, 1));
   const marks = series.map(({ points, inputs }) => line(points, { stroke: () => inputs[0][1], strokeWidth: 1.2 }));
   // The lightest colours would vanish on white.
   return { x, y, marks, ramp: { axis, range: [0, 0.85] } };

@@ -1,14 +1,12 @@
 // Morris screening: the size of each input's effect, against how much that effect varies.
 import { dot, line, text } from "@observablehq/plot";
 import type { MorrisRow } from "../studies/morris.js";
-import { counted } from "../support/figures.js";
 import { linearAxis } from "./axes.js";
-import { capped, type Chart, MAX_PANELS, type Panel } from "./chart.js";
+import { type Chart, type Panel, panelRows } from "./chart.js";
 import { fitted, moment } from "./labels.js";
-import { grouped, thinned } from "./select.js";
 import { INK, lineKey, type Style } from "./style.js";
 
-const DIAGONAL: Style = { stroke: "#888888", strokeDasharray: "4 4", symbol: "circle" };
+const DIAGONAL: Style = { stroke: "#888888", strokeDasharray: "4 4" };
 const LONGEST_LABEL = 14;
 
 /** The inputs whose labels, to their right, would cover no stronger one. `size` is the length of both axes. */
@@ -47,17 +45,10 @@ function morrisPanel(all: readonly MorrisRow[]): Panel {
 }
 
 export function morrisChart(rows: readonly MorrisRow[]): Chart {
-  const { shown, warnings } = capped(
-    grouped(rows, ({ name }) => name),
-    "column",
-  );
-  const most = Math.floor(MAX_PANELS / shown.length);
-  const columns = shown.map((column) => grouped(column, ({ t }) => t));
-  const times = columns[0]?.length ?? 0;
-  if (times > most) warnings.push(`The plot shows only ${most} of ${counted(times, "time")}, evenly spaced.`);
+  const { shown, warnings } = panelRows(rows, ({ t }) => t, "time");
   return {
     title: "Morris screening",
-    panels: columns.flatMap((column) => thinned(column, most)).map(morrisPanel),
+    panels: shown.map(morrisPanel),
     legend: [lineKey("σ = μ*: near or above it, an effect is nonlinear or interacts", DIAGONAL)],
     notes: ["Where labels would overlap, the stronger input keeps its own."],
     warnings,

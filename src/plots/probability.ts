@@ -4,6 +4,7 @@ import type { ProbabilityRow } from "../studies/statistics.js";
 import { type Axis, linearAxis, nameAxis, valueAxis } from "./axes.js";
 import { bandChart, type Design } from "./bands.js";
 import { capped, type Chart } from "./chart.js";
+import { pluck } from "./select.js";
 import { fillKey, INK, MIDDLE, STYLES } from "./style.js";
 
 const MAX_CONDITIONS = 24;
@@ -25,14 +26,12 @@ const PROBABILITY: Design<ProbabilityRow> = {
     const { shown, warnings } = capped(rows, "condition", MAX_CONDITIONS);
     const y = (_: unknown, i: number): number => i;
     const panel = {
-      x: probabilityAxis(
-        "probability",
-        shown.flatMap(({ low, probability, high }) => [low, probability, high]),
-      ),
-      y: nameAxis(
-        "condition",
-        shown.map(({ name }) => name),
-      ),
+      x: probabilityAxis("probability", [
+        ...pluck(shown, "low"),
+        ...pluck(shown, "probability"),
+        ...pluck(shown, "high"),
+      ]),
+      y: nameAxis("condition", pluck(shown, "name")),
       height: 110 + 28 * shown.length,
       marks: [
         ruleY(shown, { y, x1: "low", x2: "high", stroke: MIDDLE, strokeWidth: 10 }),

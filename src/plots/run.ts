@@ -2,13 +2,13 @@
 import { dot, type Markish } from "@observablehq/plot";
 import { counted, whole } from "../support/figures.js";
 import { positionAxis, valueAxis } from "./axes.js";
-import { capped, type Chart, MAX_PANELS } from "./chart.js";
+import { capped, type Chart, MAX_PANELS, type Panel } from "./chart.js";
 import type { Gatherer, Kept, Kind } from "./gather.js";
 import { heatPanel } from "./heat.js";
 import { binned, histogramPanel } from "./histogram.js";
 import { moment } from "./labels.js";
 import { linesLegend, linesPanel } from "./lines.js";
-import { thinned } from "./select.js";
+import { pluck, thinned } from "./select.js";
 import { curve, FAILED, failedKey, INK, type Point, STYLES } from "./style.js";
 
 type Picture = (run: Gatherer, names: readonly string[]) => Pick<Chart, "panels" | "legend" | "columns">;
@@ -16,6 +16,7 @@ type Picture = (run: Gatherer, names: readonly string[]) => Pick<Chart, "panels"
 const MAX_CROSSES = 100;
 const CROSS = { symbol: "times", stroke: FAILED, r: 3.5 } as const;
 
+const byFirst = ([a]: Point, [b]: Point): number => a - b;
 const failures = (members: readonly Kept[]): Kept[] => members.filter(({ failed }) => failed);
 const failureLegend = (members: readonly Kept[]): Chart["legend"] =>
   failures(members).length > 0 ? [failedKey()] : [];
@@ -30,8 +31,17 @@ function failureRug(members: readonly Kept[], input: number): Markish {
   });
 }
 
-function pointsOver(members: readonly Kept[], input: number, column: number): Point[] {
-  return members.map(({ inputs, values, failed }) => [inputs[input], failed ? NaN : values[column][0]]);
+/** A column against an input. `draw` gives the marks of its points. */
+function inputPanel(
+  { members, inputs }: Gatherer,
+  input: number,
+  name: string,
+  column: number,
+  draw: (points: Point[]) => Markish,
+): Panel {
+  const points = members.map((one): Point => [one.inputs[input], one.failed ? NaN : one.values[column][0]]);
+  const [x, y] = [positionAxis(inputs[input], pluck(points, 0)), valueAxis(name, pluck(points, 1))];
+  return { x, y, marks: [draw(points), failureRug(members, input)] };
 }
 
 const trajectories: Picture = ({ members, inputs, run }, names) => {
@@ -55,20 +65,9 @@ const trajectories: Picture = ({ members, inputs, run }, names) => {
   return { panels, legend: [...linesLegend(settings), ...failureLegend(members)] };
 };
 
-const sweep: Picture = ({ members, inputs }, names) => {
-  const x = positionAxis(
-    inputs[0],
-    members.map((member) => member.inputs[0]),
-  );
-  const panels = names.map((name, column) => {
-    const points = pointsOver(members, 0, column).sort(([a], [b]) => a - b);
-    const y = valueAxis(
-      name,
-      points.map(([, value]) => value),
-    );
-    return { x, y, marks: [curve(points, STYLES[0]), failureRug(members, 0)] };
-  });
-  return { panels, legend: failureLegend(members) };
+const sweep: Picture = (run, names) => {
+  const draw = (points: Point[]): Markish => curve(points.toSorted(byFirst), STYLES[0]);
+  return { panels: names.map((name, k) => inputPanel(run, 0, name, k, draw)), legend: failureLegend(run.members) };
 };
 
 const heat: Picture = ({ members, inputs: [x, y] }, names) => ({
@@ -81,24 +80,11 @@ const heat: Picture = ({ members, inputs: [x, y] }, names) => ({
   legend: failureLegend(members),
 });
 
-const scatter: Picture = ({ members, inputs }, names) => {
-  const axes = inputs.map((input, i) =>
-    positionAxis(
-      input,
-      members.map((member) => member.inputs[i]),
-    ),
-  );
+const scatter: Picture = (run, names) => {
+  const { members, inputs } = run;
   const look = members.length > 200 ? { r: 1.5, fillOpacity: 0.45 } : { r: 3, fillOpacity: 0.8 };
-  const panels = names.flatMap((name, column) =>
-    axes.map((x, input) => {
-      const points = pointsOver(members, input, column);
-      const y = valueAxis(
-        name,
-        points.map(([, value]) => value),
-      );
-      return { x, y, marks: [dot(points, { fill: INK, ...look }), failureRug(members, input)] };
-    }),
-  );
+  const draw = (points: Point[]): Markish => dot(points, { fill: INK, ...look });
+  const panels = names.flatMap((name, column) => inputs.map((_, input) => inputPanel(run, input, name, column, draw)));
   return { panels, legend: failureLegend(members), columns: inputs.length > 1 ? inputs.length : undefined };
 };
 

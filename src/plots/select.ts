@@ -1,12 +1,14 @@
 // Grouping and thinning.
 import { cached, range } from "../support/arrays.js";
 
-/** In the order in which the keys first come. */
-export function grouped<T>(items: readonly T[], key: (item: T) => unknown): T[][] {
+/** By a field or a function, in the order in which the keys first come. */
+export function grouped<T>(items: readonly T[], key: keyof T | ((item: T) => unknown)): T[][] {
   const groups = new Map<unknown, T[]>();
-  for (const item of items) cached(groups, key(item), () => []).push(item);
+  for (const item of items) cached(groups, typeof key === "function" ? key(item) : item[key], () => []).push(item);
   return [...groups.values()];
 }
+
+export const pluck = <T, K extends keyof T>(items: readonly T[], key: K): T[K][] => items.map((item) => item[key]);
 
 export function distinct<T>(items: readonly T[]): T[] {
   return [...new Set(items)];

@@ -6,8 +6,8 @@ import { type Axis, linearAxis, nameAxis, positionAxis } from "./axes.js";
 import { capped, type Chart, MAX_PANELS, type Panel } from "./chart.js";
 import { moment } from "./labels.js";
 import { MAX_POINTS } from "./lines.js";
-import { distinct, grouped, thinned } from "./select.js";
-import { curve, fillKey, lineKey, PALE, STYLES } from "./style.js";
+import { distinct, grouped, pluck, thinned } from "./select.js";
+import { curve, fillKey, lineKey, PALE, type Point, STYLES } from "./style.js";
 import { timed } from "./summary-rows.js";
 
 const MAX_BAR_TIMES = 3;
@@ -19,7 +19,7 @@ const INDICES = [
 
 /** The inputs that matter most anywhere, in their own order. */
 function leading(rows: readonly SobolRow[], most: number): { inputs: string[]; warnings: string[] } {
-  const all = grouped(rows, ({ input }) => input).map((own) => ({
+  const all = grouped(rows, "input").map((own) => ({
     input: own[0].input,
     peak: own.reduce((peak, { total }) => (total > peak ? total : peak), 0),
   }));
@@ -52,10 +52,7 @@ function barPanel(rows: readonly SobolRow[]): Panel {
   return {
     title: `${rows[0].name} ${moment(rows[0].t)}`,
     x: indexAxis("share of the variance", rows),
-    y: nameAxis(
-      "input",
-      rows.map(({ input }) => input),
-    ),
+    y: nameAxis("input", pluck(rows, "input")),
     height: 100 + 36 * rows.length,
     marks: [...marks, ruleX([0])],
   };
@@ -65,7 +62,7 @@ function bars(rows: readonly SobolRow[]): Omit<Chart, "title"> {
   const { inputs, warnings } = leading(rows, MAX_BARS);
   const kept = rows.filter(({ input }) => inputs.includes(input));
   const panels = capped(
-    grouped(kept, ({ name }) => name).flatMap((own) => grouped(own, ({ t }) => t)),
+    grouped(kept, "name").flatMap((own) => grouped(own, "t")),
     "panel",
   );
   return {
@@ -82,43 +79,26 @@ function bars(rows: readonly SobolRow[]): Omit<Chart, "title"> {
 function curves(all: readonly SobolRow[]): Omit<Chart, "title"> {
   const { rows, notes } = timed(all);
   const { inputs, warnings } = leading(rows, STYLES.length);
-  const times = distinct(rows.map(({ t }) => t));
+  const times = distinct(pluck(rows, "t"));
   if (times.length > MAX_POINTS) notes.push(`Thinned evenly to ${MAX_POINTS} of ${counted(times.length, "time")}.`);
   const x = positionAxis("t", times);
-  const columns = capped(
-    grouped(rows, ({ name }) => name),
-    "column",
-    MAX_PANELS / INDICES.length,
-  );
+  const columns = capped(grouped(rows, "name"), "column", MAX_PANELS / INDICES.length);
   const panels = columns.shown.flatMap((column) => {
-    const series = inputs.map((input) =>
-      thinned(
-        column.filter((row) => row.input === input),
-        MAX_POINTS,
-      ),
-    );
-    return INDICES.map(({ index, label }) => ({
-      title: column[0].name,
-      x,
-      y: indexAxis(label, series.flat()),
-      marks: [
-        series.map((own, i) =>
-          areaY(own, { x: "t", y1: `${index}_low`, y2: `${index}_high`, fill: STYLES[i].stroke, fillOpacity: 0.15 }),
-        ),
-        series.map((own, i) =>
-          curve(
-            own.map((row) => [row.t, row[index]]),
-            STYLES[i],
-          ),
-        ),
-      ],
-    }));
+    const byInput = inputs.map((input) => column.filter((row) => row.input === input));
+    const series = byInput.map((own) => thinned(own, MAX_POINTS));
+    return INDICES.map(({ index, label }) => {
+      const band = { x: "t", y1: `${index}_low`, y2: `${index}_high`, fillOpacity: 0.15 };
+      const bands = series.map((own, i) => areaY(own, { ...band, fill: STYLES[i].stroke }));
+      const points = series.map((own) => own.map((row): Point => [row.t, row[index]]));
+      const marks = [bands, points.map((own, i) => curve(own, STYLES[i]))];
+      return { title: column[0].name, x, y: indexAxis(label, series.flat()), marks };
+    });
   });
   const legend = [...inputs.map((input, i) => lineKey(input, STYLES[i])), fillKey("confidence interval", PALE)];
   return { panels, legend, columns: INDICES.length, notes, warnings: [...columns.warnings, ...warnings] };
 }
 
 export function sobolChart(rows: readonly SobolRow[]): Chart {
-  const many = distinct(rows.map(({ t }) => t)).length > MAX_BAR_TIMES;
+  const many = distinct(pluck(rows, "t")).length > MAX_BAR_TIMES;
   return { title: "Sobol indices", ...(many ? curves(rows) : bars(rows)) };
 }

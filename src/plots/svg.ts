@@ -18,6 +18,10 @@ export async function svgText(chart: Chart): Promise<string> {
     // Few programs other than browsers know CSS variables.
     for (const name of ["fill", "stroke", "color"]) replace(name, /^var\(.*, (.*)\)$/, (_, colour) => colour);
   }
+  svg.prepend(
+    Object.assign(document.createElementNS(svg.namespaceURI, "title"), { textContent: svg.getAttribute("aria-label") }),
+  );
+  svg.removeAttribute("aria-label");
   svg.setAttribute("xmlns", svg.namespaceURI!);
   // HTML's name for a no-break space is unknown to XML.
   return `<?xml version="1.0" encoding="UTF-8"?>\n${svg.outerHTML.replaceAll("&nbsp;", "&#160;")}\n`;

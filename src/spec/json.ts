@@ -10,15 +10,20 @@ const scalarText = (value: unknown): string => (Object.is(value, -0) ? "-0.0" : 
 
 /** JSON with each list on one line. Objects have a line for each key, down to `depth` levels. */
 export function* jsonPieces(value: unknown, depth = 2, indent = "\n"): Generator<string> {
-  if (typeof value !== "object" || value === null) return yield scalarText(value);
-  if (isList(value)) {
-    const itemText = (item: unknown): string => (typeof item === "object" ? jsonText(item, 0) : scalarText(item));
-    yield "[";
-    for (let at = 0; at < value.length; at += PIECE_ITEMS) {
-      yield (at > 0 ? ", " : "") + Array.from(value.slice(at, at + PIECE_ITEMS), itemText).join(", ");
-    }
-    return yield "]";
+  if (typeof value !== "object" || value === null) yield scalarText(value);
+  else yield* isList(value) ? listPieces(value) : objectPieces(value, depth, indent);
+}
+
+function* listPieces(list: readonly unknown[] | Float64Array): Generator<string> {
+  const itemText = (item: unknown): string => (typeof item === "object" ? jsonText(item, 0) : scalarText(item));
+  yield "[";
+  for (let at = 0; at < list.length; at += PIECE_ITEMS) {
+    yield (at > 0 ? ", " : "") + Array.from(list.slice(at, at + PIECE_ITEMS), itemText).join(", ");
   }
+  yield "]";
+}
+
+function* objectPieces(value: object, depth: number, indent: string): Generator<string> {
   const entries = Object.entries(value).filter(([, item]) => item !== undefined);
   yield "{";
   for (const [k, [key, item]] of entries.entries()) {

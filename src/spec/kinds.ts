@@ -6,22 +6,8 @@ import type { Direction } from "../plan/options.js";
 import { LanewiseError } from "../support/errors.js";
 import { didYouMean } from "../support/suggest.js";
 import { isLabel } from "./labels.js";
-import {
-  boxed,
-  byName,
-  checkedBy,
-  either,
-  give,
-  isObject,
-  list,
-  number,
-  object,
-  rewritten,
-  scalar,
-  type Schema,
-  text,
-  unboxed,
-} from "./schema.js";
+import { boxed, byName, checkedBy, either, give, isObject, list, number, object, rewritten } from "./schema.js";
+import { scalar, type Schema, text, unboxed } from "./schema.js";
 import * as syntax from "./syntax.js";
 import type { Numbers, RunSpec, SpecDistribution, SpecValues } from "./types.js";
 import { distributionFrom, isList, valuesOf } from "./values.js";
@@ -39,6 +25,9 @@ export interface Kind<T> extends Partial<Parser<T>> {
 }
 
 type Simple<T> = Kind<T> & Parser<T>;
+
+const each = <T>(texts: readonly string[], flag: string, parse: (text: string) => T): T[] =>
+  texts.map((given) => syntax.within(flag, given, parse));
 
 export const once = <T>(parse: (text: string) => T): Parser<T> => ({
   parse: ([given], flag) => syntax.within(flag, given, parse),
@@ -60,10 +49,7 @@ export const eachNamed = <T>(parse: (text: string) => T, example: string): Parse
       if ((parse as unknown) === String || !value.includes("=")) return [name, parse(value)];
       throw new LanewiseError(`this names several inputs. Give each its own ${flag}.`);
     };
-    return syntax.recordOf(
-      texts.map((given) => syntax.within(flag, given, entryOf)),
-      ` in ${flag}`,
-    );
+    return syntax.recordOf(each(texts, flag, entryOf), ` in ${flag}`);
   },
 });
 
@@ -106,21 +92,19 @@ export function choice<const T extends string>(...words: T[]): Simple<T> {
 export const NAMES: Simple<readonly string[]> = {
   schema: list(text),
   parse(texts, flag) {
-    const names = texts.flatMap((given) => syntax.within(flag, given, syntax.parseNames));
+    const names = each(texts, flag, syntax.parseNames).flat();
     syntax.checkDistinct(names, ` in ${flag}`);
     return names;
   },
   print: (names) => [names.join()],
 };
 
+export const MORE_NAMES: Simple<readonly string[]> = { ...NAMES, repeatable: true };
+
 export const ASSIGNMENTS: Simple<Partial<Record<string, number>>> = {
   schema: byName(number, '{"k": 1.5}'),
   repeatable: true,
-  parse: (texts, flag) =>
-    syntax.recordOf(
-      texts.flatMap((given) => syntax.within(flag, given, syntax.parseAssignments)),
-      ` in ${flag}`,
-    ),
+  parse: (texts, flag) => syntax.recordOf(each(texts, flag, syntax.parseAssignments).flat(), ` in ${flag}`),
   print: (values) => (Object.keys(values).length > 0 ? [syntax.printAssignments(values)] : []),
 };
 
@@ -201,7 +185,7 @@ export const CORRELATIONS: Simple<NonNullable<RunSpec["correlate"]>> = {
     give('a list such as [["a", "b", 0.5]]'),
   ),
   repeatable: true,
-  parse: (texts, flag) => texts.map((given) => syntax.within(flag, given, syntax.parseCorrelation)),
+  parse: (texts, flag) => each(texts, flag, syntax.parseCorrelation),
   print: (pairs) => pairs.map(([a, b, r]) => `${a},${b}=${syntax.printNumber(r)}`),
 };
 
@@ -211,9 +195,8 @@ const direction = object<Direction>(
 );
 
 export const DIRECTIONS: Simple<NonNullable<RunSpec["sens"]>> = {
-  ...NAMES,
+  ...MORE_NAMES,
   schema: list(either(isObject, direction, text)),
-  repeatable: true,
   print: (sens) => (sens.every((one) => typeof one === "string") ? [sens.join()] : undefined),
 };
 

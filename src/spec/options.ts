@@ -50,11 +50,7 @@ export const OPTIONS: { readonly [K in OptionName]: Kind<NonNullable<RunSpec[K]>
 
   set: members(kinds.ASSIGNMENTS, "<k=v,...>", "parameters or start values that all members share"),
   vary: members(kinds.AXES, "<k=values>", `${VALUES}; several make a grid, the last one fastest; k may be from or to`),
-  members: members(
-    kinds.MEMBERS,
-    "<file>",
-    "a table: one member a row, one parameter, start value, from or to a column",
-  ),
+  members: members(kinds.MEMBERS, "<file>", "a CSV or xlsx table: one member a row, and one input a column"),
   table: members(kinds.POINTS, "<u=file>", "new points for the model's table u, from the columns t and u of a file"),
 
   sample: sampling(kinds.SAMPLES, "<k=distribution>", FORMS.join(", ")),
@@ -101,7 +97,7 @@ export const OPTIONS: { readonly [K in OptionName]: Kind<NonNullable<RunSpec[K]>
   rtol: accuracy(NUMBER, "<R>", "the relative tolerance of one step (default: 1e-6, and 1e-5 in f32)"),
   atol: accuracy(kinds.TOLERANCES, "<A>", "the absolute tolerance: 1e-8, or by unknown as in 1e-8,B=1e-14"),
   maxSteps: accuracy(COUNT, "<N>", "the most steps that one member may try (default: about 100000; no limit if fixed)"),
-  nonnegative: accuracy({ ...NAMES, repeatable: true as const }, "<names>", "unknowns to keep at zero or above"),
+  nonnegative: accuracy(kinds.MORE_NAMES, "<names>", "unknowns to keep at zero or above"),
   audit: accuracy(
     { ...SWITCH, negated: "leave that check out" },
     "",
@@ -110,11 +106,7 @@ export const OPTIONS: { readonly [K in OptionName]: Kind<NonNullable<RunSpec[K]>
   trace: accuracy(NUMBER, "<member>", "solve that member alone, and list its steps in place of the rows"),
 
   backend: hardware(choice("auto", "webgpu", "webgl", "cpu"), "<name>", `auto, webgpu or cpu; ${NAMED}`),
-  precision: hardware(
-    choice("auto", "f32", "f64", "df64"),
-    "<name>",
-    `auto, f32, f64, or df64 for 13 digits on WebGPU; ${NAMED}`,
-  ),
+  precision: hardware(choice("auto", "f32", "f64", "df64"), "<name>", `auto, f32, f64 or df64; ${NAMED}`),
   threads: hardware(COUNT, "<N>", "CPU threads (default: one for each core)"),
   chunkSize: hardware(COUNT, "<N>", "the most members to solve at a time; it changes no result"),
 };

@@ -30,3 +30,8 @@ export function aligned(rows: readonly (readonly string[])[], indent = ""): stri
   const widths = rows[0].map((_, column) => rows.reduce((widest, row) => Math.max(widest, row[column].length), 0));
   return rows.map((row) => (indent + row.map((cell, column) => cell.padEnd(widths[column])).join("  ")).trimEnd());
 }
+
+/** "a, b, c and 5 more" */
+export function listed(items: readonly string[], most: number, separator = ", "): string {
+  return items.slice(0, most).join(separator) + (items.length > most ? ` and ${whole(items.length - most)} more` : "");
+}

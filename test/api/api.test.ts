@@ -66,13 +66,13 @@ test.each([
     onlyOptions: ["device", "onProgress", "signal"],
     // These are functions in TypeScript, or concern files and processes.
     onlyFlags:
-      "diagnostics histogram noAudit out plot probability queue rangeSize report resume sample shard stats trace vary",
+      "diagnostics format histogram noAudit out plot printSpec probability queue rangeSize report resume sample shard spec stats trace vary",
   },
   {
     command: "fit",
     options: ["FitOptions"],
     onlyOptions: ["device", "onProgress", "signal"],
-    onlyFlags: "out plot report",
+    onlyFlags: "format out plot report",
   },
 ])("the flags of $command are spelled as its options are", ({ command, options, onlyOptions, onlyFlags }) => {
   const names = options.flatMap(membersOf);

@@ -4,7 +4,9 @@ import { compile, defineModel, expr, grid, linspace, solve, type Options, type S
 export type * as control from "lanewise/control";
 export type * as fit from "lanewise/fit";
 export type * as methods from "lanewise/methods";
+export type * as plots from "lanewise/plots";
 export type * as sbml from "lanewise/sbml";
+export type * as spec from "lanewise/spec";
 export type * as tables from "lanewise/tables";
 export type * as webgl from "lanewise/webgl";
 

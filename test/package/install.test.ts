@@ -131,6 +131,7 @@ test.each([
 test("the tarball holds the build, the docs, the models and the licences, and nothing else", () => {
   const top = new Set(packed.map((path) => path.split("/")[1]));
   expect([...top].sort()).toEqual(["LICENSE", "README.md", "dist", "docs", "models", "package.json"]);
+  expect(packed).toContain("package/docs/spec.schema.json");
   expect(packed).toContain("package/dist/THIRD-PARTY-LICENSES.md");
 });
 
