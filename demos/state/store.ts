@@ -97,7 +97,7 @@ export function runAgain(): void {
 
 export function startSolving(): void {
   const ready = computed(() => reading.value?.text === settings.value.text && !reading.value.fault);
-  // A pick changes no map. A fit compiles each time, so it waits to be asked, where other views follow every move.
+  // Picking a member does not solve the map again. A fit compiles each time, so after the first it waits for its button.
   const key = computed(() => JSON.stringify({ ...settings.value, text: undefined, pick: undefined }));
   let before: unknown[] = [];
   effect(() => {

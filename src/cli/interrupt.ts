@@ -17,7 +17,7 @@ export class Interrupted extends Error {
 }
 
 /**
- * Turns Ctrl-C and its kin into an abort with `Interrupted` as its reason, until the returned function is called.
+ * Turns these signals into an abort with `Interrupted` as its reason, until the returned function is called.
  * A handler cannot run while this thread computes, so it is best installed only when there is something to clean up.
  */
 export function abortOnSignals(controller: AbortController): () => void {

@@ -8,7 +8,7 @@ import { execute } from "./program.js";
 import { withoutPasswords } from "./secrets.js";
 
 /** Says what went wrong, and returns the exit status. */
-function complain(error: unknown): number {
+function reportError(error: unknown): number {
   if (error instanceof ClosedPipe) return 0;
   if (error instanceof Interrupted) {
     process.stderr.write(`${error.message}\n`);
@@ -27,15 +27,15 @@ function complain(error: unknown): number {
 // A write learns of its own failure through its callback. Without a listener, the event would also crash the process.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
 // Node's own status for a crash is 1, which here would claim that all results were written.
-process.on("uncaughtException", (error) => process.exit(complain(error)));
+process.on("uncaughtException", (error) => process.exit(reportError(error)));
 // If the event loop empties before the run has ended, the exit status must not be 0.
-const stranded = (): never => process.exit(complain(new Error("The run stopped before it was complete.")));
-process.once("beforeExit", stranded);
+const endedEarly = (): never => process.exit(reportError(new Error("The run stopped before it was complete.")));
+process.once("beforeExit", endedEarly);
 
 void execute(process.argv.slice(2))
-  .catch(complain)
+  .catch(reportError)
   .then((status) => {
-    process.off("beforeExit", stranded);
+    process.off("beforeExit", endedEarly);
     // Output has been flushed, but for standard error. A GPU driver may hold the event loop open long after.
     process.stderr.write("", () => process.exit(status));
   });

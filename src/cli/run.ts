@@ -6,6 +6,7 @@ import type { Given } from "../spec/options.js";
 import { prepare, type PreparedRun } from "../spec/prepare.js";
 import type { RunSpec } from "../spec/types.js";
 import { LanewiseError } from "../support/errors.js";
+import { LIMITS } from "../support/limits.js";
 import type { Destinations } from "./destinations.js";
 import { givenOf, LONG_FLAGS, OUTPUT_FLAGS } from "./flags.js";
 import { writeRun } from "./results.js";
@@ -19,8 +20,16 @@ async function printSpec(
   // Planning refuses what the run would, and needs no device.
   await new Solver(model).plan(options, conditions);
   const sink = await openSink(to.rows);
-  for (const piece of jsonPieces(spec)) await sink.write(Buffer.from(piece));
+  let length = 0;
+  for (const piece of jsonPieces(spec)) {
+    length += piece.length;
+    await sink.write(Buffer.from(piece));
+  }
   await sink.write(Buffer.from("\n"));
+  if (length >= LIMITS.specText)
+    process.stderr.write(
+      "warning: This spec is too long for --spec. Leave out --members here, and give it beside --spec.\n",
+    );
   const left = givenOf(Object.keys({ ...OUTPUT_FLAGS, ...LONG_FLAGS }), given);
   if (left.length > 0)
     process.stderr.write(`warning: A spec does not hold ${left.join(", ")}. Give that beside --spec.\n`);

@@ -35,7 +35,7 @@ function distinct(headers: readonly string[]): string[] {
   });
 }
 
-/** Makes about 2 MB. A wide table gets more, lest the list of batches in the footer grow long. */
+/** Makes about 2 MB. A wide table gets more, so that the footer's list of batches stays short. */
 export function batchRows(columns: number): number {
   return Math.max(64, Math.floor(2 ** 18 / columns));
 }

@@ -82,7 +82,7 @@ export function positionAxis(label: string, values: readonly number[]): Axis {
   if (sorted[0] !== 0 || rest.length < 3 || !asksForLog(rest, 300, 0.1)) return linearAxis(label, values, false);
   const { scale, letters } = logAxis(label, rest);
   const greatest = rest[rest.length - 1];
-  // Zero stands a tick's width before the first step.
+  // This puts zero about one tick before the first positive value.
   const constant = rest[0] / (greatest / rest[0]) ** (1 / 7);
   const ticks = [0, ...logTicks(rest[0], greatest)];
   return { label, letters, scale: { ...scale, type: "symlog", constant, domain: [0, greatest], ticks } };

@@ -30,7 +30,7 @@ export function thinned<T>(items: readonly T[], most: number): T[] {
   return spaced(items.length, most).map((i) => items[i]);
 }
 
-/** One index from each of `most` equal stretches. A fixed stride would beat against a grid or Sobol points. */
+/** One index from each of `most` equal stretches. A fixed stride would alias with the period of a grid or of Sobol points. */
 export function scattered(count: number, most: number): number[] {
   if (count <= most) return range(count);
   let state = 1;

@@ -67,7 +67,7 @@ export function checkShootable(system: System): void {
   }
 }
 
-/** An event on the border between two intervals must fire once, so the earlier one ends a hair before it. */
+/** An event on the border between two intervals must fire once, so the earlier one ends just before it. */
 export function endBeforeEvents({ events }: System, from: number, to: number): number {
   return events.length > 0 && to > from ? Math.max(from, to - 1e-12 * Math.max(Math.abs(from), Math.abs(to))) : to;
 }

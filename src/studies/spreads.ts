@@ -158,7 +158,7 @@ async function pilot(
   width: number,
   edgesOf: Edges,
 ): Promise<Binning> {
-  // The first members of a sample stand for all of it. Those of a grid do not.
+  // The first members of a sample are representative. A grid needs one member at random from each equal stretch.
   const words = new Uint32Array(2);
   const scattered = (k: number): number => {
     threefry(0, 0, k, 0, words);

@@ -27,7 +27,7 @@ export interface TraceRow {
   readonly limit: string;
 }
 
-/** Also above the tries of any scheduled window. */
+/** Steps in one dispatch. It exceeds those that scheduled stepping tries in one window. */
 const BUDGET = 64;
 
 function watcher(rows: TraceRow[], names: readonly string[], fixed: boolean, member: number): Watcher {

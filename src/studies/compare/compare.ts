@@ -108,7 +108,7 @@ export async function compare(model: Model, compareOptions: CompareOptions): Pro
   const [rows, ranking]: Measurement[][] = [[], []];
   const [unfit, missed, unfinished]: string[][] = [[], [], []];
   try {
-    // What is wrong with the options or the device is no method's fault.
+    // An error in the options or the device is thrown here, so that it does not mark every method as unfit.
     await solver.stream({ ...options, backend: given.backend === "auto" ? backend : (given.backend ?? backend) });
     const deadline = within(1);
     const reference = await referenceOf(solver, { ...options, signal: deadline }, goal).catch((error: unknown) => {

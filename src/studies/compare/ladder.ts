@@ -43,7 +43,7 @@ function settingsOf({ reference, goal }: Bench, { stepping, backend, precision }
     .map((rtol) => ({ rtol }));
 }
 
-/** Other work on the machine can only add time, so the least counts, once a second run comes near it. */
+/** The shortest of several timings, since other work on the machine only adds time. It stops once two agree within 10 %. */
 async function leastTime(run: () => Promise<Result>): Promise<number> {
   const times: number[] = [];
   while (times.length < MAX_TIMINGS && !(times[1] <= 1.1 * times[0])) {

@@ -18,7 +18,7 @@ import { checkControls, type Node, Stages, withSteps } from "./stages.js";
 import type { Terms } from "./subproblem.js";
 import type { Control, ControlOptions, Plan } from "./types.js";
 
-/** Multiple shooting differentiates by every unknown, twice. */
+/** Multiple shooting needs second derivatives by every unknown, so a larger model takes single shooting. A choice. */
 const MAX_SHOT_UNKNOWNS = 20;
 /** Costs that differ by less than this share may belong to one optimum. */
 const CHEAPER = 1e-3;
@@ -113,7 +113,7 @@ export async function control<Input extends string>(
     if (single) {
       path = await solve(shot.model, { ...plain, set, from: times[0], to: times.at(-1), save: firsts, columns });
     } else if (model.system.events.length > 0 || differentialUnknowns(model.system).length < columns.length) {
-      // A node comes before the events of its time, and its algebraic unknowns are guesses. A run of no length mends both.
+      // A run of zero length fires the events at a node's time, and makes its algebraic unknowns consistent.
       const held = (j: number): number[] => firsts.map((_, k) => u[k * names.length + j]);
       const members = table({
         ...{ from: firsts, to: firsts },

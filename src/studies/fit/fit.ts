@@ -24,7 +24,7 @@ import { Segments } from "./segments.js";
 import type { Box } from "./trust-region.js";
 import type { Fit, FitOptions, Profile } from "./types.js";
 
-/** Wild starts are many, and must not hold up the others. */
+/** Starts far from any optimum may take very many steps, and would hold up the batch. A choice. */
 const MAX_STEPS = 10_000;
 /** The starts, spread over the bounds, from which each end of a profile is fitted again. A choice. */
 const END_STARTS = 16;

@@ -48,7 +48,7 @@ export class Search {
   /** At the fit's own tolerance, with the gaps closed. */
   readonly near = (boxes: readonly Box[], onRound?: Effort["onRound"]): Promise<Point[]> =>
     this.descend(boxes, this.stages.at(-1)!, {
-      mostIterations: this.settings.maxIterations,
+      maxIterations: this.settings.maxIterations,
       secant: !this.settings.multiple,
       onRound,
     });
@@ -63,8 +63,8 @@ export class Search {
     let reached = boxes;
     for (const [stage, tightness] of stages.slice(0, boxes.length > spared ? -1 : 0).entries()) {
       // Each stage may use half of the rounds that the ones before it must leave.
-      const mostIterations = Math.floor(settings.maxIterations * (1 - 2 ** -(stage + 1)));
-      const effort = { mostIterations, rough: true, onRound: progress(stage) };
+      const maxIterations = Math.floor(settings.maxIterations * (1 - 2 ** -(stage + 1)));
+      const effort = { maxIterations, rough: true, onRound: progress(stage) };
       reached = [...reached.slice(0, spared), ...(await this.descend(reached.slice(spared), tightness, effort))];
     }
     return this.near(reached, progress(stages.length - 1));

@@ -33,22 +33,22 @@ export type Evaluate<Q> = (points: readonly Float64Array[]) => Promise<(Q | unde
 
 const FIRST_RADIUS = 0.1;
 const MIN_RADIUS = 1e-11;
-/** A step that promises less than this moves the estimates by a thousandth of their standard errors. */
+/** A step whose predicted gain is below this moves the estimates by a thousandth of their standard errors. */
 const NEGLIGIBLE_GAIN = 5e-7;
 /** The error of the integration may hide a gain of this much, and no step then succeeds. */
 const HIDDEN_GAIN = 1e-2;
 /** A rough search ends at this gain, or after this many poor short steps in a row, which its own error may cause. */
 const ROUGH = { gain: 0.05, setbacks: 4 };
-/** Starts have met within half a standard error and a hundredth of the bounds. Only the next best few are compared. */
+/** Two starts are merged within half a standard error and a hundredth of the bounds. Only the next best few are compared. */
 const MET = { rise: 0.125, distance: 0.01, candidates: 8 };
-/** Gauss-Newton creeps once this many rounds in a row have each gained less than this. Choices. */
-const CREEPING = { rounds: 4, gain: 0.2 };
+/** Gauss-Newton counts as slow once this many rounds in a row have each gained less than this. Choices. */
+const SLOW = { rounds: 4, gain: 0.2 };
 
 export interface Effort {
-  readonly mostIterations: number;
+  readonly maxIterations: number;
   /** Whether another search follows, so that this one need only come near an optimum. */
   readonly rough?: boolean;
-  /** Whether a descent that creeps may update its matrix by BFGS, which would fill in a band. */
+  /** Whether a slow descent may update its matrix by BFGS, which would fill in a band. */
   readonly secant?: boolean;
   readonly onRound?: (unfinished: number) => void;
 }
@@ -141,7 +141,7 @@ function hasMet({ point, found, lower }: Box, leader: Box): boolean {
 async function descendEach<Q extends Quadratic>(
   boxes: readonly Box[],
   evaluate: Evaluate<Q>,
-  { mostIterations, rough, secant, onRound }: Effort,
+  { maxIterations, rough, secant, onRound }: Effort,
 ): Promise<Descent<Q>[]> {
   const first = await evaluate(boxes.map(({ point }) => point));
   const all = boxes.map(({ point, lower, upper, iterations = 0 }, k) => ({
@@ -178,7 +178,7 @@ async function descendEach<Q extends Quadratic>(
         one.converged = left <= (one.setbacks > 0 ? HIDDEN_GAIN : NEGLIGIBLE_GAIN);
         if (one.converged || stuck) return [];
       }
-      if (one.iterations >= mostIterations) return [];
+      if (one.iterations >= maxIterations) return [];
       const point = one.point.map((x, i) => Math.min(one.upper[i], Math.max(one.lower[i], x + step[i])));
       return [{ one, point, gain, length: Math.hypot(...step) }];
     });
@@ -187,8 +187,8 @@ async function descendEach<Q extends Quadratic>(
     trials.forEach(({ one, point, gain, length }, k) => {
       const ratio = gain > 0 ? (one.found!.value - (results[k]?.value ?? Infinity)) / gain : -1;
       one.iterations++;
-      one.slowRounds = ratio * gain < CREEPING.gain ? one.slowRounds + 1 : 0;
-      if (!secant || one.slowRounds < CREEPING.rounds) one.updated = undefined;
+      one.slowRounds = ratio * gain < SLOW.gain ? one.slowRounds + 1 : 0;
+      if (!secant || one.slowRounds < SLOW.rounds) one.updated = undefined;
       else if (results[k] && ratio > -1) {
         const change = results[k].gradient.map((x, i) => x - one.found!.gradient[i]);
         one.updated = bfgsUpdate(
