@@ -1,8 +1,7 @@
 // The state of the page, and what follows from a change to it.
 import { batch, computed, effect, signal, untracked } from "@preact/signals";
 import { wrap } from "comlink";
-import type { Fault } from "../read/model.js";
-import type { Outline, Reader } from "../read/worker.js";
+import type { Fault, Outline, Reader } from "../read/worker.js";
 import { Runner } from "../solve/runner.js";
 import { GALLERY } from "./gallery.js";
 import { type Input, type Settings, withDefaults } from "./settings.js";
@@ -98,7 +97,7 @@ export function runAgain(): void {
 
 export function startSolving(): void {
   const ready = computed(() => reading.value?.text === settings.value.text && !reading.value.fault);
-  // A pick changes no map. A fit compiles each time, so it waits to be asked, where other views follow every move.
+  // Picking a member does not solve the map again. A fit compiles each time, so after the first it waits for its button.
   const key = computed(() => JSON.stringify({ ...settings.value, text: undefined, pick: undefined }));
   let before: unknown[] = [];
   effect(() => {

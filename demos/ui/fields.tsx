@@ -1,7 +1,7 @@
 // Labelled controls. All are the browser's own, so they work by keyboard and with a screen reader.
 import type { ComponentChildren, JSX } from "preact";
 import { useRef, useState } from "preact/hooks";
-import { figure } from "../charts/figures.js";
+import { figure } from "./figures.js";
 
 export function Field({ label, children }: { label: string; children: ComponentChildren }): JSX.Element {
   return (
@@ -82,14 +82,6 @@ export function NumberBox({ label, value, onChange, onClear, accepts = () => tru
         setDraft(undefined);
       }}
     />
-  );
-}
-
-export function NumberField(props: NumberProps): JSX.Element {
-  return (
-    <Field label={props.label}>
-      <NumberBox {...props} />
-    </Field>
   );
 }
 

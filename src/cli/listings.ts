@@ -1,17 +1,14 @@
-// The commands that only print: check, methods and devices.
+// The commands that only print: check, convert and devices.
 import { listDevices } from "../backends/devices.js";
-import { inputName } from "../io/text.js";
+import { inputName, readModelText } from "../io/text.js";
 import { describeModel, type Description } from "../plan/describe.js";
-import { aligned, counted, short, whole } from "./figures.js";
+import { readModel } from "../spec/prepare.js";
+import { aligned, counted, listed as firstOf, short, whole } from "../support/figures.js";
 import { respell } from "./flags.js";
-import { loadModel } from "./load.js";
 
-const MOST_LISTED = 40;
+const MAX_LISTED = 40;
 
-function listed(items: readonly string[]): string {
-  const more = items.length > MOST_LISTED ? `, and ${whole(items.length - MOST_LISTED)} more` : "";
-  return items.length === 0 ? "none" : items.slice(0, MOST_LISTED).join(", ") + more;
-}
+const listed = (items: readonly string[]): string => firstOf(items, MAX_LISTED) || "none";
 
 /** The kind of system. Only a DAE has more to say. */
 function structure({ index, massMatrix, unknowns }: Description): string[][] {
@@ -21,10 +18,8 @@ function structure({ index, massMatrix, unknowns }: Description): string[][] {
 
   rows.push(["algebraic", listed(unknowns.filter(({ algebraic }) => algebraic).map(({ name }) => name))]);
   for (const level of [...new Set(unknowns.map((unknown) => unknown.index))].sort()) {
-    rows.push([
-      `index ${level}`,
-      listed(unknowns.filter((unknown) => unknown.index === level).map(({ name }) => name)),
-    ]);
+    const names = unknowns.filter((unknown) => unknown.index === level).map(({ name }) => name);
+    rows.push([`index ${level}`, listed(names)]);
   }
   return rows;
 }
@@ -43,8 +38,13 @@ function interruptions({ tables, events, switches }: Description): string[][] {
     .map(([heading, items]) => [heading, listed(items)]);
 }
 
+const load = async (path: string): ReturnType<typeof readModel> =>
+  readModel(await readModelText(path), inputName(path));
+
+export const convert = async (path: string): Promise<string[]> => (await load(path)).text.trimEnd().split(/\r\n?|\n/);
+
 export async function check(path: string): Promise<string[]> {
-  const model = describeModel(await loadModel(path));
+  const model = describeModel((await load(path)).model);
   const assigned = ({ name, value }: { name: string; value: number }): string => `${name} = ${short(value, 15)}`;
   const { unknowns, parameters, outputs } = model;
   const counts = [

@@ -1,7 +1,8 @@
 import type { Failure, Report } from "../ensemble/result.js";
+import { listed } from "../support/figures.js";
 
 const SUMMED = ["members", "failed", "stopped", "retried", "steps", "rejected", "solveMs"] as const;
-const MOST_DEVICES_NAMED = 4;
+const MAX_DEVICES_NAMED = 4;
 
 type Span = readonly [number, number];
 const hull = (a: Span, b: Span): Span => [Math.min(a[0], b[0]), Math.max(a[1], b[1])];
@@ -26,8 +27,15 @@ export class Reports {
   private readonly warnings = new Set<string>();
   private readonly devices = new Set<string>();
   private readonly backends = new Set<string>();
+  private readonly versions: Set<string>;
 
-  add(report: Report): void {
+  /** `version` is the one that began the run. */
+  constructor(version: string) {
+    this.versions = new Set([version]);
+  }
+
+  add(report: Report, version: string): void {
+    this.versions.add(version);
     this.first ??= report;
     this.compileMs = Math.max(this.compileMs, report.compileMs);
     for (const name of SUMMED) this.totals[name] += report[name];
@@ -51,8 +59,6 @@ export class Reports {
 
   /** It has only its counts until a range is added. */
   get report(): Report {
-    const devices = [...this.devices];
-    const others = devices.splice(MOST_DEVICES_NAMED).length;
     const warnings = [...this.warnings];
     if (this.backends.size > 1) {
       warnings.push(
@@ -60,9 +66,15 @@ export class Reports {
           "For output that can be repeated exactly, name a `backend`.",
       );
     }
+    if (this.versions.size > 1) {
+      warnings.push(
+        `The ranges of this run come from ${this.versions.size === 2 ? "two" : "several"} versions of lanewise, ` +
+          `${[...this.versions].sort().join(" and ")}, whose numbers may differ. For those of one, run it in a new folder.`,
+      );
+    }
     return {
       ...this.first!,
-      device: devices.join("; ") + (others > 0 ? `; and ${others} more` : ""),
+      device: listed([...this.devices], MAX_DEVICES_NAMED, "; "),
       compileMs: this.compileMs,
       ...this.totals,
       failures: [...this.failures.values()].sort((a, b) => b.count - a.count || a.member - b.member),

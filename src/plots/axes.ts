@@ -2,7 +2,7 @@
 import type { ScaleOptions } from "@observablehq/plot";
 import { range } from "../support/arrays.js";
 import { figure, fitted } from "./labels.js";
-import { distinct } from "./select.js";
+import { distinct, pluck } from "./select.js";
 
 export interface Axis {
   readonly label: string;
@@ -27,17 +27,22 @@ function asksForLog(sorted: Float64Array, ratio: number, crowd: number): boolean
 function logTicks(least: number, greatest: number): number[] {
   const [first, last] = [Math.floor(Math.log10(least)), Math.ceil(Math.log10(greatest))];
   const stride = Math.ceil((last - first) / 7);
+  const digits = greatest < 5 * least ? [1, 1.5, 2, 3, 5, 7] : greatest < 100 * least ? [1, 3] : [1];
   return range(last - first + 1)
     .map((i) => first + i)
     .filter((exponent) => exponent % stride === 0)
-    .flatMap((exponent) => (greatest < 100 * least ? [1, 3] : [1]).map((digit) => Number(`${digit}e${exponent}`)))
+    .flatMap((exponent) => digits.map((digit) => Number(`${digit}e${exponent}`)))
     .filter((tick) => tick >= least * (1 - 1e-6) && tick <= greatest * (1 + 1e-6));
 }
 
 export function logAxis(label: string, sorted: Float64Array): Axis {
   const domain = [sorted[0], sorted[sorted.length - 1]];
   const ticks = logTicks(domain[0], domain[1]);
-  return { label, letters: 6, scale: { type: "log", domain, ticks, tickFormat: (tick: number) => figure(tick) } };
+  return {
+    label,
+    letters: 6,
+    scale: { type: "log", domain, ticks: ticks.length > 1 ? ticks : 3, tickFormat: (tick: number) => figure(tick) },
+  };
 }
 
 export function linearAxis(label: string, values: readonly number[], nice = true): Axis {
@@ -77,7 +82,7 @@ export function positionAxis(label: string, values: readonly number[]): Axis {
   if (sorted[0] !== 0 || rest.length < 3 || !asksForLog(rest, 300, 0.1)) return linearAxis(label, values, false);
   const { scale, letters } = logAxis(label, rest);
   const greatest = rest[rest.length - 1];
-  // Zero stands a tick's width before the first step.
+  // This puts zero about one tick before the first positive value.
   const constant = rest[0] / (greatest / rest[0]) ** (1 / 7);
   const ticks = [0, ...logTicks(rest[0], greatest)];
   return { label, letters, scale: { ...scale, type: "symlog", constant, domain: [0, greatest], ticks } };
@@ -88,7 +93,7 @@ export function nameAxis(label: string, names: readonly string[]): Axis {
   const shown = names.map((name) => fitted(name, LONGEST_NAME));
   return {
     label,
-    letters: Math.max(1, ...shown.map(({ length }) => length)),
+    letters: Math.max(1, ...pluck(shown, "length")),
     scale: {
       type: "linear",
       domain: [names.length - 0.5, -0.5],

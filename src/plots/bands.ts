@@ -1,15 +1,19 @@
 // A centre with bands around it, over time or an input: the layout of fans and of probabilities.
 import { areaY } from "@observablehq/plot";
+import type { Result } from "../ensemble/result.js";
+import type { Place } from "../studies/statistics.js";
+import { counted, whole } from "../support/figures.js";
 import { type Axis, positionAxis } from "./axes.js";
-import { capped, type Chart, MOST_PANELS, type Panel } from "./chart.js";
-import { heatPanel, MOST_CELLS } from "./heat.js";
-import { counted, moment, settings } from "./labels.js";
-import { linesLegend, linesPanel, MOST_LINES, MOST_POINTS, type Series } from "./lines.js";
-import { distinct, grouped, scattered, strided, thinned } from "./select.js";
-import { curve, failedKey, fillKey, lineKey, type Point, type Style, STYLES } from "./style.js";
-import { type SummaryRow, timed, varying } from "./summary-rows.js";
+import { capped, type Chart, MAX_PANELS, type Panel } from "./chart.js";
+import { heatPanel, MAX_CELLS } from "./heat.js";
+import { moment, settings } from "./labels.js";
+import { linesLegend, linesPanel, MAX_LINES, MAX_POINTS, type Series } from "./lines.js";
+import { faintMarks, pathsOf } from "./paths.js";
+import { distinct, grouped, pluck, scattered, strided, thinned } from "./select.js";
+import { curve, failedKey, FAINT, fillKey, lineKey, type Point, type Style, STYLES } from "./style.js";
+import { timed, varying } from "./summary-rows.js";
 
-export interface CountedRow extends SummaryRow {
+export interface CountedRow extends Place {
   readonly count: number;
   readonly failed: number;
 }
@@ -20,6 +24,8 @@ export interface Design<Row> {
   readonly bands: readonly { label: string; fill: string; low: (row: Row) => number; high: (row: Row) => number }[];
   /** The first is the centre, which stands alone where there is no room for more. */
   readonly lines: readonly { label: string; style: Style; value: (row: Row) => number }[];
+  /** Members to draw over the bands, where those are over time. */
+  readonly members?: Result;
   /** What the centre of a column is called. */
   centre(name: string): string;
   axis(name: string, values: readonly number[]): Axis;
@@ -32,30 +38,23 @@ type Picture = Pick<Chart, "panels" | "legend" | "notes">;
 /** The direction of the horizontal axis. */
 interface Along {
   readonly axis: Axis;
-  readonly at: (row: SummaryRow) => number;
+  readonly at: (row: Place) => number;
   /** The inputs that still vary beside it. */
   readonly others: readonly string[];
 }
 
 function bandPanel<Row extends CountedRow>(rows: readonly Row[], { axis, at }: Along, design: Design<Row>): Panel {
-  const { bands, lines } = design;
-  const drawn = [...bands.flatMap(({ low, high }) => [low, high]), ...lines.map(({ value }) => value)];
-  return {
-    x: axis,
-    y: design.axis(
-      rows[0].name,
-      drawn.flatMap((value) => rows.map(value)),
-    ),
-    marks: [
-      bands.map(({ low, high, fill }) => areaY(rows, { x: at, y1: low, y2: high, fill })),
-      lines.toReversed().map(({ value, style }) =>
-        curve(
-          rows.map((row) => [at(row), value(row)]),
-          style,
-        ),
-      ),
-    ],
-  };
+  const [{ bands, lines, members }, [{ name }]] = [design, rows];
+  const drawn = [...bands.flatMap(({ low, high }) => [low, high]), ...pluck(lines, "value")];
+  const paths = members && pathsOf(members, name);
+  const values = [...drawn.flatMap((value) => rows.map(value)), ...(paths?.solved.flat().map(([, y]) => y) ?? [])];
+  const pointsOf = (value: (row: Row) => number): Point[] => rows.map((row) => [at(row), value(row)]);
+  const marks = [
+    bands.map(({ low, high, fill }) => areaY(rows, { x: at, y1: low, y2: high, fill })),
+    paths && faintMarks(paths),
+    lines.toReversed().map(({ value, style }) => curve(pointsOf(value), style)),
+  ];
+  return { x: axis, y: design.axis(name, values), marks };
 }
 
 /** Bands for each grid point while they fit, and else the centres alone. */
@@ -67,12 +66,12 @@ function curves<Row extends CountedRow>(columns: readonly Row[][], along: Along,
   const ordered = (rows: Row[]): Row[] =>
     thinned(
       rows.toSorted((a, b) => at(a) - at(b)),
-      MOST_POINTS,
+      MAX_POINTS,
     );
   const notes =
-    length > MOST_POINTS ? [`Thinned evenly to ${MOST_POINTS} of ${counted(length, "value")} of ${axis.label}.`] : [];
+    length > MAX_POINTS ? [`Thinned evenly to ${MAX_POINTS} of ${counted(length, "value")} of ${axis.label}.`] : [];
 
-  if (count * columns.length <= MOST_PANELS) {
+  if (count * columns.length <= MAX_PANELS) {
     const panels = split.flatMap((groups) => {
       const kept = groups.map(ordered);
       // The panels of one column share a scale, so that they can be compared.
@@ -82,19 +81,21 @@ function curves<Row extends CountedRow>(columns: readonly Row[][], along: Along,
     const legend = [
       ...design.lines.map(({ label, style }) => lineKey(label, style)),
       ...design.bands.toReversed().map(({ label, fill }) => fillKey(label, fill)),
+      ...(design.members ? [lineKey("single members", { stroke: FAINT })] : []),
+      ...(design.members ? pathsOf(design.members, columns[0][0].name).failedKeys : []),
     ];
     return { panels, legend, notes };
   }
 
   const series = split.map((groups) =>
-    (others.length === 1 ? strided : scattered)(groups.length, MOST_LINES)
+    (others.length === 1 ? strided : scattered)(groups.length, MAX_LINES)
       .map((i) => groups[i])
       .map((rows) => ({
         inputs: inputsOf(rows[0]),
         points: ordered(rows).map((row): Point => [at(row), design.lines[0].value(row)]),
       })),
   );
-  if (count > MOST_LINES) notes.push(`Thinned evenly to ${series[0].length} of ${counted(count, "curve")}.`);
+  if (count > MAX_LINES) notes.push(`Thinned evenly to ${series[0].length} of ${counted(count, "curve")}.`);
   const panels = series.map((each, i) => linesPanel(axis, design.centre(columns[i][0].name), each));
   return { panels, legend: linesLegend(series[0]), notes };
 }
@@ -104,8 +105,8 @@ function maps<Row extends CountedRow>(
   inputs: ReturnType<typeof varying>,
   design: Design<Row>,
 ): Picture {
-  const [x, y] = inputs.map(({ name }) => name);
-  const [xs, ys] = inputs.map(({ values }) => new Set(strided(values.length, MOST_CELLS).map((i) => values[i])));
+  const [x, y] = pluck(inputs, "name");
+  const [xs, ys] = inputs.map(({ values }) => new Set(strided(values.length, MAX_CELLS).map((i) => values[i])));
   const cells = columns.map((rows) =>
     rows
       .filter((row) => xs.has(row.inputs[x]) && ys.has(row.inputs[y]))
@@ -120,7 +121,7 @@ function maps<Row extends CountedRow>(
   return {
     panels: cells.map((each, i) => heatPanel({ x, y, value: design.centre(columns[i][0].name) }, each)),
     legend: cells.flat().some(({ failed }) => failed) ? [failedKey()] : [],
-    notes: kept < all ? [`Thinned evenly to ${kept.toLocaleString("en-US")} of ${counted(all, "grid point")}.`] : [],
+    notes: kept < all ? [`Thinned evenly to ${whole(kept)} of ${counted(all, "grid point")}.`] : [],
   };
 }
 
@@ -128,18 +129,15 @@ export function bandChart<Row extends CountedRow>(all: readonly Row[], design: D
   const { rows, notes } = timed(all);
   if (rows.length === 0) return { title: design.title, panels: [], legend: [], notes, warnings: [] };
   const failed = rows.reduce((most, row) => Math.max(most, row.failed), 0);
-  if (failed > 0) notes.push(`Failed members are left out: up to ${failed.toLocaleString("en-US")} at one point.`);
+  if (failed > 0) notes.push(`Failed members are left out: up to ${whole(failed)} at one point.`);
 
-  const times = distinct(rows.map(({ t }) => t));
+  const times = distinct(pluck(rows, "t"));
   const inputs = varying(rows);
   const title = `${design.title} ${times.length > 1 ? "over time" : moment(times[0])}`;
   if (times.length === 1 && inputs.length === 0) return { ...design.single(rows), title, notes };
 
-  const { shown, warnings } = capped(
-    grouped(rows, ({ name }) => name),
-    "column",
-  );
-  const names = inputs.map(({ name }) => name);
+  const { shown, warnings } = capped(grouped(rows, "name"), "column");
+  const names = pluck(inputs, "name");
   let picture: Picture;
   if (times.length > 1) {
     picture = curves(shown, { axis: positionAxis("t", times), at: ({ t }) => t, others: names }, design);

@@ -1,13 +1,13 @@
 // The probabilities of conditions, with their intervals.
 import { dot, ruleY } from "@observablehq/plot";
+import type { ProbabilityRow } from "../studies/statistics.js";
 import { type Axis, linearAxis, nameAxis, valueAxis } from "./axes.js";
-import { bandChart, type CountedRow, type Design } from "./bands.js";
+import { bandChart, type Design } from "./bands.js";
 import { capped, type Chart } from "./chart.js";
+import { pluck } from "./select.js";
 import { fillKey, INK, MIDDLE, STYLES } from "./style.js";
 
-export type ProbabilityRow = CountedRow & Readonly<Record<"probability" | "low" | "high", number>>;
-
-const MOST_CONDITIONS = 24;
+const MAX_CONDITIONS = 24;
 
 function probabilityAxis(label: string, values: readonly number[]): Axis {
   const axis = valueAxis(label, values);
@@ -23,17 +23,15 @@ const PROBABILITY: Design<ProbabilityRow> = {
   centre: (name) => `P(${name})`,
   axis: (name, values) => probabilityAxis(`P(${name})`, values),
   single(rows) {
-    const { shown, warnings } = capped(rows, "condition", MOST_CONDITIONS);
+    const { shown, warnings } = capped(rows, "condition", MAX_CONDITIONS);
     const y = (_: unknown, i: number): number => i;
     const panel = {
-      x: probabilityAxis(
-        "probability",
-        shown.flatMap(({ low, probability, high }) => [low, probability, high]),
-      ),
-      y: nameAxis(
-        "condition",
-        shown.map(({ name }) => name),
-      ),
+      x: probabilityAxis("probability", [
+        ...pluck(shown, "low"),
+        ...pluck(shown, "probability"),
+        ...pluck(shown, "high"),
+      ]),
+      y: nameAxis("condition", pluck(shown, "name")),
       height: 110 + 28 * shown.length,
       marks: [
         ruleY(shown, { y, x1: "low", x2: "high", stroke: MIDDLE, strokeWidth: 10 }),

@@ -1,12 +1,14 @@
 // Grouping and thinning.
 import { cached, range } from "../support/arrays.js";
 
-/** In the order in which the keys first come. */
-export function grouped<T>(items: readonly T[], key: (item: T) => unknown): T[][] {
+/** By a field or a function, in the order in which the keys first come. */
+export function grouped<T>(items: readonly T[], key: keyof T | ((item: T) => unknown)): T[][] {
   const groups = new Map<unknown, T[]>();
-  for (const item of items) cached(groups, key(item), () => []).push(item);
+  for (const item of items) cached(groups, typeof key === "function" ? key(item) : item[key], () => []).push(item);
   return [...groups.values()];
 }
+
+export const pluck = <T, K extends keyof T>(items: readonly T[], key: K): T[K][] => items.map((item) => item[key]);
 
 export function distinct<T>(items: readonly T[]): T[] {
   return [...new Set(items)];
@@ -28,7 +30,7 @@ export function thinned<T>(items: readonly T[], most: number): T[] {
   return spaced(items.length, most).map((i) => items[i]);
 }
 
-/** One index from each of `most` equal stretches. A fixed stride would beat against a grid or Sobol points. */
+/** One index from each of `most` equal stretches. A fixed stride would alias with the period of a grid or of Sobol points. */
 export function scattered(count: number, most: number): number[] {
   if (count <= most) return range(count);
   let state = 1;

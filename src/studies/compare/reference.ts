@@ -6,7 +6,7 @@ import type { Options } from "../../plan/options.js";
 import { range } from "../../support/arrays.js";
 import { LanewiseError } from "../../support/errors.js";
 
-const MOST_MEMBERS = 8;
+const MAX_MEMBERS = 8;
 const MIN_RTOL = 1e-13;
 /** Times at which the size of each column is looked for. */
 const SIZE_TIMES = 33;
@@ -22,7 +22,7 @@ export interface Reference {
 }
 
 function repeater(members: Members): Pick<Reference, "count" | "members"> {
-  const count = Math.min(members.count, MOST_MEMBERS);
+  const count = Math.min(members.count, MAX_MEMBERS);
   const rows = range(count).map((k) => members.slice(Math.round((k * (members.count - 1)) / (count - 1 || 1)), 1));
   const column = (j: number, length: number): Float64Array =>
     Float64Array.from({ length }, (_, i) => rows[i % count][j][0]);
