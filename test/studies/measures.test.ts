@@ -83,7 +83,7 @@ test("an extreme of a formula that was undefined on the way fails its member", a
 });
 
 test.each([
-  [{ measure: { a: "maks(c)" } }, /not a measure.*"max"/],
+  [{ measure: { a: "maks(c)" } }, /not a measure\. Write one of max\(/],
   [{ measure: { c: "max(c)" } }, /already defines/],
   [{ measure: { a: "max(cc)" } }, /cc/],
   [{ measure: { a: "argmax(c)" }, sens: ["ka"] }, /time of an extreme/],

@@ -114,7 +114,10 @@ test("f32 and long fixed steps are named where they hide a true variation", asyn
   );
   const fixed = await sobol(circle, { to: 1, dt: 0.05, method: "rk4", columns: ["r"], members: members() });
   expect(empty(fixed.rows)).toEqual([true, true]);
-  expect(fixed.report.warnings).toEqual([expect.stringMatching(/`rtol: 1e-9`, without `dt`/)]);
+  expect(fixed.report.warnings).toEqual([
+    expect.stringMatching(/^The audit found/),
+    expect.stringMatching(/`rtol: 1e-9`, without `dt`/),
+  ]);
 });
 
 test("chaos keeps the indices of an input that drives it, and not of one that only alters the steps", async () => {
