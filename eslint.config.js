@@ -47,7 +47,7 @@ function layering(layer, position) {
 }
 
 export default defineConfig(
-  { ignores: ["dist", "bench/build"] },
+  { ignores: ["dist", "bench/build", "test/release/0.1.0"] },
   js.configs.recommended,
   ts.configs.recommended,
   { files: ["**/*.js"], languageOptions: { globals: globals.node } },
