@@ -1,39 +1,51 @@
-// Picks a few cells of the matrix that cover the pairs of its axes.
-import { adapts } from "../support/variant.js";
+// Picks a few of the legal cells, so that every pair of values that can meet in a legal cell does.
 import { kindOf } from "../support/kinds.js";
-import { gpuTargets } from "../support/targets.js";
 
 /**
- * Greedily, and with as few WebGPU cells as will do, since those take long to compile. Each method meets each stepping,
- * and each kind of method all else. The drivers count as one backend, and take turns.
+ * Greedily. The axes are the feature, the kind of method, the stepping, the sensitivities and the place. Besides, each
+ * method meets each stepping, and each feature meets each method that a refusal advises for it.
+ *
+ * @param places Each has a `name`, and `targets` that take turns. One that is `costly` gets as few cells as will do.
+ * @param advised The legal combinations that refusals lead to.
  */
-export function coverPairs(cells) {
-  const kinds = new Map([...new Set(cells.map(({ method }) => method))].map((method) => [method, kindOf(method)]));
-  const pairsOf = ({ feature, method, stepping, sensMethod, target }) => {
-    const names = [feature.name, kinds.get(method), stepping, sensMethod, target.name];
-    const pairs = names.flatMap((name, i) => names.slice(i + 1).map((other) => `${name}/${other}`));
-    return [...pairs, `${method.name}/${stepping}`];
-  };
+export function coverPairs(legal, places, advised) {
+  const advisedPairs = new Set(advised.map(({ feature, method }) => `${feature.name}/${method.name}`));
+  const kinds = new Map([...new Set(legal.map(({ method }) => method))].map((method) => [method, kindOf(method)]));
   // A fixed shuffle spreads the cells that only pair a feature with a kind over its methods, steppings and precisions.
-  const scored = cells
-    .map((cell, i) => ({ cell, pairs: pairsOf(cell), rank: (i * 0.6180339887) % 1 }))
+  const candidates = legal
+    .flatMap((combination) => {
+      const { feature, method, stepping, sensMethod } = combination;
+      const names = [feature.name, kinds.get(method), stepping, sensMethod];
+      const shared = [
+        ...names.flatMap((name, i) => names.slice(i + 1).map((other) => `${name}/${other}`)),
+        `${method.name}/${stepping}`,
+        ...[`${feature.name}/${method.name}`].filter((pair) => advisedPairs.has(pair)),
+      ];
+      return places.map((place) => ({ combination, place, shared, own: names.map((name) => `${name}/${place.name}`) }));
+    })
+    .map((candidate, i) => ({ ...candidate, rank: (i * 0.6180339887) % 1 }))
     .sort((x, y) => x.rank - y.rank);
-  const open = new Set(scored.flatMap(({ pairs }) => pairs));
-  const chosen = [];
-  let turn = 0;
-  for (let least = 11; least > 0; least--) {
-    for (const { cell, pairs } of scored) {
-      const gain = pairs.filter((pair) => open.has(pair));
-      // A refusal covers little, so cells that must be refused for want of an error estimate are left for last.
-      if (gain.length < least || (cell.stepping !== "fixed" && !adapts(cell.method) && least > 1)) continue;
-      const onCpu = cell.target.backend === "cpu";
-      const own = gain.filter((pair) => pair.endsWith(cell.target.name));
-      const plainOrNew = cell.sensMethod === "plain" || own.some((pair) => pair.startsWith(cell.sensMethod));
-      if (!onCpu && !(own.length > 0 && plainOrNew)) continue;
-      chosen.push(onCpu ? cell : { ...cell, target: gpuTargets[turn++ % gpuTargets.length] });
-      for (const pair of gain) open.delete(pair);
-    }
+
+  const open = new Set();
+  for (const { shared, own } of candidates) for (const pair of [...shared, ...own]) open.add(pair);
+  const countOpen = (pairs) => pairs.reduce((count, pair) => count + open.has(pair), 0);
+  const turns = new Map(places.map((place) => [place, 0]));
+  const cells = [];
+  let remaining = candidates;
+  for (let least = 12; least > 0; least--) {
+    remaining = remaining.filter(({ combination, place, shared, own }) => {
+      const gain = countOpen(shared) + countOpen(own);
+      if (gain < least) return gain > 0;
+      // Sensitivities make a kernel several times as long.
+      const needed = combination.sensMethod === "plain" ? countOpen(own) > 0 : open.has(own.at(-1));
+      if (place.costly && !needed) return false;
+      const turn = turns.get(place);
+      turns.set(place, turn + 1);
+      cells.push({ ...combination, target: place.targets[turn % place.targets.length] });
+      for (const pair of [...shared, ...own]) open.delete(pair);
+      return false;
+    });
   }
   if (open.size > 0) throw new Error(`No cell covers ${[...open][0]}`);
-  return chosen;
+  return cells;
 }

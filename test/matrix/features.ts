@@ -1,6 +1,13 @@
 // One problem with a closed form for each feature. `truth` gives the reported columns at a time, for a member's inputs.
-// `by` has the inputs to differentiate by, with their defaults.
+// `by` has the inputs to differentiate by, with their defaults. To add a feature, add such an entry. It may also have:
+//   steppings    those for which it is promised, if not all
+//   gain         by how much it amplifies the errors of the steps
+//   directError  the error of its direct sensitivities, which are of first order, if that is above 0.1
+//   index        its index, if that is above 1
+//   ends         a member's status and end time, if those are not `ok` and `to`
+//   mayFail      whether a member may fail with a method
 import { grid, table } from "../../src/index.js";
+import { safeguards } from "./safeguards.js";
 
 const { sin, cos, exp, sqrt, floor, min, max, abs } = Math;
 const doses = (times, t, k = 1) => times.reduce((total, at) => total + (t >= at ? exp(-k * (t - at)) : 0), 0);
@@ -262,6 +269,5 @@ export const features = [
     truth: (t, { from, x }) => ({ x: x * exp(from - t) }),
     ends: ({ to }) => ["ok", to],
   },
+  ...safeguards,
 ];
-
-export const error = (value, expected) => abs(value - expected) / max(abs(expected), 1);
