@@ -5,9 +5,10 @@ const families = new Map(await Promise.all(METHODS.map(async ({ name }) => [name
 
 /** Adds a changed copy of a method to its family, for the calling file alone, and returns its name. */
 export function variant(of, changes) {
-  const { methods } = families.get(of);
+  const changed = { ...METHODS.find((method) => method.name === of), ...changes };
+  const { methods } = families.get(METHODS.find(({ family }) => family === changed.family).name);
   const name = `${of}-${methods.length}`;
-  methods.push({ ...methods.find((method) => method.name === of), ...changes, name });
+  methods.push({ ...changed, name });
   return name;
 }
 
