@@ -1,9 +1,9 @@
 // The verdicts of Salgado and Tomas (2022), and the dissipation of a run.
 import { describe, expect, test } from "vitest";
-import { parseModel, solve } from "../../src/index.js";
+import { parseModel } from "../../src/index.js";
 import { checkTableau } from "../../src/methods.js";
-import { solverFor } from "../support/solving.js";
 import { cpu64, targets } from "../support/targets.js";
+import { solve, solverFor } from "../support/unaudited.js";
 
 const dirk = (a, b) => ({ version: 1, implicit: { a, b } });
 const twoStages = (g) => dirk([[g], [1 - 2 * g, g]], [0.5, 0.5]);

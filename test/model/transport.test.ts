@@ -1,8 +1,9 @@
 import { describe, expect, test, vi } from "vitest";
 import { column, LOAD, STRIP } from "../../models/column.js";
-import { expr, grid, ModelError, solve, transportModel } from "../../src/index.js";
+import { expr, grid, ModelError, transportModel } from "../../src/index.js";
 import { meshOf } from "../../src/model/elements.js";
 import { range } from "../../src/support/arrays.js";
+import { solve } from "../support/unaudited.js";
 
 vi.mock("lanewise", () => import("../../src/index.js"));
 

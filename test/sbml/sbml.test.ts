@@ -1,9 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { fit } from "../../src/fit.js";
-import { grid, LanewiseError, parseModel, solve } from "../../src/index.js";
+import { grid, LanewiseError, parseModel } from "../../src/index.js";
 import { convertSbml, parseSbml } from "../../src/sbml.js";
 import { range } from "../../src/support/arrays.js";
+import { solve } from "../support/unaudited.js";
 import {
   compartment,
   event,

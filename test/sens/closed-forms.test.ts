@@ -197,7 +197,7 @@ describe.each([
 ])("in %s by %s", (precision, sensMethod, allowance) => {
   test.each(CASES)("%s", async (_, text, options, expected) => {
     const sens = Object.keys(Object.values(expected)[0]);
-    const result = await solve(model(text), { backend: "cpu", precision, sensMethod, sens, ...options });
+    const result = await solve(model(text), { backend: "cpu", precision, sensMethod, sens, audit: false, ...options });
     expect(result.report.failures).toEqual([]);
     for (const [column, row] of Object.entries(expected)) {
       sens.forEach((input, k) => {

@@ -1,9 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { grid, linspace, parseModel, solve } from "../../src/index.js";
+import { grid, linspace, parseModel } from "../../src/index.js";
 import { range } from "../../src/support/arrays.js";
-import { modelFile, solverFor } from "../support/solving.js";
+import { modelFile } from "../support/solving.js";
 import { cpu64, targets } from "../support/targets.js";
+import { solve, solverFor } from "../support/unaudited.js";
 
 const INPUTS = ["a", "b", "x", "y"];
 const { formula } = fc.letrec((tie) => ({

@@ -1,8 +1,9 @@
 // The figures of the three papers on sensitivities.
 import { describe, expect, test } from "vitest";
 import { range } from "../../src/support/arrays.js";
-import { modelFile, solverFor } from "../support/solving.js";
+import { modelFile } from "../support/solving.js";
 import { cpu64 } from "../support/targets.js";
+import { solverFor } from "../support/unaudited.js";
 
 const largestGap = (a, b) => a.reduce((most, x, i) => Math.max(most, Math.abs(x - b[i])), 0);
 

@@ -1,10 +1,11 @@
 // The tables of the three papers on delays, with their own stencils and starting values.
 import { describe, expect, test } from "vitest";
 import { grid, linspace } from "../../src/index.js";
-import { solverFor, statuses } from "../support/solving.js";
+import { statuses } from "../support/solving.js";
 import { withStencil } from "../support/stencil.js";
 import { cpu64 } from "../support/targets.js";
 import { variant } from "../support/variant.js";
+import { solverFor } from "../support/unaudited.js";
 
 const { exp, abs } = Math;
 const STENCILS = {

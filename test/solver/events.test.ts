@@ -1,8 +1,9 @@
 // What the feature matrix leaves out: members that must fail, refusals, and the work that events cost.
 import { describe, expect, test } from "vitest";
-import { grid, linspace, parseModel, solve } from "../../src/index.js";
-import { modelFile, solverFor, statuses, worstError } from "../support/solving.js";
+import { grid, linspace, parseModel } from "../../src/index.js";
+import { modelFile, statuses, worstError } from "../support/solving.js";
 import { cpu32, cpu64, targets } from "../support/targets.js";
+import { solve, solverFor } from "../support/unaudited.js";
 
 const run = (model, options) => solve(parseModel(model), { backend: "cpu", ...options });
 const ball = (floor, bounce) =>

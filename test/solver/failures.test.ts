@@ -1,9 +1,10 @@
 // A member is right, or says that it is not.
 import { describe, expect, test } from "vitest";
-import { grid, linspace, logspace, parseModel, solve, stats, table } from "../../src/index.js";
+import { grid, linspace, logspace, parseModel, stats, table } from "../../src/index.js";
 import { METHODS } from "../../src/methods/index.js";
-import { modelFile, solverFor, statuses, worstError } from "../support/solving.js";
+import { modelFile, statuses, worstError } from "../support/solving.js";
 import { cpu64, targets } from "../support/targets.js";
+import { solve, solverFor } from "../support/unaudited.js";
 
 const POLE = "param k = 1\ninit x = 1\nx' = k*x^2";
 

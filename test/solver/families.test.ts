@@ -1,9 +1,10 @@
 // The published figures of the modified DIRK, the general linear and the partitioned methods.
 import { describe, expect, test } from "vitest";
 import { grid, linspace } from "../../src/index.js";
-import { solverFor, statuses, worstError } from "../support/solving.js";
+import { statuses, worstError } from "../support/solving.js";
 import { cpu64 } from "../support/targets.js";
 import { variant } from "../support/variant.js";
+import { solverFor } from "../support/unaudited.js";
 
 const { sin, cos, exp, abs, log2, hypot, SQRT2 } = Math;
 

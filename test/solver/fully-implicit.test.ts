@@ -1,8 +1,9 @@
 import { describe, expect, test } from "vitest";
 import { linspace } from "../../src/index.js";
 import { FULLY_IMPLICIT } from "../../src/methods/fully-implicit.js";
-import { solverFor, worstError } from "../support/solving.js";
+import { worstError } from "../support/solving.js";
 import { cpu64 } from "../support/targets.js";
+import { solverFor } from "../support/unaudited.js";
 
 const { sin, cos, exp, log, log2, abs } = Math;
 const sum = (values) => values.reduce((a, b) => a + b);

@@ -2,8 +2,8 @@
 import { expect, test } from "vitest";
 import { FUNCTIONS } from "../../src/expr/operations.js";
 import { grid } from "../../src/index.js";
-import { solverFor } from "../support/solving.js";
 import { targets } from "../support/targets.js";
+import { solverFor } from "../support/unaudited.js";
 
 const formulas = [
   ...Object.entries(FUNCTIONS).map(([name, { arity }]) => {

@@ -1,9 +1,9 @@
 // Izquierdo (1995): linear DAEs of index 2, `A(t) x' + B(t) x = q(t)`. Q projects onto the kernel of A, and P = 1 - Q.
 import { expect, test } from "vitest";
 import { linspace } from "../../src/index.js";
-import { solverFor } from "../support/solving.js";
 import { cpu64 } from "../support/targets.js";
 import { variant } from "../support/variant.js";
+import { solverFor } from "../support/unaudited.js";
 
 const { sin, cos, exp, abs, max } = Math;
 

@@ -1,12 +1,13 @@
 // The looped code shape.
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { defineModel, expr, grid, parseModel, solve } from "../../src/index.js";
+import { defineModel, expr, grid, parseModel } from "../../src/index.js";
 import { adapts } from "../support/variant.js";
 import { range } from "../../src/support/arrays.js";
 import { oneOfEachKind } from "../support/kinds.js";
-import { solverFor, worstError } from "../support/solving.js";
+import { worstError } from "../support/solving.js";
 import { cpu64, targets } from "../support/targets.js";
+import { solve, solverFor } from "../support/unaudited.js";
 
 /** The Brusselator with diffusion (Hairer and Wanner, section IV.1), on `n` points. */
 function brusselator(n) {

@@ -3,8 +3,9 @@ import { describe, expect, test } from "vitest";
 import { grid, linspace } from "../../src/index.js";
 import { METHODS } from "../../src/methods/index.js";
 import { adapts } from "../support/variant.js";
-import { solverFor, statuses, worstError } from "../support/solving.js";
+import { statuses, worstError } from "../support/solving.js";
 import { cpu64, gpuTargets } from "../support/targets.js";
+import { solverFor } from "../support/unaudited.js";
 
 // Problem SWD2 of Strehmel, Weiner and Dannehl (1990): nonlinear, not autonomous, and z = cos t, y = sin t for any eps.
 const SWD2 = `

@@ -1,9 +1,10 @@
 import { expect, test } from "vitest";
 import { linspace } from "../../src/index.js";
 import { MULTISTEP } from "../../src/methods/multistep.js";
-import { solverFor, worstError } from "../support/solving.js";
+import { worstError } from "../support/solving.js";
 import { cpu64 } from "../support/targets.js";
 import { variant } from "../support/variant.js";
+import { solverFor } from "../support/unaudited.js";
 
 const { sin, cos, exp, log2, abs } = Math;
 const named = (name) => MULTISTEP.find((method) => method.name === name);

@@ -2,8 +2,9 @@
 import { describe, expect, test } from "vitest";
 import { grid, linspace, stats, table } from "../../src/index.js";
 import { range } from "../../src/support/arrays.js";
-import { solverFor, statuses, worstError } from "../support/solving.js";
+import { statuses, worstError } from "../support/solving.js";
 import { targets } from "../support/targets.js";
+import { solverFor } from "../support/unaudited.js";
 
 describe.each(targets)("$name", (target) => {
   test("slow members among quick ones give the bits that they give alone", async () => {

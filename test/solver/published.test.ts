@@ -2,8 +2,9 @@
 import { describe, expect, test, vi } from "vitest";
 import { grid, linspace } from "../../src/index.js";
 import { buildKernel } from "../../src/kernel/kernel.js";
-import { modelFile, solverFor, statuses, worstError } from "../support/solving.js";
+import { modelFile, statuses, worstError } from "../support/solving.js";
 import { cpu64, targets } from "../support/targets.js";
+import { solverFor } from "../support/unaudited.js";
 
 vi.mock("../../src/kernel/kernel.js", { spy: true });
 

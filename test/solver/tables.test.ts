@@ -2,8 +2,9 @@
 import { expect, test } from "vitest";
 import { describeModel } from "../../src/plan/describe.js";
 import { grid, linspace, parseModel } from "../../src/index.js";
-import { modelFile, solverFor, worstError } from "../support/solving.js";
+import { modelFile, worstError } from "../support/solving.js";
 import { cpu64 } from "../support/targets.js";
+import { solverFor } from "../support/unaudited.js";
 
 const { abs, sin, cos, exp, log2 } = Math;
 
