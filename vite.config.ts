@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build, type Plugin, type Rolldown } from "vite";
 import { defineConfig } from "vitest/config";
+import { projects } from "./test/support/projects.js";
 
 const path = (relative: string) => fileURLToPath(new URL(relative, import.meta.url));
 
@@ -91,8 +92,9 @@ export default defineConfig({
   },
   test: {
     alias: { "#platform": path("src/platform/node.ts") },
-    include: ["test/**/*.test.ts"],
+    projects,
     globalSetup: "test/support/setup.ts",
+    setupFiles: ["test/support/skip-other-tiers.ts"],
     // The default leaves one core idle.
     maxWorkers: "100%",
     testTimeout: 120_000,

@@ -1,6 +1,7 @@
 // node scripts/conformance.js FOLDER [CASE...]
 // Runs SBML models with known results. FOLDER has an index.json, and for each case a folder with model.xml and
 // results.csv. With a settings.txt it is judged as the SBML Test Suite asks, and otherwise as a published model.
+// It ends with status 1 if a case is wrong, fails or warns, or is refused in a tier that --no-refusals-in names.
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
@@ -12,10 +13,16 @@ const {
   positionals: [folder, ...only],
 } = parseArgs({
   allowPositionals: true,
-  options: { backend: { type: "string", default: "cpu" }, within: { type: "string", default: "1e-4" } },
+  options: {
+    backend: { type: "string", default: "cpu" },
+    within: { type: "string", default: "1e-4" },
+    "no-refusals-in": { type: "string", default: "" },
+  },
 });
 if (!folder) {
-  console.error("Usage: node scripts/conformance.js FOLDER [CASE...] [--backend webgpu --within 0.01]");
+  console.error(
+    "Usage: node scripts/conformance.js FOLDER [CASE...] [--backend webgpu --within 0.01] [--no-refusals-in TIER,...]",
+  );
   process.exit(2);
 }
 const read = (...path) => readFileSync(join(folder, ...path), "utf8");
@@ -92,4 +99,8 @@ for (const { case: number, name = number, tier = "published" } of JSON.parse(rea
   if (cause) console.log(`${name} (${tier}) ${verdict}: ${cause}`);
 }
 console.table(tiers);
-process.exit(Object.values(tiers).some(({ wrong, warned }) => wrong + warned > 0) ? 1 : 0);
+if (Object.keys(tiers).length === 0) console.error(`No case of ${folder} was run.`);
+const complete = flags["no-refusals-in"].split(",");
+const passes = ([tier, { wrong, failed, warned, refused }]) =>
+  wrong + failed + warned + (complete.includes(tier) ? refused : 0) === 0;
+process.exit(Object.keys(tiers).length > 0 && Object.entries(tiers).every(passes) ? 0 : 1);

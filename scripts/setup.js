@@ -13,4 +13,4 @@ function npm(command) {
 if (modified("node_modules/.package-lock.json") < modified("package-lock.json")) {
   npm("ci --include=dev --include=optional --ignore-scripts --no-audit --no-fund");
 }
-npm("run --silent build");
+if (!process.argv.includes("--no-build")) npm("run --silent build");
