@@ -1,10 +1,11 @@
 // The tables of the three papers on delays, with their own stencils and starting values.
 import { describe, expect, test, vi } from "vitest";
 import { grid, linspace } from "../../src/index.js";
-import { solverFor, statuses } from "../support/solving.js";
+import { statuses } from "../support/solving.js";
 import { withStencil } from "../support/stencil.js";
 import { cpu64 } from "../support/targets.js";
 import { variant } from "../support/variant.js";
+import { solverFor } from "../support/unaudited.js";
 
 // The papers' schemes know nothing of breaking points, and read the history and the constraints as they are.
 vi.mock("../../src/analysis/delays/plan.js", async (original) => {
