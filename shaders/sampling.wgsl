@@ -1,12 +1,11 @@
-// Readies each lane of a batch: its status, its span, and the inputs that it draws. It mirrors src/sampling/.
-// The host puts constants before this text, for the rows of the buffers and the words of `plan`.
+// Draws the inputs of each lane of a batch. It mirrors src/sampling/.
+// The host puts constants before this text, for the rows of the buffers and the words of `parameters`.
 
-@group(0) @binding(0) var<storage, read> plan: array<u32>;
-@group(0) @binding(1) var<storage, read_write> lane_int: array<i32>;
-@group(0) @binding(2) var<storage, read_write> lane_real: array<f32>;
+@group(0) @binding(0) var<storage, read> parameters: array<u32>;
+@group(0) @binding(1) var<storage, read_write> lane_real: array<f32>;
 
 fn real(at: u32) -> f32 {
-  return bitcast<f32>(plan[at]);
+  return bitcast<f32>(parameters[at]);
 }
 
 fn threefry(key: vec2u, counter: vec2u) -> vec2u {
@@ -28,9 +27,9 @@ fn threefry(key: vec2u, counter: vec2u) -> vec2u {
 
 fn sobol_word(dimension: u32, index: u32, key: vec2u) -> u32 {
   var x = 0u;
-  var at = plan[DIRECTIONS] + 32u * dimension;
+  var at = parameters[DIRECTIONS] + 32u * dimension;
   for (var rest = index; rest != 0u; rest >>= 1u) {
-    x ^= plan[at] * (rest & 1u);
+    x ^= parameters[at] * (rest & 1u);
     at++;
   }
   x ^= x * 0x3d20adeau;
@@ -46,7 +45,7 @@ fn scramble(word: u32) -> u32 {
 }
 
 fn permuted(index: u32, key: vec2u) -> u32 {
-  let half = plan[HALF_BITS];
+  let half = parameters[HALF_BITS];
   let mask = (1u << half) - 1u;
   var x = index;
   loop {
@@ -55,7 +54,7 @@ fn permuted(index: u32, key: vec2u) -> u32 {
       parts = vec2u(parts.y, parts.x ^ (scramble(parts.y ^ scramble(key.x + turn * (key.y | 1u))) & mask));
     }
     x = (parts.x << half) | parts.y;
-    if (x < plan[POINTS]) {
+    if (x < parameters[POINTS]) {
       break;
     }
   }
@@ -65,16 +64,16 @@ fn permuted(index: u32, key: vec2u) -> u32 {
 // The distance from the nearer end of the unit interval: positive from 0, and negative from 1.
 fn coordinate(dimension: u32, index: vec2u, key: vec2u) -> f32 {
   var words = threefry(key, index);
-  if (plan[DESIGN] == SOBOL) {
+  if (parameters[DESIGN] == SOBOL) {
     words.x = sobol_word(dimension, index.x, key);
   }
   var upper = words.x >= 0x80000000u;
   var strata = vec2f(0, 1);
-  if (plan[DESIGN] == LHS) {
+  if (parameters[DESIGN] == LHS) {
     let stratum = permuted(index.x, key);
-    let mirrored = plan[POINTS] - 1u - stratum;
+    let mirrored = parameters[POINTS] - 1u - stratum;
     upper = stratum > mirrored;
-    strata = vec2f(f32(min(stratum, mirrored)), f32(plan[POINTS]));
+    strata = vec2f(f32(min(stratum, mirrored)), f32(parameters[POINTS]));
   }
   let own = vec2f(select(words, ~words, upper));
   let away = (strata.x + (own.x + (own.y + 0.5) * 0x1p-32) * 0x1p-32) / strata.y;
@@ -101,25 +100,18 @@ fn normal_quantile(p: f32) -> f32 {
 }
 
 @compute @workgroup_size(64)
-fn main(@builtin(global_invocation_id) id: vec3u) {
+fn draw(@builtin(global_invocation_id) id: vec3u) {
   let lane = id.x;
-  let stride = plan[STRIDE];
-  for (var row = 0u; row < INT_ROWS; row++) {
-    lane_int[row * stride + lane] = select(0, FRESH, row == STATUS && lane < plan[MEMBERS]);
-  }
-  for (var k = 0u; k < 4u; k++) {
-    lane_real[(FROM + k) * stride + lane] = real(SPAN + k);
-  }
-
-  let low = plan[FIRST] + select(0u, lane, lane < plan[MEMBERS]);
-  let index = vec2u(low, plan[FIRST + 1u] + u32(low < plan[FIRST]));
-  let n = plan[DIMENSIONS];
-  let first = plan[FIRST_ROW] * stride + lane;
+  let stride = parameters[STRIDE];
+  let low = parameters[FIRST] + select(0u, lane, lane < parameters[MEMBERS]);
+  let index = vec2u(low, parameters[FIRST + 1u] + u32(low < parameters[FIRST]));
+  let n = parameters[DIMENSIONS];
+  let first = parameters[FIRST_ROW] * stride + lane;
   // Each row holds its standard normal or its coordinate first.
   for (var d = 0u; d < n; d++) {
     let at = MARGINALS + d * MARGINAL;
-    var u = coordinate(d, index, vec2u(plan[at + KEY], plan[at + KEY + 1u]));
-    if (plan[at + NORMAL] != 0u) {
+    var u = coordinate(d, index, vec2u(parameters[at + KEY], parameters[at + KEY + 1u]));
+    if (parameters[at + NORMAL] != 0u) {
       let lower = real(at + BELOW) + select(1.0 + u, u, u > 0.0) * real(at + MASS);
       let upper = real(at + ABOVE) + select(-u, 1.0 - u, u > 0.0) * real(at + MASS);
       u = select(-1.0, 1.0, lower < upper) * normal_quantile(min(lower, upper));
@@ -132,16 +124,16 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let at = MARGINALS + d * MARGINAL;
     var u = lane_real[first + d * stride];
     var x = select(real(at + B), real(at + A), u > 0.0) + u * real(at + WIDTH);
-    if (plan[at + NORMAL] != 0u) {
-      if (plan[MIXING] != 0u) {
+    if (parameters[at + NORMAL] != 0u) {
+      if (parameters[MIXING] != 0u) {
         u = 0.0;
         for (var k = 0u; k <= d; k++) {
-          u += real(plan[MIXING] + d * n + k) * lane_real[first + k * stride];
+          u += real(parameters[MIXING] + d * n + k) * lane_real[first + k * stride];
         }
       }
       x = real(at + A) + real(at + B) * u;
     }
-    if (plan[at + LOGARITHMIC] != 0u) {
+    if (parameters[at + LOGARITHMIC] != 0u) {
       x = exp(x);
     }
     lane_real[first + d * stride] = clamp(x, real(at + MIN), real(at + MAX));

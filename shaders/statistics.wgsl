@@ -1,50 +1,21 @@
 // Sums up a batch on the device, a workgroup for each block of members. It mirrors src/summary/reduce.ts.
-// The host puts constants before this text, for the rows of the buffers and the words of `plan` and `out`.
+// The host puts constants before this text, for the rows of the buffers and the words of `parameters` and `out`.
 
-@group(0) @binding(0) var<storage, read> plan: array<u32>;
+@group(0) @binding(0) var<storage, read> parameters: array<u32>;
 @group(0) @binding(1) var<storage, read> lane_int: array<i32>;
 @group(0) @binding(2) var<storage, read> results: array<f32>;
 @group(0) @binding(3) var<storage, read_write> out: array<atomic<u32>>;
 
 const THREADS = 64u;
-const EACH = BLOCK / THREADS;
 const HUGE = 0x1.fffffep+127;
-
-var<workgroup> totals: array<atomic<u32>, SURVEY>;
-
-// How far the lanes are. A count of steps is summed in two halves, so that no word overflows.
-@compute @workgroup_size(THREADS)
-fn survey(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) thread: u32) {
-  let stride = plan[STRIDE];
-  for (var k = 0u; k < EACH; k++) {
-    let lane = group.x * BLOCK + k * THREADS + thread;
-    if (lane < plan[MEMBERS]) {
-      let status = lane_int[STATUS * stride + lane];
-      let steps = u32(lane_int[STEPS * stride + lane]);
-      let rejected = u32(lane_int[REJECTED * stride + lane]);
-      if (status != OK) {
-        atomicAdd(&totals[select(select(1u, 2u, status > STOPPED), 0u, status < OK)], 1u);
-      }
-      atomicAdd(&totals[3], steps & 0xffffu);
-      atomicAdd(&totals[4], steps >> 16u);
-      atomicAdd(&totals[5], rejected & 0xffffu);
-      atomicAdd(&totals[6], rejected >> 16u);
-      atomicMax(&totals[7], steps + rejected);
-    }
-  }
-  workgroupBarrier();
-  if (thread < SURVEY) {
-    atomicStore(&out[group.x * SURVEY + thread], atomicLoad(&totals[thread]));
-  }
-}
 
 // Twice the number of edges below a value, and one more if it is an edge itself.
 fn bin_of(edges: u32, x: f32) -> u32 {
   var below = 0u;
   for (var step = BINS / 4u; step > 0u; step >>= 1u) {
-    below += select(0u, step, bitcast<f32>(plan[edges + below + step - 1u]) < x);
+    below += select(0u, step, bitcast<f32>(parameters[edges + below + step - 1u]) < x);
   }
-  return 2u * below + u32(bitcast<f32>(plan[edges + below]) == x);
+  return 2u * below + u32(bitcast<f32>(parameters[edges + below]) == x);
 }
 
 // Count, sum and sum of squares about the centre, each sum in units of `size`, so that squares stay within range.
@@ -80,17 +51,17 @@ var<workgroup> parts: array<Moments, THREADS>;
 fn summarise(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) thread: u32) {
   let block = id.x / TEAM;
   let cell = id.y;
-  let stride = plan[STRIDE];
-  let cells = plan[CELLS];
+  let stride = parameters[STRIDE];
+  let cells = parameters[CELLS];
   var own = NONE;
   if (cell < cells) {
-    let time = i32(cell / plan[COLUMNS]);
+    let time = i32(cell / parameters[COLUMNS]);
     let edges = EDGES + cell * (BINS / 2u);
-    let centre = bitcast<f32>(plan[EDGES + cells * (BINS / 2u) + cell]);
+    let centre = bitcast<f32>(parameters[EDGES + cells * (BINS / 2u) + cell]);
     // Neighbours that fall into one bin are counted together, which spares a constant column its contention.
     var run = vec2u(0);
-    for (var lane = block * BLOCK + id.x % TEAM; lane < min((block + 1u) * BLOCK, plan[MEMBERS]); lane += TEAM) {
-      let written = time < lane_int[SAVED * stride + lane] || time >= i32(plan[SAVES]);
+    for (var lane = block * BLOCK + id.x % TEAM; lane < min((block + 1u) * BLOCK, parameters[MEMBERS]); lane += TEAM) {
+      let written = time < lane_int[SAVED * stride + lane] || time >= i32(parameters[SAVES]);
       let x = results[cell * stride + lane];
       if (lane_int[STATUS * stride + lane] <= STOPPED && written && x != NEVER) {
         let d = x - centre;

@@ -1,6 +1,16 @@
 // Runs a printed WebAssembly module on the calling thread.
 import { type Advance, REAL_BYTES, VECTOR_BYTES, vectorLanes, type WasmPrecision } from "../codegen/wasm/abi.js";
-import { type Executable, type LaneBuffer, type Lanes, type Readout, roundUp, type Shape } from "./lanes.js";
+import {
+  type Executable,
+  type LaneBuffer,
+  type LaneMemory,
+  type Lanes,
+  type Readout,
+  roundUp,
+  type RowRange,
+  type Shape,
+} from "./backend.js";
+import { hostLanes } from "./host-lanes.js";
 
 /** A compiled program, in a form that can be posted to a worker. */
 export interface WasmCode {
@@ -10,7 +20,7 @@ export interface WasmCode {
   readonly scratchRows: number;
 }
 
-/** Lane buffers of one batch. Small enough to stay in cache and to keep memory flat. */
+/** Lane buffers of one batch. A choice: small enough to stay in cache and to keep memory flat. */
 const BATCH_BYTES = 4 << 20;
 const PAGE_BYTES = 65_536;
 
@@ -95,35 +105,30 @@ export class WasmExecutable implements Executable {
       exchange(views.state, home(x), home(y), stateRows, width);
     }
 
-    return {
+    function run(unfinished?: Int32Array): void {
+      const { sharedReal, sharedInt, laneReal, laneInt, results, state } = at;
+      const moves = unfinished ? packing(unfinished, width) : [];
+      for (const [from, to] of moves) swap(from, to);
+      // One call a vector: the engine swaps in optimised code only between calls.
+      for (let lane = 0; lane < stride; lane += width) {
+        const skip = lane * word;
+        const reals = laneReal + skip;
+        const ints = laneInt + lane * 4;
+        advance(sharedReal, sharedInt, reals, ints, results + skip, state + skip * stateRows, stride);
+      }
+      for (const [from, to] of moves) swap(from, to);
+    }
+    const laneMemory: LaneMemory = {
       stride,
       write: (buffer, row, values) => view(buffer).set(values, buffer === "sharedInt" ? row : row * stride),
-      dispatch(live) {
-        const { sharedReal, sharedInt, laneReal, laneInt, results, state } = at;
-        const moves = live ? packing(live, width) : [];
-        for (const [from, to] of moves) swap(from, to);
-        // One call a vector: the engine swaps in optimised code only between calls.
-        for (let lane = 0; lane < stride; lane += width) {
-          const skip = lane * word;
-          advance(
-            sharedReal,
-            sharedInt,
-            laneReal + skip,
-            laneInt + lane * 4,
-            results + skip,
-            state + skip * stateRows,
-            stride,
-          );
-        }
-        for (const [from, to] of moves) swap(from, to);
-      },
       read: (rows) => {
-        const wanted = Object.entries(rows) as [LaneBuffer, number][];
-        const copies = wanted.map(([buffer, count]) => [buffer, view(buffer, count * stride).slice()]);
+        const wanted = Object.entries(rows) as [LaneBuffer, RowRange][];
+        const copies = wanted.map(([name, [first, end]]) => [name, views[name].slice(first * stride, end * stride)]);
         return Promise.resolve(Object.fromEntries(copies) as Readout);
       },
       release: () => void this.spare.push(instance),
     };
+    return hostLanes(laneMemory, shape.lanes, run);
   }
 
   private instantiate(): Instance {

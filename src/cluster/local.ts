@@ -6,7 +6,6 @@ import { Solver } from "../ensemble/solver.js";
 import type { Options } from "../plan/options.js";
 import type { Plan } from "../plan/plan.js";
 import { place } from "../scheduler/batch.js";
-import { enableReductions } from "../scheduler/reductions.js";
 import type { PreparedRun } from "../spec/prepare.js";
 import { BLOCK } from "../summary/reduce.js";
 import { Accumulator } from "../summary/spread.js";
@@ -32,8 +31,6 @@ export class LocalSolver {
 
   /** Compiles. Without a `precision`, this machine chooses one. */
   static async open({ model, options, conditions }: PreparedRun, precision?: string): Promise<LocalSolver> {
-    // A study does this for itself, and a worker runs no study.
-    enableReductions();
     const solver = new Solver(model);
     try {
       // `auto` is kept where it agrees, since it also solves again in f64 what fails on a GPU.

@@ -7,7 +7,7 @@ import type { Request } from "../plan/request.js";
 import type { Precision } from "../program/ir.js";
 import { place } from "../scheduler/batch.js";
 import { ahead } from "../support/ahead.js";
-import { breathe } from "../support/breathe.js";
+import { yieldToEventLoop } from "../support/yield.js";
 import { type Content, contentOf } from "./checksum.js";
 import type { Description } from "./description.js";
 import { emptyRows, packBinning, unpackRows, unpackSums } from "./payload.js";
@@ -58,7 +58,7 @@ function accessTo(
     });
     for await (const result of fetched) {
       if (!result) continue;
-      await breathe();
+      await yieldToEventLoop();
       counted(result);
       if (!shard) yield result;
     }
@@ -71,8 +71,8 @@ function accessTo(
     groups: Math.min(MAX_GROUPS, windowOf("pilot", 8192), Math.ceil((windowOf("sums") * sizeOf("sums")) / group)),
 
     async *pieces(first, count) {
-      for await (const { payload, report, ...range } of results("rows", { first, count })) {
-        yield { ...unpackRows(payload, request, "rows", range.count), first: range.first, ms: report.solveMs };
+      for await (const { payload, ...range } of results("rows", { first, count })) {
+        yield { ...unpackRows(payload, request, "rows", range.count), first: range.first };
       }
     },
 

@@ -1,19 +1,29 @@
 import type { Failure, Report } from "../ensemble/result.js";
 import { listed } from "../support/figures.js";
 
-const SUMMED = ["members", "failed", "stopped", "retried", "steps", "rejected", "solveMs"] as const;
+const SUMMED = [
+  "members",
+  "failed",
+  "stopped",
+  "retried",
+  "steps",
+  "rejected",
+  "solveMs",
+  "uploadedBytes",
+  "downloadedBytes",
+] as const;
 const MAX_DEVICES_NAMED = 4;
 
 type Span = readonly [number, number];
-const hull = (a: Span, b: Span): Span => [Math.min(a[0], b[0]), Math.max(a[1], b[1])];
+const union = (a: Span, b: Span): Span => [Math.min(a[0], b[0]), Math.max(a[1], b[1])];
 
 function joined(a: Failure, b: Failure): Failure {
   return {
     ...(a.member < b.member ? a : b),
     count: a.count + b.count,
     member: Math.min(a.member, b.member),
-    reached: hull(a.reached, b.reached),
-    inputs: Object.fromEntries(Object.entries(a.inputs).map(([name, span]) => [name, hull(span, b.inputs[name])])),
+    reached: union(a.reached, b.reached),
+    inputs: Object.fromEntries(Object.entries(a.inputs).map(([name, span]) => [name, union(span, b.inputs[name])])),
   };
 }
 
@@ -22,7 +32,10 @@ export class Reports {
   private first?: Report;
   private audit: Report["audit"];
   private compileMs = 0;
-  private readonly totals = { members: 0, failed: 0, stopped: 0, retried: 0, steps: 0, rejected: 0, solveMs: 0 };
+  private readonly totals = Object.fromEntries(SUMMED.map((name) => [name, 0])) as Record<
+    (typeof SUMMED)[number],
+    number
+  >;
   private readonly failures = new Map<string, Failure>();
   private readonly warnings = new Set<string>();
   private readonly devices = new Set<string>();
@@ -38,7 +51,8 @@ export class Reports {
     this.versions.add(version);
     this.first ??= report;
     this.compileMs = Math.max(this.compileMs, report.compileMs);
-    for (const name of SUMMED) this.totals[name] += report[name];
+    // The ranges of release 0.1.0 have no counts of bytes.
+    for (const name of SUMMED) this.totals[name] += report[name] ?? 0;
     for (const failure of report.failures) {
       const known = this.failures.get(failure.status);
       this.failures.set(failure.status, known ? joined(known, failure) : failure);

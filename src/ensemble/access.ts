@@ -5,10 +5,10 @@ import { findColumns } from "../plan/names.js";
 import type { Request } from "../plan/request.js";
 import { FORMATS, type Precision } from "../program/ir.js";
 import type { Assembly } from "../scheduler/assemble.js";
-import type { Batch, Inputs } from "../scheduler/batch.js";
+import { type Batch, type Inputs, viewOf } from "../scheduler/batch.js";
 import { chunks, type Piece } from "../scheduler/chunks.js";
-import { countsOf } from "../scheduler/digest.js";
-import { digestWith, solveAll } from "../scheduler/fallback.js";
+import { inParts, type Solved } from "../scheduler/engine.js";
+import { rowsSink } from "../scheduler/sink.js";
 import { type Binning, BLOCK, type Reduced } from "../summary/reduce.js";
 import type { AuditSample } from "./audit/sample.js";
 import { chunkViews } from "./chunk.js";
@@ -18,7 +18,8 @@ export interface Access {
   readonly precision: Precision;
   /** How many groups of members are worth reducing at once. Default: 1. */
   readonly groups?: number;
-  pieces(first: number, count: number): AsyncGenerator<Piece>;
+  /** It may write the rows straight into `target`, which holds zeros for all members of the run. */
+  pieces(first: number, count: number, target?: Batch): AsyncGenerator<Piece>;
   /** The members must lie within one repetition of the run's sample, and start on one of its blocks. */
   reductions(
     first: number,
@@ -54,7 +55,7 @@ export function accessTo(
       chosen.length,
       members.names.map((_, k) => Float64Array.from(rows, (row) => row[k][0])),
     );
-    return { inputs, batch: (await solveAll(engine, inputs, shape)).batch };
+    return { inputs, batch: (await inParts(engine, shape)(inputs)).rows };
   }
 
   /** Statistics keep no values, so the member is solved once more. */
@@ -72,35 +73,40 @@ export function accessTo(
     tally.nameBadOutput(bad.every(mayBeEmpty) ? bad : bad.filter((name) => !mayBeEmpty(name)));
   }
 
+  async function record(solved: Solved<unknown>, first: number): Promise<void> {
+    tally.add(solved, first, solved.retried);
+    await nameBadOutput();
+    counted();
+  }
+
   return {
     precision,
 
-    async *pieces(first, count) {
-      const work = async (first: number, count: number): Promise<Piece> => {
+    async *pieces(first, count, target) {
+      const batches = chunks(engine, { first, count, chunkSize, unit: 1 }, async (first, count) => {
         const inputs = used(count, members.slice(first, count));
-        return { ...(await engine.solve(inputs)), first, inputs };
-      };
-      for await (const piece of chunks(engine, { first, count, chunkSize, unit: 1 }, work)) {
-        tally.add(countsOf(piece.batch, piece.inputs), piece.first, piece.retried);
-        sample?.watch(piece.batch, (i) => piece.first + i);
-        await nameBadOutput();
-        counted();
-        yield piece;
+        return { ...(await engine.solve(inputs, rowsSink(target && viewOf(target, first, count)))), first, inputs };
+      });
+      for await (const solved of batches) {
+        const { first, inputs, result: batch } = solved;
+        sample?.watch(batch, (i) => first + i);
+        await record(solved, first);
+        yield { first, inputs, batch };
       }
     },
 
     async *reductions(first, count, binning) {
+      // An app that asks for no statistics does not load their shaders.
+      const { statisticsSink } = await import("../scheduler/device-statistics.js");
       const sampler = members.drawn?.sampler;
-      const digests = chunks(engine, { first, count, chunkSize, unit: BLOCK }, async (first, count) => {
+      const batches = chunks(engine, { first, count, chunkSize, unit: BLOCK, onDevice: true }, async (first, count) => {
         const inputs = used(count, sampler ? members.sliceAxes(first, count) : members.slice(first, count));
-        const task = { inputs, binning, drawn: sampler && { sampler, first } };
-        return { ...(await digestWith(engine, task, shape, precision)), first };
+        const sink = statisticsSink({ binning, precision, drawn: sampler && { sampler, first } });
+        return { ...(await engine.solve(inputs, sink)), first };
       });
-      for await (const digest of digests) {
-        tally.add(digest, digest.first, digest.retried);
-        await nameBadOutput();
-        counted();
-        yield { reduced: digest.reduced, failed: digest.failed.positions.length };
+      for await (const solved of batches) {
+        await record(solved, solved.first);
+        yield { reduced: solved.result, failed: solved.failed.positions.length };
       }
     },
 

@@ -2,7 +2,7 @@
 import { CODE, hasFailed, STATUSES } from "../kernel/status.js";
 import { headingOf, type Request } from "../plan/request.js";
 import type { Piece } from "../scheduler/chunks.js";
-import { timeOf } from "../scheduler/drive.js";
+import { timeOf } from "../scheduler/job.js";
 import { LanewiseError } from "../support/errors.js";
 import { suggestion } from "../support/suggest.js";
 import type { Chunk, PlainChunk, PlainResult, Result } from "./result.js";
@@ -89,7 +89,7 @@ export function fromPlain(plain: PlainChunk): Chunk {
 }
 
 /** @internal Makes the public view of the pieces of one run. */
-export function chunkViews(request: Request): (piece: Omit<Piece, "ms">) => Chunk {
+export function chunkViews(request: Request): (piece: Piece) => Chunk {
   const heading = headingOf(request);
   const { from, to, saves, direction, steady } = request;
   return ({ first, batch, inputs }) =>

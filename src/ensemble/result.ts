@@ -97,6 +97,9 @@ export interface Report {
   /** Summed over the members. */
   readonly steps: number;
   readonly rejected: number;
+  /** All that crossed between the host and a GPU, apart from the audit. */
+  readonly uploadedBytes: number;
+  readonly downloadedBytes: number;
   readonly compileMs: number;
   readonly solveMs: number;
   readonly audit?: Audit;

@@ -1,6 +1,6 @@
 // One run, from checked options to its last piece.
 import { platform } from "#platform";
-import { DeviceError } from "../backends/lanes.js";
+import { DeviceError, type Traffic } from "../backends/backend.js";
 import type { ModelCache } from "../plan/cache.js";
 import { rtolOf } from "../plan/defaults.js";
 import type { Options } from "../plan/options.js";
@@ -60,7 +60,7 @@ export async function runLocally(plan: Plan, resources: Resources): Promise<Run>
   const { members, stepping, backend } = request;
   const ended = new AbortController();
   const verdicts = new Map<string, ReturnType<Requirements["judge"]>>();
-  const wish: Requirements = {
+  const requirements: Requirements = {
     backend,
     device,
     precision: request.precision,
@@ -71,11 +71,11 @@ export async function runLocally(plan: Plan, resources: Resources): Promise<Run>
   };
 
   async function build(choice: Choice): Promise<Assembly & { choice: Choice; warnings: string[] }> {
-    const warnings = warningsOf(plan, wish, choice);
+    const warnings = warningsOf(plan, requirements, choice);
     try {
       const assembly = await assemble(compiler, {
         phases,
-        wish,
+        requirements,
         choice,
         signal: ended.signal,
         threads: request.threads ?? platform.cores(),
@@ -83,9 +83,10 @@ export async function runLocally(plan: Plan, resources: Resources): Promise<Run>
       });
       return { choice, warnings, ...assembly };
     } catch (error) {
-      if (!(error instanceof DeviceError) || backend !== "auto" || wish.precision === "df64") throw explained(error);
+      if (!(error instanceof DeviceError) || backend !== "auto" || requirements.precision === "df64")
+        throw explained(error);
       compiler.dispose();
-      return build(onCpu(wish, error.message));
+      return build(onCpu(requirements, error.message));
     }
   }
 
@@ -93,16 +94,18 @@ export async function runLocally(plan: Plan, resources: Resources): Promise<Run>
     if (!(error instanceof DeviceError)) return error;
     compiler.dispose();
     return new LanewiseError(
-      `${GPU_NAMES[backend === "webgl" ? backend : "webgpu"]} could not do the run: ${error.message}. Use ${wish.precision === "df64" ? '`precision: "f64"` on the CPU' : '`backend: "auto"` or `backend: "cpu"`'}.`,
+      `${GPU_NAMES[backend === "webgl" ? backend : "webgpu"]} could not do the run: ${error.message}. Use ${requirements.precision === "df64" ? '`precision: "f64"` on the CPU' : '`backend: "auto"` or `backend: "cpu"`'}.`,
     );
   }
 
-  const built = await build(await choose(wish));
+  const built = await build(await choose(requirements));
   const { choice } = built;
   const tally = new Tally(request.inputs);
   const clock = { compileMs: performance.now() - began, solveMs: 0 };
   const sample = options.audit === false ? undefined : new AuditSample(members.count);
   let audited: Audit | undefined;
+  /** The bytes up to the audit, once that has begun. */
+  let traffic: Traffic | undefined;
   let read = false;
 
   async function audit(access: Access, sample: AuditSample): Promise<void> {
@@ -145,6 +148,7 @@ export async function runLocally(plan: Plan, resources: Resources): Promise<Run>
       try {
         const access = accessTo(request, built, choice.precision, tally, counted, sample);
         yield* work(access);
+        traffic = { ...built.traffic };
         if (sample) await audit(access, sample);
       } catch (error) {
         throw explained(error);
@@ -154,10 +158,13 @@ export async function runLocally(plan: Plan, resources: Resources): Promise<Run>
       }
     },
 
-    forget: () => tally.clear(),
+    forget() {
+      tally.clear();
+      built.traffic.uploadedBytes = built.traffic.downloadedBytes = 0;
+    },
 
     report: () => ({
-      backend: choice.gpu?.backend ?? "cpu",
+      backend: choice.backend.kind,
       device: built.device(),
       precision: choice.precision,
       reason: choice.reason,
@@ -165,6 +172,7 @@ export async function runLocally(plan: Plan, resources: Resources): Promise<Run>
       stepping,
       ...(stepping !== "fixed" && { rtol: rtolOf(request, choice.precision) }),
       ...(request.sens && { sensMethod: request.sens.method }),
+      ...(traffic ?? built.traffic),
       ...clock,
       ...tally.counts,
       ...(audited && { audit: audited }),

@@ -97,8 +97,8 @@ async function gather(planned: Plan, execute: Executor): Promise<Result> {
   const run = await execute(planned);
   const batch = emptyBatch(count, width, request.times.length);
   const columns = request.inputs.map(() => new Float64Array(count));
-  for await (const piece of run.read((access) => access.pieces(0, count))) {
-    place(batch, piece.batch, piece.first);
+  for await (const piece of run.read((access) => access.pieces(0, count, batch))) {
+    if (piece.batch.status.buffer !== batch.status.buffer) place(batch, piece.batch, piece.first);
     columns.forEach((column, k) => column.set(piece.inputs.columns[k], piece.first));
   }
   const all = chunkViews(request)({ first: 0, batch, inputs: { count, columns } });

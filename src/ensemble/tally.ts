@@ -1,6 +1,6 @@
 // Counts what a report says, chunk by chunk.
 import { ADVICE, CODE, STATUSES } from "../kernel/status.js";
-import type { Digest } from "../scheduler/digest.js";
+import type { Outcomes } from "../scheduler/outcomes.js";
 import { cached } from "../support/arrays.js";
 import type { Failure, Report } from "./result.js";
 
@@ -22,7 +22,7 @@ export class Tally {
 
   constructor(private readonly inputs: readonly string[]) {}
 
-  add({ totals: good, failed }: Omit<Digest, "reduced">, first: number, retried = 0): void {
+  add({ totals: good, failed }: Outcomes, first: number, retried = 0): void {
     const { totals } = this;
     const { positions, batch, inputs } = failed;
     for (const name of ["members", "stopped", "steps", "rejected"] as const) totals[name] += good[name];

@@ -27,9 +27,13 @@ export function tableOf(found: { readonly rows: readonly object[] }): ResultTabl
   ];
   const { rows } = found;
   if (rows.length === 0) return { headers: "ranking" in found ? COMPARISON_HEADERS : TRACE_HEADERS, rows: [] };
+  // The rows of a trace also have work counters, which only the API gives.
+  const isTrace = TRACE_HEADERS.every((header) => header in rows[0]);
+  const cellsOf = (row: object): [string, Cell][] =>
+    entriesOf(row).filter(([header]) => !isTrace || TRACE_HEADERS.includes(header));
   return {
-    headers: entriesOf(rows[0]).map(([header]) => header),
-    rows: rows.map((row) => entriesOf(row).map(([, cell]) => cell)),
+    headers: cellsOf(rows[0]).map(([header]) => header),
+    rows: rows.map((row) => cellsOf(row).map(([, cell]) => cell)),
   };
 }
 

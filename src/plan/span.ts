@@ -1,7 +1,7 @@
 // When members start and end. Each may have its own times, as the varied inputs `from` and `to`.
 import { extremes, type Members } from "../members/members.js";
 import type { System } from "../model/system.js";
-import type { Span } from "../scheduler/drive.js";
+import type { Span } from "../scheduler/job.js";
 import { finite } from "../support/check.js";
 import { LanewiseError } from "../support/errors.js";
 import type { Options } from "./options.js";

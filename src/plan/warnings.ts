@@ -40,11 +40,13 @@ export function warningsOf(
   if (family.formulation(analysis, method).treatment === "split" && problem.explicit.length === 0) {
     warnings.push(`The model has no stiff() term, so ${method.name} treated all of it implicitly.`);
   }
-  if (choice.gpu && request.threads !== undefined) {
-    warnings.push(`\`threads\` has no effect on what ${GPU_NAMES[choice.gpu.backend]} solves.`);
+  if (choice.backend.kind !== "cpu" && request.threads !== undefined) {
+    warnings.push(`\`threads\` has no effect on what ${GPU_NAMES[choice.backend.kind]} solves.`);
   }
-  if (wish.device && choice.gpu?.backend !== "webgpu") {
-    warnings.push(`\`device\` was not used, since the run took ${choice.gpu ? "WebGL" : "the CPU"}.`);
+  if (wish.device && choice.backend.kind !== "webgpu") {
+    warnings.push(
+      `\`device\` was not used, since the run took ${choice.backend.kind === "webgl" ? "WebGL" : "the CPU"}.`,
+    );
   }
   const { precision } = choice;
   if (precision !== "f64") {

@@ -39,7 +39,7 @@ let waiting = 0;
 let napping = false;
 
 /** Dawn polls on every turn of the event loop while it waits, which takes a whole core. So idle turns take a nap. */
-function rest<T>(work: Promise<T>): Promise<T> {
+function waitForGpu<T>(work: Promise<T>): Promise<T> {
   const turn = (last: number): void => {
     napping = waiting > 0;
     if (!napping) return;
@@ -55,7 +55,7 @@ export const platform: Platform = {
   cores: availableParallelism,
   mayHaveGpu,
   gpu: async () => globalThis.navigator?.gpu ?? (await (dawn ??= loadDawn())),
-  rest,
+  waitForGpu,
   spawn(script, events) {
     // The parent's flags, such as --input-type=module, would change how the script is read.
     const worker = new Worker(`${script};script.serve(require("node:worker_threads").parentPort)`, {

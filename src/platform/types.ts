@@ -19,7 +19,7 @@ export interface Platform {
   /** The WebGPU entry point, or a clause that says why there is none. */
   gpu(): Promise<GPU | string>;
   /** Waits for a GPU without keeping a core busy. */
-  rest<T>(work: Promise<T>): Promise<T>;
+  waitForGpu<T>(work: Promise<T>): Promise<T>;
   /** Starts a script that calls `serve(port)` with a port to its parent. */
   spawn(script: string, events: ThreadEvents): Thread;
 }

@@ -4,7 +4,7 @@ export const platform: Platform = {
   cores: () => navigator.hardwareConcurrency || 1,
   mayHaveGpu: () => true,
   gpu: () => Promise.resolve(navigator.gpu ?? "this browser has no WebGPU"),
-  rest: (work) => work,
+  waitForGpu: (work) => work,
   spawn(script, events) {
     const url = URL.createObjectURL(new Blob([script, ";script.serve(self)"], { type: "text/javascript" }));
     const worker = new Worker(url);

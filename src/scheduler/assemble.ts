@@ -1,19 +1,21 @@
 // Builds the engine of a run: the chosen device, and behind it the fallbacks that the run allows.
-import { cpuName } from "../backends/devices.js";
-import { DeviceError } from "../backends/lanes.js";
+import { DeviceError, type Traffic } from "../backends/backend.js";
+import { cpuName } from "../backends/cpu.js";
 import { MAX_PIVOTED_UNKNOWNS } from "../kernel/algebra/pivoting-lu.js";
 import { FIRST_CAPACITY, nextCapacity } from "../kernel/delays/history.js";
 import { CODE, hasFailed } from "../kernel/status.js";
 import type { Precision } from "../program/ir.js";
 import { type Choice, onCpu, type Requirements } from "./choose.js";
-import type { Compiler, JobSettings, Wanted } from "./compiler.js";
-import { type CpuEngine, cpuEngine, type Engine, gpuEngine } from "./engine.js";
-import { preceded, retrying, type Shape, surviving } from "./fallback.js";
-import { lanesOf, type Spread, spreading } from "./spread.js";
+import type { Compiler, JobSettings, KernelRequest } from "./compiler.js";
+import { type CpuEngine, cpuEngine, gpuEngine } from "./device-engines.js";
+import { lanesOf, type Spread, spreading } from "./directions.js";
+import type { Engine, RowShape } from "./engine.js";
+import { retrying, surviving } from "./fallback.js";
+import { withPrelude } from "./steady-start.js";
 
 /** One kernel of a run, with its settings. */
 export interface Phase {
-  readonly kernel: Omit<Wanted, "precision" | "pivoting">;
+  readonly kernel: Omit<KernelRequest, "precision" | "pivoting">;
   /** With sensitivities. */
   readonly spread?: Spread;
   settings(precision: Precision): JobSettings;
@@ -25,8 +27,8 @@ export type Phases = (backend: "cpu" | "webgpu") => { readonly main: Phase; read
 const widthOf = ({ kernel, spread }: Phase): number =>
   spread ? spread.columns * (1 + spread.directions) : kernel.problem.columns.length;
 
-export interface Order {
-  readonly wish: Requirements;
+export interface Setup {
+  readonly requirements: Requirements;
   readonly choice: Choice;
   readonly phases: Phases;
   readonly threads: number;
@@ -37,7 +39,9 @@ export interface Order {
 
 export interface Assembly {
   readonly engine: Engine;
-  readonly shape: Shape;
+  readonly shape: RowShape;
+  /** What has crossed between the host and a GPU so far. */
+  readonly traffic: Traffic;
   device(): string;
 }
 
@@ -46,10 +50,11 @@ function lazy<T>(make: () => T): () => T {
   return () => (made ??= make());
 }
 
-export async function assemble(compiler: Compiler, order: Order): Promise<Assembly> {
-  const { wish, choice, threads, signal } = order;
-  const phasesOn = ({ gpu }: Choice): ReturnType<Phases> => order.phases(gpu ? "webgpu" : "cpu");
+export async function assemble(compiler: Compiler, setup: Setup): Promise<Assembly> {
+  const { requirements, choice, threads, signal } = setup;
+  const phasesOn = ({ backend }: Choice): ReturnType<Phases> => setup.phases(backend.kind === "cpu" ? "cpu" : "webgpu");
   const cpuEngines: CpuEngine[] = [];
+  const traffic = { uploadedBytes: 0, downloadedBytes: 0 };
   const chosen = phasesOn(choice);
   const { saves, from } = chosen.main.settings(choice.precision);
   const shape = {
@@ -58,76 +63,73 @@ export async function assemble(compiler: Compiler, order: Order): Promise<Assemb
     times: saves.length + Number(chosen.main.kernel.problem.ownEnd),
   };
 
-  async function bare(phase: Phase, { gpu, precision }: Choice, pivoting: boolean): Promise<Engine> {
-    const wanted = { ...phase.kernel, precision, pivoting };
+  async function plainEngine(phase: Phase, { backend, precision }: Choice, pivoting: boolean): Promise<Engine> {
     // A member that is solved again keeps the tolerances of its run.
     const group = lanesOf(phase.spread);
     const settings = { ...phase.settings(choice.precision), group };
-    const spread = (engine: Engine): Engine => (phase.spread ? spreading(engine, phase.spread) : engine);
-    if (!gpu) {
-      const compiled = await compiler.cpu(wanted);
-      const engine = cpuEngine(compiled.executable, compiled.job(settings), {
-        threads,
-        members: wish.members * group,
-        signal,
-      });
-      cpuEngines.push(engine);
-      return spread(engine);
-    }
     const { columns, ownEnd } = phase.kernel.problem;
-    if (gpu.backend === "webgl") gpu.admit((settings.saves.length + Number(ownEnd)) * columns.length);
-    const compiled = await compiler.gpu(wanted, gpu);
-    const engine = gpuEngine(compiled.executable, compiled.job(settings), gpu.hardware, signal);
-    if (engine.capacity < group) throw new DeviceError("one block of members does not fit the device's buffers");
-    return spread(engine);
+    backend.admit?.((settings.saves.length + Number(ownEnd)) * columns.length);
+    const compiled = await compiler.compile({ ...phase.kernel, precision, pivoting }, backend);
+    const job = compiled.job(settings);
+    let engine: Engine;
+    if (backend.kind === "cpu") {
+      cpuEngines.push(cpuEngine(compiled, job, { threads, members: requirements.members * group, signal }));
+      engine = cpuEngines.at(-1)!;
+    } else {
+      engine = gpuEngine(compiled, job, backend, { signal, traffic });
+      if (engine.capacity < group) throw new DeviceError("one block of members does not fit the device's buffers");
+    }
+    return phase.spread ? spreading(engine, phase.spread) : engine;
   }
 
-  /** With the pivoting LU behind it, on the same device and in the same precision. */
-  async function guarded(phase: Phase, where: Choice): Promise<Engine> {
+  /** Members that meet a bad pivot are solved again with partial pivoting, on the same device and in the same precision. */
+  async function withPivoting(phase: Phase, where: Choice): Promise<Engine> {
     const { index, mass, size } = phase.kernel.problem;
     // Above index 1 the pivots pass through zero as the solution moves, so no order can be planned.
-    const engine = await bare(phase, where, index > 1);
+    const engine = await plainEngine(phase, where, index > 1);
     if (index > 1 || size > MAX_PIVOTED_UNKNOWNS) return engine;
     const codes: number[] = mass.length > 0 ? [CODE.singular, CODE.inconsistent] : [CODE.singular];
     return retrying(
       engine,
       (status) => codes.includes(status),
-      lazy(() => bare(phase, where, true)),
+      lazy(() => plainEngine(phase, where, true)),
       { shape, counted: false },
     );
   }
 
-  /** With ever longer memories behind it, for members whose delays outreach the first. */
-  async function remembering(phase: Phase, where: Choice): Promise<Engine> {
+  /** Members whose delays reach further back than the stored history are solved again with a longer one. */
+  async function withLongerHistory(phase: Phase, where: Choice): Promise<Engine> {
     const { problem, capacity: own = FIRST_CAPACITY } = phase.kernel;
-    const engine = await guarded(phase, where);
+    const engine = await withPivoting(phase, where);
     const capacity = problem.history && nextCapacity(problem.history, problem.tangents?.count ?? 0, own);
     if (!capacity) return engine;
-    const longer = lazy(() => remembering({ ...phase, kernel: { ...phase.kernel, capacity } }, where));
+    const longer = lazy(() => withLongerHistory({ ...phase, kernel: { ...phase.kernel, capacity } }, where));
     return retrying(engine, (status) => status === CODE.history, longer, { shape, counted: false });
   }
 
-  async function whole(where: Choice): Promise<Engine> {
+  async function engineOn(where: Choice): Promise<Engine> {
     const { main, prelude } = phasesOn(where);
-    const engine = await remembering(main, where);
-    return prelude ? preceded(engine, await guarded(prelude, where), shape, from) : engine;
+    const engine = await withLongerHistory(main, where);
+    return prelude ? withPrelude(engine, await withPivoting(prelude, where), shape, from) : engine;
   }
 
-  let engine = await whole(choice);
-  const { gpu } = choice;
+  let engine = await engineOn(choice);
+  const onGpu = choice.backend.kind !== "cpu";
   // The CPU cannot stand in for a df64 that was named.
-  if (gpu && wish.backend === "auto" && wish.precision !== "df64") {
-    const spare = onCpu(wish, "");
-    const cpu = lazy(() => whole(spare));
-    if (spare.precision === "f64") engine = retrying(engine, hasFailed, cpu, { shape, counted: true });
-    engine = surviving(engine, cpu, shape, choice.precision, ({ message }) => {
+  if (onGpu && requirements.backend === "auto" && requirements.precision !== "df64") {
+    const onTheCpu = onCpu(requirements, "");
+    const cpu = lazy(() => engineOn(onTheCpu));
+    if (onTheCpu.precision === "f64") engine = retrying(engine, hasFailed, cpu, { shape, counted: true });
+    engine = surviving(engine, cpu, shape, ({ message }) => {
       compiler.dispose();
-      order.warn(`The CPU solved the remaining members in ${spare.precision}, since ${message}.`);
+      setup.warn(`The CPU solved the remaining members in ${onTheCpu.precision}, since ${message}.`);
     });
   }
   return {
     engine,
     shape,
-    device: () => gpu?.name ?? cpuName(Math.max(...cpuEngines.map(({ threadsUsed }) => threadsUsed))),
+    traffic,
+    device: () =>
+      onGpu ? choice.backend.name : cpuName(Math.max(...cpuEngines.map(({ threadsUsed }) => threadsUsed))),
   };
 }

@@ -32,6 +32,17 @@ export const arraysOf = ({ status, saved, steps, rejected, reached, values }: Ba
   ...values,
 ];
 
+/** Some consecutive members, in the same memory. */
+export function viewOf(batch: Batch, first: number, count: number): Batch {
+  const part = <A extends Int32Array | Float64Array>(array: A): A => {
+    const width = array.length / batch.status.length;
+    return array.subarray(first * width, (first + count) * width) as A;
+  };
+  const { status, saved, steps, rejected, reached, values } = batch;
+  const counters = { status: part(status), saved: part(saved), steps: part(steps), rejected: part(rejected) };
+  return { ...counters, reached: part(reached), values: values.map(part) };
+}
+
 /** Copies the members of `source` into `target`: in a row from one position on, or each to its own. */
 export function place(target: Batch, source: Batch, positions: number | readonly number[]): void {
   const targets = arraysOf(target);
@@ -47,7 +58,7 @@ export function select({ columns }: Inputs, members: readonly number[]): Inputs 
 }
 
 /** How some members ended, without their values. */
-export function outcomes(batch: Batch, members: readonly number[]): Batch {
+export function withoutValues(batch: Batch, members: readonly number[]): Batch {
   const result = emptyBatch(members.length, 0, 0);
   const sources = arraysOf(batch);
   arraysOf(result).forEach((array, k) => members.forEach((member, i) => (array[i] = sources[k][member])));

@@ -1,6 +1,9 @@
 // Chooses the backend and the precision. What is named is used or refused.
 import { platform } from "#platform";
-import { findGpu, type Gpu, optional, type Webgl } from "../backends/devices.js";
+import type { Backend } from "../backends/backend.js";
+import { CPU } from "../backends/cpu.js";
+import { webgl } from "../backends/webgl/hook.js";
+import { findWebgpu } from "../backends/webgpu/backend.js";
 import type { Precision } from "../program/ir.js";
 import { LanewiseError } from "../support/errors.js";
 
@@ -27,8 +30,7 @@ export interface Requirements {
 }
 
 export interface Choice {
-  /** Absent for the CPU. */
-  readonly gpu?: Gpu | Webgl;
+  readonly backend: Backend;
   readonly precision: Precision;
   readonly reason: string;
 }
@@ -42,16 +44,18 @@ function tightest({
 }
 
 /** The precision in which a GPU would do the run. Under `auto` that is f32 where it will do. */
-export function gpuPrecision(wish: Pick<Requirements, "backend" | "precision" | "rtol" | "sensRtol">): GpuPrecision {
-  const { backend, precision } = wish;
+export function gpuPrecision(
+  requirements: Pick<Requirements, "backend" | "precision" | "rtol" | "sensRtol">,
+): GpuPrecision {
+  const { backend, precision } = requirements;
   if (precision === "f32" || precision === "df64") return precision;
-  const tight = tightest(wish)[0] < (backend === "auto" ? MIN_AUTO_RTOL : MIN_RTOL).f32;
+  const tight = tightest(requirements)[0] < (backend === "auto" ? MIN_AUTO_RTOL : MIN_RTOL).f32;
   return tight && backend !== "webgl" ? "df64" : "f32";
 }
 
-function checkFit(wish: Requirements, precision: GpuPrecision): void {
-  const { backend } = wish;
-  const [rtol, name] = tightest(wish);
+function checkFit(requirements: Requirements, precision: GpuPrecision): void {
+  const { backend } = requirements;
+  const [rtol, name] = tightest(requirements);
   const f64 =
     backend === "auto" || backend === "cpu" ? '`precision: "f64"`' : '`backend: "cpu"` with `precision: "f64"`';
   if (rtol < MIN_RTOL[precision]) {
@@ -60,71 +64,76 @@ function checkFit(wish: Requirements, precision: GpuPrecision): void {
       `${precision} cannot reach ${name} of ${rtol}. Use ${MIN_RTOL[precision].toExponential()} or more, or ${pairs}${f64}.`,
     );
   }
-  const { obstacle } = wish.judge(precision);
+  const { obstacle } = requirements.judge(precision);
   if (obstacle)
     throw new LanewiseError(`This run does not fit ${precision}: ${obstacle}. Rescale the model, or use ${f64}.`);
 }
 
-export async function choose(wish: Requirements): Promise<Choice> {
-  const { backend } = wish;
+export async function choose(requirements: Requirements): Promise<Choice> {
+  const { backend } = requirements;
   const named = backend === "webgpu" || backend === "webgl";
-  if (named && wish.precision === "f64") {
+  if (named && requirements.precision === "f64") {
     const instead = backend === "webgpu" ? "df64" : "f32";
     throw new LanewiseError(
       `${GPU_NAMES[backend]} has no f64. Use \`precision: "${instead}"\`, or \`backend: "cpu"\`.`,
     );
   }
-  if (wish.precision === "df64" && (backend === "cpu" || backend === "webgl")) {
+  if (requirements.precision === "df64" && (backend === "cpu" || backend === "webgl")) {
     throw new LanewiseError(
       'Only WebGPU has df64. Use `backend: "webgpu"`, or `backend: "cpu"` with `precision: "f64"`.',
     );
   }
-  const precision = gpuPrecision(wish);
-  if (named || wish.precision === precision) checkFit(wish, precision);
+  const precision = gpuPrecision(requirements);
+  if (named || requirements.precision === precision) checkFit(requirements, precision);
 
-  if (backend === "cpu") return onCpu(wish, "it was asked for");
-  if (backend === "webgpu" || wish.precision === "df64") {
-    const gpu = await findGpu(wish.device);
-    if (typeof gpu !== "string") return { gpu, precision, reason: "it was asked for" };
-    const cpu = wish.precision === "df64" ? '`precision: "f64"` on the CPU' : '`backend: "cpu"`';
+  if (backend === "cpu") return onCpu(requirements, "it was asked for");
+  if (backend === "webgpu" || requirements.precision === "df64") {
+    const gpu = await findWebgpu(requirements.device);
+    if (typeof gpu !== "string") return { backend: gpu, precision, reason: "it was asked for" };
+    const cpu = requirements.precision === "df64" ? '`precision: "f64"` on the CPU' : '`backend: "cpu"`';
     throw new LanewiseError(`WebGPU cannot be used: ${gpu}. Install it or a GPU driver, or use ${cpu}.`);
   }
   if (backend === "webgl") {
-    const gpu = optional.webgl?.(true) ?? 'enableWebgl() from "lanewise/webgl" was not called';
-    if (typeof gpu !== "string") return { gpu, precision, reason: "it was asked for" };
+    const gpu = webgl.find?.(true) ?? 'enableWebgl() from "lanewise/webgl" was not called';
+    if (typeof gpu !== "string") return { backend: gpu, precision, reason: "it was asked for" };
     throw new LanewiseError(`WebGL cannot be used: ${gpu}. Use \`backend: "auto"\` or \`backend: "cpu"\`.`);
   }
 
-  const against = againstGpu(wish, precision);
-  if (against) return onCpu(wish, against);
-  const gpu = wish.device || platform.mayHaveGpu() ? await findGpu(wish.device) : "no hardware GPU was found";
-  if (typeof gpu === "string") return precision === "f32" ? withoutWebgpu(wish, gpu) : onCpu(wish, gpu);
-  if (!gpu.hardware) return onCpu(wish, `no hardware GPU was found, only the software driver ${gpu.name}`);
-  return { gpu, precision, reason: `a hardware GPU was found, and ${precision} can meet the tolerance` };
+  const against = againstGpu(requirements, precision);
+  if (against) return onCpu(requirements, against);
+  const gpu =
+    requirements.device || platform.mayHaveGpu() ? await findWebgpu(requirements.device) : "no hardware GPU was found";
+  if (typeof gpu === "string") return precision === "f32" ? withoutWebgpu(requirements, gpu) : onCpu(requirements, gpu);
+  if (!gpu.hardware) return onCpu(requirements, `no hardware GPU was found, only the software driver ${gpu.name}`);
+  return { backend: gpu, precision, reason: `a hardware GPU was found, and ${precision} can meet the tolerance` };
 }
 
-function withoutWebgpu(wish: Requirements, why: string): Choice {
-  const gpu = optional.webgl?.(false);
-  if (!gpu) return onCpu(wish, why);
-  if (typeof gpu === "string") return onCpu(wish, `${why}, and ${gpu}`);
-  if (!gpu.hardware) return onCpu(wish, `${why}, and WebGL2 has only the software driver ${gpu.name}`);
-  return { gpu, precision: "f32", reason: `${why}, but WebGL2 has a hardware GPU, and f32 can meet the tolerance` };
+function withoutWebgpu(requirements: Requirements, why: string): Choice {
+  const gpu = webgl.find?.(false);
+  if (!gpu) return onCpu(requirements, why);
+  if (typeof gpu === "string") return onCpu(requirements, `${why}, and ${gpu}`);
+  if (!gpu.hardware) return onCpu(requirements, `${why}, and WebGL2 has only the software driver ${gpu.name}`);
+  return {
+    backend: gpu,
+    precision: "f32",
+    reason: `${why}, but WebGL2 has a hardware GPU, and f32 can meet the tolerance`,
+  };
 }
 
 export function onCpu({ precision }: Requirements, reason: string): Choice {
-  return { precision: precision === "auto" ? "f64" : precision, reason };
+  return { backend: CPU, precision: precision === "auto" ? "f64" : precision, reason };
 }
 
-function againstGpu(wish: Requirements, precision: GpuPrecision): string | undefined {
-  const [rtol, name] = tightest(wish);
-  if (wish.precision === "f64") return "WebGPU has no f64";
-  const few = wish.members < MIN_GPU_MEMBERS[precision];
-  if (wish.precision === "auto" && precision === "df64" && (few || rtol < MIN_AUTO_RTOL.df64)) {
+function againstGpu(requirements: Requirements, precision: GpuPrecision): string | undefined {
+  const [rtol, name] = tightest(requirements);
+  if (requirements.precision === "f64") return "WebGPU has no f64";
+  const few = requirements.members < MIN_GPU_MEMBERS[precision];
+  if (requirements.precision === "auto" && precision === "df64" && (few || rtol < MIN_AUTO_RTOL.df64)) {
     return `${name} of ${rtol.toExponential()} needs f64, which WebGPU lacks`;
   }
   if (few) return "the run is too small to gain from a GPU";
-  const { obstacle, doubt } = wish.judge(precision);
-  return wish.precision === "auto" && (obstacle ?? doubt)
+  const { obstacle, doubt } = requirements.judge(precision);
+  return requirements.precision === "auto" && (obstacle ?? doubt)
     ? `${precision} will not do: ${obstacle ?? doubt}`
     : undefined;
 }

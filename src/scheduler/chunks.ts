@@ -1,12 +1,20 @@
 // Cuts members into batches, keeps the engine busy, and gives the results in member order.
-import type { Inputs } from "./batch.js";
-import type { Engine, Solved } from "./engine.js";
+import { roundUp } from "../backends/backend.js";
+import type { Batch, Inputs } from "./batch.js";
+import type { Engine } from "./engine.js";
 
 /** The time of a batch to aim at: long against its overhead, short for progress and for sharing among threads. */
 const BATCH_MS = 40;
+/** A batch waits for a few read-backs, so it should take many times as long as one. A choice. */
+const BATCH_LATENCIES = 16;
 const MAX_GROWTH = 4;
 
-export type Piece = Solved & { readonly first: number; readonly inputs: Inputs };
+/** The rows of consecutive members. */
+export interface Piece {
+  readonly first: number;
+  readonly inputs: Inputs;
+  readonly batch: Batch;
+}
 
 export interface Cut {
   readonly first: number;
@@ -14,35 +22,39 @@ export interface Cut {
   readonly chunkSize?: number;
   /** Every batch but the last is a multiple of this. */
   readonly unit: number;
+  /** Whether the sink leaves the results on the device, where it can. */
+  readonly onDevice?: boolean;
 }
 
 export async function* chunks<T extends { readonly ms: number }>(
   engine: Engine,
-  { first, count: total, chunkSize, unit }: Cut,
+  { first, count: total, chunkSize, unit, onDevice }: Cut,
   work: (first: number, count: number) => Promise<T>,
 ): AsyncGenerator<T> {
-  const flying: [count: number, result: Promise<T>][] = [];
+  const inFlight: [count: number, result: Promise<T>][] = [];
   let next = 0;
-  let size = engine.least;
+  let size = engine.minBatch;
+  const aim = Math.max(BATCH_MS, BATCH_LATENCIES * engine.latency);
 
   function launch(): void {
-    while (next < total && flying.length < engine.parallel) {
+    while (next < total && inFlight.length < engine.parallel) {
       // Towards the end batches shrink, so that the threads finish together.
       const share = Math.min(size, Math.ceil((total - next) / engine.parallel));
-      const wanted = Math.min(chunkSize ?? Math.ceil(share / engine.least) * engine.least, engine.capacity);
+      const capacity = (onDevice && engine.deviceCapacity) || engine.capacity;
+      const wanted = Math.min(chunkSize ?? roundUp(share, engine.minBatch), capacity);
       const count = Math.min(Math.max(1, Math.floor(wanted / unit)) * unit, total - next);
       const result = work(first + next, count);
       // Its failure is thrown when its turn comes, or never if the run ends first.
       result.catch(() => undefined);
-      flying.push([count, result]);
+      inFlight.push([count, result]);
       next += count;
     }
   }
 
-  for (launch(); flying.length > 0;) {
-    const [count, pending] = flying.shift()!;
+  for (launch(); inFlight.length > 0;) {
+    const [count, pending] = inFlight.shift()!;
     const result = await pending;
-    size = count * Math.min(MAX_GROWTH, BATCH_MS / Math.max(result.ms, 0.01));
+    size = count * Math.min(MAX_GROWTH, aim / Math.max(result.ms, 0.01));
     launch();
     yield result;
   }

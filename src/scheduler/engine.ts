@@ -1,113 +1,79 @@
-// An engine solves batches of one run on one device.
-import type { Executable } from "../backends/lanes.js";
-import type { WasmExecutable } from "../backends/wasm.js";
-import { BLOCK } from "../summary/reduce.js";
-import { breathe } from "../support/breathe.js";
+// An engine solves batches of one run. Engines wrap each other to split members over lanes, or to solve them again.
+import { range } from "../support/arrays.js";
 import { timed } from "../support/timed.js";
-import type { Batch, Inputs } from "./batch.js";
-import type { Digest, Task } from "./digest.js";
-import { drive, type Job } from "./drive.js";
-import { Pace } from "./pace.js";
-import { Team } from "./pool.js";
-import { reducer } from "./reducer.js";
+import { type Batch, emptyBatch, type Inputs, place, select } from "./batch.js";
+import { type Outcomes, outcomesOf } from "./outcomes.js";
+import { rowsSink, type Sink } from "./sink.js";
 
-export interface Spent {
+export interface Solved<T> extends Outcomes {
+  readonly result: T;
   /** The time spent on it. */
   readonly ms: number;
   /** How many of its members were solved again in another precision or on another device. */
   readonly retried?: number;
 }
 
-export type Solved = Spent & { readonly batch: Batch };
-export type Digested = Spent & Digest;
+export type Solve = <T>(inputs: Inputs, sink: Sink<T>) => Promise<Solved<T>>;
 
 export interface Engine {
-  /** The most members in a batch. */
+  /** The most members in a batch whose rows come to the host. */
   readonly capacity: number;
+  /** The most in a batch whose results stay on the device, if they can. */
+  readonly deviceCapacity?: number;
   /** Smaller batches leave the device idle. */
-  readonly least: number;
+  readonly minBatch: number;
+  /** The milliseconds that it takes to read anything back from the device. */
+  readonly latency: number;
   /** How many batches it can usefully be given at once. */
   readonly parallel: number;
-  readonly solve: (inputs: Inputs) => Promise<Solved>;
-  /** If it can reduce its members where it solves them. It then takes a whole block, whatever its capacity. */
-  readonly digest?: (task: Task) => Promise<Digested>;
+  readonly solve: Solve;
 }
 
-export type Solving = Required<Pick<Engine, "solve" | "digest">>;
+/** The size of a member's rows, and the number of its unknowns where a steady start finds those first. */
+export type RowShape = Readonly<Record<"unknowns" | "columns" | "times", number>>;
 
-function onThisThread(executable: Executable, job: Job, signal: AbortSignal): Solving {
-  const pace = new Pace(job.stepCost * (executable.repeats?.(job.rows) ?? 1));
-  const between = async (): Promise<void> => {
-    await breathe();
-    signal.throwIfAborted();
-  };
-  return {
-    solve: (inputs) => timed(async () => ({ batch: await drive(executable, job, inputs, pace, between) })),
-    digest: (task) => timed(() => reducer.digest(executable, job, task, pace, between)),
-  };
+/** The same engine with some parts replaced. Its other parts are still read from the original, where they may change. */
+export function derived(engine: Engine, parts: Partial<Engine>): Engine {
+  return Object.create(engine, Object.getOwnPropertyDescriptors(parts)) as Engine;
 }
 
-/** Two batches at once, so that one computes while the other is read. */
-export function gpuEngine(executable: Executable, job: Job, hardware: boolean, signal: AbortSignal): Engine {
-  const capacity = executable.capacity(job.rows);
-  const { solve, digest } = onThisThread(executable, job, signal);
-  return {
-    capacity,
-    least: hardware ? 32_768 : 512,
-    parallel: 2,
-    solve,
-    digest: capacity >= BLOCK ? digest : undefined,
-  };
-}
-
-/** Work that one thread finishes sooner than others can start. */
-const WORTH_THREADS_MS = 40;
-
-export interface CpuEngine extends Engine {
-  /** The most threads that it has used. */
-  readonly threadsUsed: number;
-}
-
-/** It starts on this thread, and moves to workers once the `members` of the run prove to be worth them. */
-export function cpuEngine(
-  executable: WasmExecutable,
-  job: Job,
-  { threads, members, signal }: { threads: number; members: number; signal: AbortSignal },
-): CpuEngine {
-  const here = onThisThread(executable, job, signal);
-  let team: Team | undefined;
-  let [left, spentMs] = [members, 0];
-  signal.addEventListener("abort", () => team?.close(signal.reason), { once: true });
-
-  async function place<T extends Spent>(count: number, work: (where: Solving) => Promise<T>): Promise<T> {
-    signal.throwIfAborted();
-    if (team) {
-      // A page may forbid workers. This thread gives the same numbers.
-      return work(team).catch(() => {
-        signal.throwIfAborted();
-        [team, threads] = [undefined, 1];
-        return work(here);
-      });
+/** Solves some members into `batch`, in parts that fit the engine. Returns how many the engine retried. */
+export async function solveInto(
+  batch: Batch,
+  engine: Engine,
+  inputs: Inputs,
+  members: readonly number[],
+): Promise<number> {
+  const size = Math.min(engine.capacity, Math.max(engine.minBatch, Math.ceil(members.length / engine.parallel)));
+  let [next, retried] = [0, 0];
+  const work = async (): Promise<void> => {
+    while (next < members.length) {
+      const some = members.slice(next, (next += size));
+      const solved = await engine.solve(select(inputs, some), rowsSink());
+      place(batch, solved.result, some);
+      retried += solved.retried ?? 0;
     }
-    const done = await work(here);
-    left -= count;
-    spentMs += done.ms;
-    // The first batches run before the engine has optimised the code, so their pace alone is no guide.
-    const worth = spentMs > WORTH_THREADS_MS / 4 && (done.ms / count) * left > WORTH_THREADS_MS;
-    if (threads > 1 && worth && !job.watcher) team ??= new Team(threads, executable.code, job);
-    return done;
-  }
-
-  return {
-    capacity: executable.capacity(job.rows),
-    least: 4,
-    get parallel() {
-      return team ? 3 * threads : 1;
-    },
-    get threadsUsed() {
-      return team ? threads : 1;
-    },
-    solve: (inputs) => place(inputs.count, (where) => where.solve(inputs)),
-    digest: (task) => place(task.inputs.count, (where) => where.digest(task)),
   };
+  await Promise.all(range(engine.parallel).map(work));
+  return retried;
 }
+
+export type SolveRows = (inputs: Inputs) => Promise<{ rows: Batch; retried?: number }>;
+
+/** Takes any number of members. */
+export const inParts =
+  (engine: Engine, { columns, times }: Omit<RowShape, "unknowns">): SolveRows =>
+  async (inputs) => {
+    const rows = emptyBatch(inputs.count, columns, times);
+    return { rows, retried: await solveInto(rows, engine, inputs, range(inputs.count)) };
+  };
+
+/** Serves any sink from rows on this thread. */
+export const viaRows =
+  (solveRows: SolveRows): Solve =>
+  (given, sink) =>
+    timed(async () => {
+      const inputs = sink.draw?.(given) ?? given;
+      const { rows, retried } = await solveRows(inputs);
+      return { result: sink.fromRows(rows, inputs), ...outcomesOf(rows, inputs), retried };
+    });

@@ -1,29 +1,24 @@
 // The CPU worker threads, which all runs of a process share. Idle ones do not keep it alive, and end after a while.
 import { platform } from "#platform";
-import { DeviceError } from "../backends/lanes.js";
+import { DeviceError } from "../backends/backend.js";
 import type { WasmCode } from "../backends/wasm.js";
 import type { Thread } from "../platform/types.js";
-import { cached } from "../support/arrays.js";
-import type { Inputs } from "./batch.js";
-import type { Task as Reduction } from "./digest.js";
-import type { Job } from "./drive.js";
-import type { Digested, Solved, Spent } from "./engine.js";
-import { reducer } from "./reducer.js";
+import type { Batch, Inputs } from "./batch.js";
+import type { Solved } from "./engine.js";
+import type { Job } from "./job.js";
+import type { Reduction, Sink } from "./sink.js";
 import type { Reply, Request } from "./worker.js";
-import plainScript from "./worker.js?script";
+import script from "./worker.js?script";
 
 const IDLE_MS = 10_000;
 
 interface Task {
   readonly job: number;
-  resolve(result: Spent): void;
+  resolve(result: Solved<unknown>): void;
   reject(error: unknown): void;
 }
 
-type Pool = (Worker | undefined)[];
-
-/** By script. Once statistics are enabled, new teams take workers that can reduce, and the plain ones idle out. */
-const pools = new Map<string, Pool>();
+const workers: (Worker | undefined)[] = [];
 let ids = 0;
 
 class Worker {
@@ -32,11 +27,7 @@ class Worker {
   private readonly thread: Thread;
   private timer?: ReturnType<typeof setTimeout>;
 
-  constructor(
-    script: string,
-    private readonly pool: Pool,
-    private readonly slot: number,
-  ) {
+  constructor(private readonly slot: number) {
     this.thread = platform.spawn(script, {
       message: (data) => this.receive(data as Reply),
       error: (error) => this.end(error),
@@ -66,7 +57,7 @@ class Worker {
   }
 
   private end(error?: Error): void {
-    if (this.pool[this.slot] === this) this.pool[this.slot] = undefined;
+    if (workers[this.slot] === this) workers[this.slot] = undefined;
     this.thread.terminate();
     for (const task of this.tasks.values()) task.reject(new DeviceError(`a worker thread failed: ${error?.message}`));
   }
@@ -75,8 +66,6 @@ class Worker {
 /** One job's use of the first `threads` workers. */
 export class Team {
   private readonly job = ids++;
-  private readonly script = reducer.script ?? plainScript;
-  private readonly workers = cached(pools, this.script, (): Pool => []);
 
   constructor(
     private readonly threads: number,
@@ -84,26 +73,30 @@ export class Team {
     private readonly settings: Job,
   ) {}
 
-  readonly solve = (inputs: Inputs): Promise<Solved> => this.ask(inputs) as Promise<Solved>;
-  readonly digest = (task: Reduction): Promise<Digested> => this.ask(task) as Promise<Digested>;
+  async solve<T>(inputs: Inputs, sink: Sink<T>): Promise<Solved<T>> {
+    if (sink.reduction) return (await this.send(inputs, sink.reduction)) as Solved<T>;
+    const solved = (await this.send(inputs)) as Solved<Batch>;
+    return { ...solved, result: sink.fromRows(solved.result, inputs) };
+  }
 
-  private ask(work: Inputs | Reduction): Promise<Spent> {
-    const { job, code, settings, script, workers } = this;
+  /** To the worker that has the fewest batches waiting. */
+  private send(inputs: Inputs, reduction?: Reduction): Promise<Solved<unknown>> {
+    const { job, code, settings } = this;
     const load = (slot: number): number => workers[slot]?.tasks.size ?? 0;
     let slot = 0;
     for (let other = 1; other < this.threads; other++) if (load(other) < load(slot)) slot = other;
     return new Promise((resolve, reject) => {
-      const worker = (workers[slot] ??= new Worker(script, workers, slot));
+      const worker = (workers[slot] ??= new Worker(slot));
       const task = ids++;
       worker.tasks.set(task, { job, resolve, reject });
       if (!worker.jobs.has(job)) worker.send({ kind: "open", job, code, settings });
       worker.jobs.add(job);
-      worker.send({ kind: "solve", job, task, work });
+      worker.send({ kind: "solve", job, task, inputs, reduction });
     });
   }
 
   close(reason: unknown): void {
-    for (const worker of this.workers) {
+    for (const worker of workers) {
       if (!worker?.jobs.delete(this.job)) continue;
       for (const [id, task] of worker.tasks) if (task.job === this.job && worker.tasks.delete(id)) task.reject(reason);
       worker.send({ kind: "close", job: this.job });

@@ -1,8 +1,9 @@
-// Step control for scheduled stepping: keeps or takes back the window of each group of lanes, and picks its next step.
-import type { Reals } from "../backends/lanes.js";
+// Step control for scheduled stepping. A window is a few steps of one size, after which the host accepts or rejects all.
+import type { Lanes, Reals } from "../backends/backend.js";
 import { LANE_INT, LANE_REAL } from "../kernel/layout.js";
 import { CODE, hasFailed } from "../kernel/status.js";
 
+/** A choice, as are the factors below. */
 export const WINDOW_STEPS = 6;
 /** Lower than for a single step, since one length has to last the whole window. */
 const SAFETY = 0.75;
@@ -12,23 +13,33 @@ export class Windows {
   /** The steps of each lane at the end of its last good window. */
   private readonly kept: Int32Array;
   private readonly done: Uint8Array;
-  readonly lengths: Float64Array;
+  private readonly lengths: Float64Array;
 
   /** The error of a step goes with its length raised to `power`. The `group` lanes of one member share their steps. */
   constructor(
-    private readonly stride: number,
+    private readonly lanes: Lanes,
     private readonly count: number,
     private readonly power: number,
     private readonly group: number,
   ) {
+    const { stride } = lanes;
     this.kept = new Int32Array(stride);
     this.done = new Uint8Array(stride);
     this.lengths = new Float64Array(stride);
   }
 
-  /** Reads how the windows went. Writes the verdicts into `ints`, and the next steps into `lengths`. */
-  judge(ints: Int32Array, reals: Reals): void {
-    const { stride, kept, done, group } = this;
+  /** Reads the error of each lane's window, and writes back whether it stands, and the next step size. */
+  async control(): Promise<void> {
+    const { lanes } = this;
+    const { laneInt, laneReal } = await lanes.read({ laneInt: [0, LANE_INT.rows], laneReal: [0, LANE_REAL.error + 1] });
+    this.judge(laneInt, laneReal);
+    lanes.write("laneInt", 0, laneInt);
+    lanes.write("laneReal", LANE_REAL.step, this.lengths);
+  }
+
+  private judge(ints: Int32Array, reals: Reals): void {
+    const { kept, done, group } = this;
+    const { stride } = this.lanes;
     const [status, steps, rejected] = [LANE_INT.status, LANE_INT.steps, LANE_INT.rejected].map((row) => row * stride);
     for (let first = 0; first < this.count; first += group) {
       let [error, length] = [-1, 0];

@@ -1,43 +1,54 @@
 // The script of a CPU worker thread. It solves the batches that it is sent, in order.
 import { type WasmCode, WasmExecutable } from "../backends/wasm.js";
-import { breathe } from "../support/breathe.js";
 import { timed } from "../support/timed.js";
+import { yieldToEventLoop } from "../support/yield.js";
 import { arraysOf, type Inputs } from "./batch.js";
-import type { Task } from "./digest.js";
-import { drive, type Job } from "./drive.js";
-import type { Digested, Solved } from "./engine.js";
+import { type Session, solveBatch } from "./dispatch.js";
+import type { Solved } from "./engine.js";
+import type { Job } from "./job.js";
 import { Pace } from "./pace.js";
-import type { reducer } from "./reducer.js";
+import { type Reduction, rowsSink } from "./sink.js";
+import { hostStatistics } from "./statistics.js";
+
+interface Task {
+  readonly kind: "solve";
+  readonly job: number;
+  readonly task: number;
+  readonly inputs: Inputs;
+  readonly reduction?: Reduction;
+}
 
 export type Request =
   | { readonly kind: "open"; readonly job: number; readonly code: WasmCode; readonly settings: Job }
-  | { readonly kind: "solve"; readonly job: number; readonly task: number; readonly work: Inputs | Task }
+  | Task
   /** Also drops what is left of the job. */
   | { readonly kind: "close"; readonly job: number };
 
-export type Reply = { readonly task: number } & ({ result: Solved | Digested } | { error: string });
+export type Reply = { readonly task: number } & ({ result: Solved<unknown> } | { error: string });
 
-/** Without `digest`, it must be sent no `Task`. */
-export function serve(port: MessagePort, digest?: typeof reducer.digest): void {
-  const jobs = new Map<number, { executable: WasmExecutable; settings: Job; pace: Pace }>();
+export function serve(port: MessagePort): void {
+  const sessions = new Map<number, Session>();
   let queue = Promise.resolve();
 
-  async function solve(id: number, task: number, work: Inputs | Task): Promise<void> {
-    const job = jobs.get(id);
-    if (!job) return;
-    const { executable, settings, pace } = job;
-    const between = async (): Promise<void> => {
-      await breathe();
-      if (!jobs.has(id)) throw new Error("closed");
+  function open(id: number, code: WasmCode, job: Job): void {
+    const beforeDispatch = async (): Promise<void> => {
+      await yieldToEventLoop();
+      if (!sessions.has(id)) throw new Error("closed");
     };
+    sessions.set(id, { executable: new WasmExecutable(code), job, pace: new Pace(job.stepCost), beforeDispatch });
+  }
+
+  async function solve({ job, task, inputs, reduction }: Task): Promise<void> {
+    const session = sessions.get(job);
+    if (!session) return;
     try {
-      const result =
-        "binning" in work
-          ? await timed(() => digest!(executable, settings, work, pace, between))
-          : await timed(async () => ({ batch: await drive(executable, settings, work, pace, between) }));
-      const arrays = "batch" in result ? arraysOf(result.batch) : result.reduced.flatMap((x) => [x.counts, x.records]);
+      const solved = reduction
+        ? await timed(() => solveBatch(session, inputs, hostStatistics(reduction)))
+        : await timed(() => solveBatch(session, inputs, rowsSink()));
+      const { result } = solved;
+      const arrays = Array.isArray(result) ? result.flatMap((x) => [x.counts, x.records]) : arraysOf(result);
       port.postMessage(
-        { task, result } satisfies Reply,
+        { task, result: solved } satisfies Reply,
         arrays.map(({ buffer }) => buffer as ArrayBuffer),
       );
     } catch (error) {
@@ -46,11 +57,8 @@ export function serve(port: MessagePort, digest?: typeof reducer.digest): void {
   }
 
   port.onmessage = ({ data }: MessageEvent<Request>) => {
-    if (data.kind === "solve") queue = queue.then(() => solve(data.job, data.task, data.work));
-    else if (data.kind === "close") jobs.delete(data.job);
-    else {
-      const { code, settings } = data;
-      jobs.set(data.job, { executable: new WasmExecutable(code), settings, pace: new Pace(settings.stepCost) });
-    }
+    if (data.kind === "solve") queue = queue.then(() => solve(data));
+    else if (data.kind === "open") open(data.job, data.code, data.settings);
+    else sessions.delete(data.job);
   };
 }

@@ -4,8 +4,7 @@ import { hasFailed } from "../kernel/status.js";
 import { FORMATS } from "../program/ir.js";
 import { threefry } from "../sampling/bits.js";
 import type { Batch } from "../scheduler/batch.js";
-import { enableReductions } from "../scheduler/reductions.js";
-import { BINS, type Binning, MAX_EDGES } from "../summary/reduce.js";
+import { type Binning, BINS, MAX_EDGES } from "../summary/reduce.js";
 import { Accumulator, exactSpread, type Spread } from "../summary/spread.js";
 import { ahead } from "../support/ahead.js";
 import { range } from "../support/arrays.js";
@@ -38,7 +37,6 @@ export interface Summary {
 export async function* summaries(setting: Setting, edgesOf: Edges, rowsEach = 1): AsyncGenerator<Summary> {
   const { request, access, warn } = setting;
   const { members } = request;
-  enableReductions();
   const cells = cellsOf(request);
   const size = members.drawn?.count ?? members.count;
   const width = request.times.length * (request.columns.length + request.derivatives.length);

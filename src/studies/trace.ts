@@ -1,10 +1,11 @@
 // One member, step by step.
 import { Solver } from "../ensemble/solver.js";
+import { LANE_INT } from "../kernel/layout.js";
 import { CODE, type Status, STATUSES } from "../kernel/status.js";
 import { RECORD, tracer } from "../kernel/trace/tracer.js";
 import type { Options } from "../plan/options.js";
 import type { Phase, Phases } from "../scheduler/assemble.js";
-import type { Watcher } from "../scheduler/drive.js";
+import type { Watcher } from "../scheduler/job.js";
 import { LanewiseError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
 import type { Study, Subject } from "./study.js";
@@ -38,17 +39,17 @@ function watcher(rows: TraceRow[], names: readonly string[], fixed: boolean, mem
   return {
     budget: BUDGET,
     rows: 1 + BUDGET * RECORD.length,
-    async see(lanes, job, status, first) {
+    async afterDispatch(lanes, job, isFirst) {
       // A member that is solved again, by another kernel or device, begins anew.
-      if (first) rows.length = 0;
-      const { results } = await lanes.read({ results: job.rows.results });
+      if (isFirst) rows.length = 0;
+      const { results, laneInt } = await lanes.read({ results: [0, job.rows.results], laneInt: [0, 1] });
       const at = (row: number): number => results[(job.times * job.columns + row) * lanes.stride];
       for (let k = 0; k < at(0); k++) {
         const [t, dt, error, accepted, fault, limit, rates, jacobians, factorisations, iterations] = RECORD.map(
           (_, i) => at(1 + k * RECORD.length + i),
         );
         const name = names[limit % names.length] ?? "";
-        const kept = accepted && status !== CODE.rollback;
+        const kept = accepted && laneInt[LANE_INT.status] !== CODE.rollback;
         rows.push({
           ...{ t: t + 0, dt },
           outcome: fault ? (STATUSES[fault] as TraceRow["outcome"]) : kept ? "accepted" : fixed ? "aside" : "rejected",

@@ -110,7 +110,7 @@ describe("a run", () => {
     [{ set: { k: 1 }, members: grid({ k: [1] }) }, /both set and varied/],
     [{ set: { k: NaN } }, /finite/],
     [{ save: [2] }, /outside the run/],
-    [{ columns: ["y"] }, /"y".*"[xk]"/],
+    [{ columns: ["y"] }, /"y".*k, x/],
     [{ atol: { k: 1 } }, /not an unknown/],
     [{ method: "rodas" }, /"rodas4"/],
     [{ stepping: "fixed" }, /`dt`/],
@@ -142,9 +142,8 @@ describe("auto", () => {
 
   /** A real device that says it is hardware. */
   async function hardware() {
-    const device = await newDevice(drivers.at(-1));
-    const { vendor, device: name } = device.adapterInfo;
-    return Object.defineProperty(device, "adapterInfo", { value: { vendor, device: name, isFallbackAdapter: false } });
+    const device = await newDevice(drivers[0]);
+    return Object.defineProperty(device, "adapterInfo", { value: { device: "a test GPU", isFallbackAdapter: false } });
   }
 
   test.each([

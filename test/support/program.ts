@@ -26,6 +26,6 @@ export async function runProgram(target, columns, build) {
   });
   columns.forEach((column, i) => lanes.write("laneReal", i, Float64Array.from(column)));
   lanes.dispatch();
-  const { results } = await lanes.read({ results: outputs.length });
+  const { results } = await lanes.read({ results: [0, outputs.length] });
   return outputs.map((_, i) => Array.from(results.subarray(i * lanes.stride, i * lanes.stride + count)));
 }

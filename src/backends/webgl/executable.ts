@@ -2,7 +2,18 @@
 import { HEADER, printGlsl, type Words, wordsOf } from "../../codegen/glsl.js";
 import { LANE_INT, LANE_REAL } from "../../kernel/layout.js";
 import type { Program } from "../../program/ir.js";
-import { DeviceError, type Executable, type LaneBuffer, type Lanes, type Readout, type Shape } from "../lanes.js";
+import { sum } from "../../support/arrays.js";
+import {
+  DeviceError,
+  type Executable,
+  type LaneBuffer,
+  type Lanes,
+  type Readout,
+  type RowRange,
+  type Shape,
+  type Traffic,
+} from "../backend.js";
+import { hostLanes } from "../host-lanes.js";
 import { loadLibrary } from "./library.js";
 import { Shader, targetsOf } from "./shader.js";
 
@@ -39,7 +50,7 @@ export class GlExecutable implements Executable {
     return Math.floor(MAX_WORDS / (this.repeats(rows) * this.kept + rows.laneReal));
   }
 
-  open({ lanes: stride, rows, sharedInt, sharedReal }: Shape): Lanes {
+  open({ lanes: stride, rows, sharedInt, sharedReal }: Shape, traffic?: Traffic): Lanes {
     const { words, kept, shader } = this;
     const sharedReals = HEADER + 2 * sharedInt.length;
     const first = sharedReals + sharedReal.length;
@@ -64,13 +75,13 @@ export class GlExecutable implements Executable {
       }
     };
 
-    function copy(buffer: LaneBuffer, count: number): Readout[LaneBuffer] {
-      if (buffer === "results") return memory.slice(rowAt(words.results), rowAt(words.results + count));
-      const values = new (buffer === "laneInt" ? Int32Array : Float32Array)(count * stride);
-      for (let row = 0; row < count; row++) {
+    function copy(buffer: LaneBuffer, [first, end]: RowRange): Readout[LaneBuffer] {
+      if (buffer === "results") return memory.slice(rowAt(words.results + first), rowAt(words.results + end));
+      const values = new (buffer === "laneInt" ? Int32Array : Float32Array)((end - first) * stride);
+      for (let row = first; row < end; row++) {
         const at = buffer === "laneInt" ? rowAt(words.ints + 2 * row) : realAt(row);
         for (let k = 0; k < stride; k++) {
-          values[row * stride + k] =
+          values[(row - first) * stride + k] =
             buffer === "laneInt" ? memory[at + k] * 0x10000 + memory[at + stride + k] : memory[at + k];
         }
       }
@@ -80,6 +91,10 @@ export class GlExecutable implements Executable {
     const fragments = this.repeats(rows) * stride;
     async function run(): Promise<void> {
       const targets = await shader.draw(memory, fragments);
+      if (traffic) {
+        traffic.uploadedBytes += memory.byteLength;
+        traffic.downloadedBytes += sum(targets.map(({ byteLength }) => byteLength));
+      }
       for (let word = 0; word < written; word++) {
         const target = targets[(word % kept) >> 2];
         const [from, to] = [4 * Math.floor(word / kept) * stride + (word % 4), rowAt(word)];
@@ -94,17 +109,12 @@ export class GlExecutable implements Executable {
     memory.set(sharedReal, sharedReals);
     write("sharedInt", 0, sharedInt);
     let pending = Promise.resolve();
-    return {
-      stride,
-      write,
-      dispatch: () => void (pending = pending.then(run)),
-      async read(wanted) {
-        await pending;
-        const entries = Object.entries(wanted) as [LaneBuffer, number][];
-        return Object.fromEntries(entries.map(([name, count]) => [name, copy(name, count)])) as unknown as Readout;
-      },
-      release: () => undefined,
-    };
+    async function read<B extends LaneBuffer>(wanted: Readonly<Record<B, RowRange>>): Promise<Readout> {
+      await pending;
+      const entries = Object.entries(wanted) as [LaneBuffer, RowRange][];
+      return Object.fromEntries(entries.map(([name, range]) => [name, copy(name, range)])) as unknown as Readout;
+    }
+    return hostLanes({ stride, write, read, release: () => undefined }, stride, () => (pending = pending.then(run)));
   }
 
   dispose(): void {

@@ -1,5 +1,5 @@
 // Loads gpu.js, when a run first needs it.
-import { DeviceError } from "../lanes.js";
+import { DeviceError } from "../backend.js";
 
 /** What is used of gpu.js. Its own declarations leave some of this out. */
 export interface Texture {

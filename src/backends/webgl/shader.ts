@@ -1,6 +1,6 @@
 // Wraps printed GLSL in a gpu.js kernel, which compiles it, owns its textures and reads them back.
 import { range } from "../../support/arrays.js";
-import { DeviceError } from "../lanes.js";
+import { DeviceError } from "../backend.js";
 import { finished } from "./context.js";
 import type { Kernel, Library } from "./library.js";
 

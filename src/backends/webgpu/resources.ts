@@ -1,5 +1,6 @@
 // The buffers of one batch of lanes. They grow when needed, and serve the next batch too.
 import { type MemoryKind, TEXTURE_WIDTH } from "../../codegen/wgsl.js";
+import type { Traffic } from "../backend.js";
 
 // The flags of the specification. Node has no globals for them.
 const BUFFER = { mapRead: 0x01, copySource: 0x04, copyTarget: 0x08, uniform: 0x40, storage: 0x80 };
@@ -12,7 +13,7 @@ export const WORD = 4;
 const BINDINGS = ["launch", "laneReal", "laneInt", "results", "truncated", "sharedReal", "sharedInt", "work"] as const;
 export type Binding = (typeof BINDINGS)[number];
 /** With those that only other passes use. */
-export type Name = Binding | "staging" | "plan" | "out";
+export type Name = Binding | "staging" | "out" | `parameters of ${string}`;
 
 const isTexture = (name: string, memory: MemoryKind): boolean => memory === "textures" && /^shared|^work/.test(name);
 const formatOf = (name: Binding): GPUTextureFormat => (name === "sharedInt" ? "r32sint" : "r32float");
@@ -30,11 +31,13 @@ export function bindGroupLayout(device: GPUDevice, memory: MemoryKind): GPUBindG
 }
 
 export class Resources {
+  /** That of the run whose batch has these buffers now. */
+  traffic!: Traffic;
   private readonly buffers = new Map<Name, GPUBuffer>();
   private readonly textures = new Map<Name, GPUTexture>();
 
   constructor(
-    private readonly device: GPUDevice,
+    readonly device: GPUDevice,
     private readonly memory: MemoryKind,
   ) {}
 
@@ -61,6 +64,7 @@ export class Resources {
   upload(name: Name, position: number, values: Float64Array | Int32Array): void {
     const { queue } = this.device;
     const words = (values instanceof Int32Array ? values : new Float32Array(values)) as Int32Array<ArrayBuffer>;
+    this.traffic.uploadedBytes += words.byteLength;
     const texture = this.textures.get(name);
     if (!texture) return queue.writeBuffer(this.buffer(name), position * WORD, words);
     for (let done = 0; done < words.length;) {

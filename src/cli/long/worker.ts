@@ -1,4 +1,4 @@
-import { findGpu } from "../../backends/devices.js";
+import { findWebgpu } from "../../backends/webgpu/backend.js";
 import { serveQueue } from "../../cluster/worker.js";
 import { type Given, parseFlags } from "../../spec/options.js";
 import { whole } from "../../support/check.js";
@@ -16,7 +16,7 @@ export async function worker(given: Given): Promise<number> {
   // The flags are checked now, and not when the first job comes.
   whole("threads", threads ?? 1, LIMITS.threads);
   whole("chunkSize", chunkSize ?? 1, LIMITS.members);
-  const gpu = backend === "webgpu" && (await findGpu());
+  const gpu = backend === "webgpu" && (await findWebgpu());
   if (typeof gpu === "string") {
     throw new LanewiseError(`WebGPU cannot be used: ${gpu}. Install it or a GPU driver, or use --backend cpu.`);
   }

@@ -2,7 +2,7 @@ const SLICE_MS = 20;
 let last = 0;
 
 /** Lets timers, signals and messages run, if this thread has been computing for a while. */
-export async function breathe(): Promise<void> {
+export async function yieldToEventLoop(): Promise<void> {
   if (performance.now() - last < SLICE_MS) return;
   await new Promise<void>((resolve) => {
     if (typeof setImmediate === "function") return void setImmediate(resolve);

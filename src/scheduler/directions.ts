@@ -2,7 +2,8 @@
 import { CODE, hasFailed } from "../kernel/status.js";
 import { range } from "../support/arrays.js";
 import { type Batch, emptyBatch, type Inputs } from "./batch.js";
-import type { Engine } from "./engine.js";
+import { derived, type Engine, viaRows } from "./engine.js";
+import { rowsSink } from "./sink.js";
 
 export interface Spread {
   readonly directions: number;
@@ -19,17 +20,14 @@ export const lanesOf = (spread?: Spread): number => (spread ? Math.ceil(spread.d
 /** The engine takes one more input, the lane's number within its member, and then that lane's start values. */
 export function spreading(engine: Engine, spread: Spread): Engine {
   const lanes = lanesOf(spread);
-  return {
+  return derived(engine, {
     capacity: Math.max(1, Math.floor(engine.capacity / lanes)),
-    least: Math.max(Math.min(engine.least, 4), Math.ceil(engine.least / lanes)),
-    get parallel() {
-      return engine.parallel;
-    },
-    async solve(inputs) {
-      const solved = await engine.solve(expanded(inputs, spread));
-      return { ...solved, batch: merged(solved.batch, spread) };
-    },
-  };
+    deviceCapacity: undefined,
+    minBatch: Math.max(Math.min(engine.minBatch, 4), Math.ceil(engine.minBatch / lanes)),
+    solve: viaRows(async (inputs) => ({
+      rows: merged((await engine.solve(expanded(inputs, spread), rowsSink())).result, spread),
+    })),
+  });
 }
 
 function expanded({ count, columns }: Inputs, spread: Spread): Inputs {
@@ -54,7 +52,7 @@ function expanded({ count, columns }: Inputs, spread: Spread): Inputs {
   };
 }
 
-/** A member has the values and counters of its first lane, and the fate of its worst. */
+/** A member has the values and counters of its first lane, and the status of the lane that failed first. */
 function merged(all: Batch, spread: Spread): Batch {
   const { directions, perLane, columns, steady } = spread;
   const lanes = lanesOf(spread);
@@ -86,7 +84,7 @@ function merged(all: Batch, spread: Spread): Batch {
       const ended = !hasFailed(batch.status[i]) || batch.status[i] === CODE.badoutput;
       const rested = steady && all.status[own] === CODE.ok;
       for (let time = 0; time < times; time++) {
-        // A lane that came to rest sooner than the first stays as it ended.
+        // A lane that reached its steady state sooner than the first stays as it ended.
         const row = rested && time >= all.saved[own] ? times - 1 : time;
         values[i * times + time] =
           time < batch.saved[i] || (ended && time === times - 1) ? source[own * times + row] : NaN;

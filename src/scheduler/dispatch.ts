@@ -1,0 +1,92 @@
+// Takes one batch of lanes from their start to their end, in short dispatches, on any device and any thread.
+import type { Executable, Lanes, Progress, Traffic } from "../backends/backend.js";
+import { LANE_REAL, SHARED_INT, split } from "../kernel/layout.js";
+import { FORMATS } from "../program/ir.js";
+import type { Inputs } from "./batch.js";
+import type { Job, Span } from "./job.js";
+import { type Outcomes, outcomesOf, withoutFailures } from "./outcomes.js";
+import type { Pace } from "./pace.js";
+import { readInputs, readRows } from "./read-rows.js";
+import type { Sink } from "./sink.js";
+import { WINDOW_STEPS, Windows } from "./windows.js";
+
+/** Unfinished lanes are packed together once they are fewer than this share of the batch. A choice. */
+const PACKED_SHARE = 0.75;
+
+/** A kernel at work on one run. */
+export interface Session {
+  readonly executable: Executable;
+  readonly job: Job;
+  readonly pace: Pace;
+  readonly traffic?: Traffic;
+  /** It may throw to cancel. */
+  beforeDispatch(): Promise<void>;
+}
+
+export async function solveBatch<T>(session: Session, given: Inputs, sink: Sink<T>): Promise<Outcomes & { result: T }> {
+  const { executable, job, traffic } = session;
+  const lanes = executable.open({ ...job, lanes: given.count }, traffic);
+  try {
+    const collect = await sink.onDevice?.(lanes, job);
+    const inputs = collect ? given : (sink.draw?.(given) ?? given);
+    start(lanes, job, inputs);
+    const progress = await advance(lanes, session, given.count);
+
+    const noFailures = progress.failed === 0 && withoutFailures(progress, given.count);
+    if (!collect) {
+      const rows = await readRows(lanes, job, inputs, progress, sink.target);
+      return { result: sink.fromRows(rows, inputs), ...(noFailures || outcomesOf(rows, inputs)) };
+    }
+    const result = await collect();
+    if (noFailures) return { result, ...noFailures };
+    const used = await readInputs(lanes, job, inputs);
+    return { result, ...outcomesOf(await readRows(lanes, { ...job, columns: 0 }, used, progress), used) };
+  } finally {
+    lanes.release();
+  }
+}
+
+/** The dispatch loop. Each dispatch gives every lane a budget of steps, after which the lane pauses. */
+async function advance(lanes: Lanes, session: Session, count: number): Promise<Progress> {
+  const { job, pace } = session;
+  const windows = job.scheduledPower ? new Windows(lanes, count, job.scheduledPower, job.group ?? 1) : undefined;
+  let progress: Progress = { unfinished: count, stopped: 0, failed: 0, steps: 0, rejected: 0, maxTried: 0 };
+  for (let spent = 0; progress.unfinished > 0;) {
+    await session.beforeDispatch();
+    const [before, started] = [progress, performance.now()];
+    const budget = windows
+      ? WINDOW_STEPS
+      : Math.min(pace.budget(before.unfinished, spent), job.watcher?.budget ?? Infinity);
+    lanes.write("sharedInt", SHARED_INT.budget, Int32Array.of(budget));
+    lanes.dispatch(before.unfinished < PACKED_SHARE * count);
+    await windows?.control();
+    await job.watcher?.afterDispatch(lanes, job, spent === 0);
+    progress = await lanes.progress();
+
+    const tried = progress.steps + progress.rejected - before.steps - before.rejected;
+    const depth = progress.unfinished > 0 ? budget : progress.maxTried - before.maxTried;
+    pace.record(performance.now() - started, tried, depth);
+    spent += budget;
+  }
+  pace.finished((progress.steps + progress.rejected) / count);
+  return progress;
+}
+
+/** Only what differs between members is written lane by lane. */
+function start(lanes: Lanes, job: Job, { columns }: Inputs): void {
+  const { precision, direction, from, to } = job;
+  const shared = ({ value, column }: Span): [number, number] | undefined =>
+    column === undefined ? split(precision, direction * value) : undefined;
+  lanes.start({ from: shared(from), to: shared(to), saves: job.saves.length });
+
+  const { round } = FORMATS[precision];
+  columns.forEach((column, k) => {
+    if (k !== from.column && k !== to.column) return lanes.write("laneReal", LANE_REAL.rows + k, column);
+    const parts = new Float64Array(2 * lanes.stride);
+    for (let lane = 0; lane < column.length; lane++) {
+      const time = direction * column[lane];
+      parts[lanes.stride + lane] = time - (parts[lane] = round(time));
+    }
+    lanes.write("laneReal", k === from.column ? LANE_REAL.from : LANE_REAL.to, parts);
+  });
+}
