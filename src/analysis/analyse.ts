@@ -1,12 +1,13 @@
 // What the compiler finds out about a model before it knows the method.
 import { evaluate } from "../expr/evaluate.js";
 import { type Expr, Graph, nodesOf, type SymbolExpr } from "../expr/graph.js";
-import { isRole, reads, tainted } from "../expr/search.js";
+import { isRole, reads, dependents } from "../expr/search.js";
 import type { Equation, ModelEvent, System } from "../model/system.js";
 import { cached } from "../support/arrays.js";
 import { ModelError } from "../support/errors.js";
-import { type Tracked, trackLags } from "./delays/plan.js";
+import { type TrackedLag, trackLags } from "./delays/lags.js";
 import { Terms } from "./delays/terms.js";
+import type { ResolvedEvent } from "./events/resolved.js";
 import { Switches } from "./events/switches.js";
 import { defaultsOf, resolveInputs } from "./inputs.js";
 import { MODE } from "./modes.js";
@@ -16,7 +17,7 @@ const DOMAIN_AT_ZERO = new Set(["sqrt", "log", "log10", "pow"]);
 
 export interface Variant {
   readonly nonnegative: readonly number[];
-  /** Whether time stands still at the start and no event fires, as on the way to a steady start. */
+  /** Whether time is held at the start and no event fires, as in the search for a steady start. */
   readonly frozen: boolean;
   /** Whether the run takes derivatives. That of a peak on a kink must follow the kink as it moves. */
   readonly differentiated?: boolean;
@@ -38,19 +39,18 @@ export interface Analysis extends Structure, Variant {
   readonly typical: (symbol: SymbolExpr) => number;
   /** The first of each table's three modes: its value, slope and curvature at the last restart. */
   readonly tables: readonly { readonly mode: number; readonly kind: System["tables"][number]["kind"] }[];
-  /** The values of tables that are formulas, and for each table and point, 0 or its position here plus 1. */
+  /** The table values that are formulas. `tableRefs` has, for each table and point, 0 or the position here plus 1. */
   readonly tableValues: readonly Expr[];
   readonly tableRefs: readonly (readonly number[])[];
-  /** `locked` is the condition of a `when` in terms of modes. A target is an unknown or a mode. */
-  readonly events: readonly (ModelEvent & { readonly locked?: Expr; readonly passes?: number })[];
+  readonly events: readonly ResolvedEvent[];
   readonly system: System;
-  /** Formulas that are resolved later may add terms. An event `passes` the breaking points of each tracked lag. */
+  /** The delayed values. Formulas that are resolved later may add more. */
   readonly terms: Terms;
-  readonly tracked: readonly Tracked[];
+  readonly tracked: readonly TrackedLag[];
   readonly histories: ReadonlyMap<number, Expr>;
   /** The modes of the model's own switches. */
   readonly ownSwitches: readonly number[];
-  /** What each hidden unknown starts at. */
+  /** The start value of each hidden unknown, which stands for an expression in `(...)'`. */
   readonly charges: ReadonlyMap<number, Expr>;
   readonly peaks: readonly Expr[];
   /** The unknown that sums the dissipation of the first `measured` ones, which are the model's own. */
@@ -60,7 +60,7 @@ export interface Analysis extends Structure, Variant {
   /** The number of modes so far. */
   readonly modes: number;
   /** Copies expressions of the model into this graph. */
-  resolve(roots: readonly Expr[], followed?: boolean): Expr[];
+  resolve(roots: readonly Expr[], inlineHistories?: boolean): Expr[];
 }
 
 export function analyseSystem(system: System, variant: Variant): Analysis {
@@ -81,16 +81,18 @@ export function analyseSystem(system: System, variant: Variant): Analysis {
     const slope = kind === "linear" ? mode(first + 1) : g.add(mode(first + 1), g.mul(since, mode(first + 2)));
     return g.add(mode(first), g.mul(since, slope));
   });
-  // The past is as it was, whatever an event has assigned since.
+  // A history reads the initial values of parameters, whatever an event assigns later.
   const before = (node: Expr): Expr | undefined =>
     node.op === "symbol" && node.role === "parameter" ? inputs[node.index] : undefined;
   const histories = new Map([...system.histories].map(([j, value]) => [j, g.rewrite([value], before)[0]]));
   const terms = new Terms(g);
-  /** With `followed`, the histories stand in the formulas, so that steps find their jumps and pulses. */
-  const resolve = (roots: readonly Expr[], followed = false): Expr[] =>
+  /**
+   * With `inlineHistories`, the histories are written into the formulas, so that their jumps and pulses are detected.
+   */
+  const resolve = (roots: readonly Expr[], inlineHistories = false): Expr[] =>
     g.rewrite(roots, (node, args) => {
       if (node.op === "delay")
-        return variant.frozen ? args[0] : terms.delayed(args[0], args[1], followed ? histories : undefined);
+        return variant.frozen ? args[0] : terms.delayed(args[0], args[1], inlineHistories ? histories : undefined);
       if (node.op !== "symbol") return undefined;
       if (node.role === "time" && variant.frozen) return mode(MODE.start);
       if (node.role === "table") return segments[node.index];
@@ -99,17 +101,17 @@ export function analyseSystem(system: System, variant: Variant): Analysis {
     });
 
   const switches = new Switches(g, () => modes++);
-  // Nothing is measured on the way to a steady start.
+  // Integral measures stay zero in the search for a steady start.
   const written = system.equations.map((x) => (variant.frozen && x.integral ? { ...x, right: g.number(0) } : x));
-  const equations = rewritten(written, (roots) => switches.lock(resolve(roots, true)));
+  const equations = rewritten(written, (roots) => switches.replaceJumps(resolve(roots, true)));
   const charges = new Map([...system.charges].map(([j, value]) => [j, resolve([value])[0]]));
-  const own = modelEvents.map((event) => recharged(g, resolveEvent(event, resolve, switches), charges));
-  const peaks = variant.frozen ? [] : switches.lock(resolve(system.peaks ?? [], true));
+  const own = modelEvents.map((event) => withChargeAssignments(g, resolveEvent(event, resolve, switches), charges));
+  const peaks = variant.frozen ? [] : switches.replaceJumps(resolve(system.peaks ?? [], true));
   const ownSwitches = switches.all.map(({ mode }) => mode);
   const constraints = equations.flatMap(({ terms, right }) => (terms.size === 0 ? [right] : []));
   if (variant.differentiated && peaks.length > 0) switches.locateKinks([...peaks, ...constraints]);
-  const { tracked, events: passing } = trackLags(g, terms, switches, constraints, () => modes++);
-  const events = [...passing, ...own];
+  const { tracked, events: breakingPointEvents } = trackLags(g, terms, switches, constraints, () => modes++);
+  const events = [...breakingPointEvents, ...own];
 
   const defaults = defaultsOf(system);
   const starts = inputs.slice(system.parameters.length);
@@ -142,7 +144,7 @@ export function analyseSystem(system: System, variant: Variant): Analysis {
     ...{ inputs, typical, system, terms, tracked, histories, ownSwitches, charges, peaks },
     mass: !structure.start
       ? "identity"
-      : reads(coefficients, "time", "since", "unknown", "past")
+      : reads(coefficients, "time", "since", "unknown", "delayed")
         ? "varying"
         : "constant",
     diagonal: structure.equations.every(({ terms }) => terms.size === 1),
@@ -177,8 +179,8 @@ function withinDomain(g: Graph, roots: Expr[], nonnegative: readonly number[]): 
   );
 }
 
-/** An event that assigns an unknown within `(...)'` changes that whole expression. */
-function recharged(g: Graph, event: Analysis["events"][number], charges: Analysis["charges"]): typeof event {
+/** An event that assigns an unknown within `(...)'` must also update the hidden unknown for that expression. */
+function withChargeAssignments(g: Graph, event: ResolvedEvent, charges: Analysis["charges"]): ResolvedEvent {
   const after = new Map<Expr, Expr>(
     event.assignments.flatMap(({ target, value }) => (target.role === "unknown" ? [[target, value]] : [])),
   );
@@ -189,7 +191,7 @@ function recharged(g: Graph, event: Analysis["events"][number], charges: Analysi
   return { ...event, assignments: [...event.assignments, ...more] };
 }
 
-function resolveEvent(event: ModelEvent, resolve: Analysis["resolve"], switches: Switches): Analysis["events"][number] {
+function resolveEvent(event: ModelEvent, resolve: Analysis["resolve"], switches: Switches): ResolvedEvent {
   const one = (x: Expr): Expr => resolve([x])[0];
   const assignments = event.assignments.map(({ target, value }) => ({
     target: one(target) as SymbolExpr,
@@ -206,12 +208,12 @@ function resolveEvent(event: ModelEvent, resolve: Analysis["resolve"], switches:
     };
   }
   const condition = one(trigger.condition);
-  const [locked] = switches.lock(resolve([trigger.condition], true));
-  if (tainted([locked], (node) => isRole(node, "time", "since", "unknown", "past")).size > 0) {
+  const [inModes] = switches.replaceJumps(resolve([trigger.condition], true));
+  if (dependents([inModes], (node) => isRole(node, "time", "since", "unknown", "delayed")).size > 0) {
     throw new ModelError(
       `The condition of the event in ${event.label} asks whether a moving value equals another, or is zero. ` +
         "That holds for an instant only, and would be missed. Compare with < or >, or use at for a known time.",
     );
   }
-  return { ...event, assignments, trigger: { kind: "when", condition }, locked };
+  return { ...event, assignments, trigger: { kind: "when", condition }, inModes };
 }

@@ -6,36 +6,39 @@ import { finiteSlopes } from "./hoist.js";
 import { magnitudes } from "./rounding.js";
 import type { Start } from "./structure/index.js";
 
-export interface StartSystem {
+export interface NewtonSystem {
   readonly unknowns: readonly number[];
   /** The residuals, then their rounding errors in epsilons. */
   readonly residuals: readonly Expr[];
   readonly plan: Elimination;
   readonly matrix: readonly Expr[];
-  /** Where the matrix has more columns than there are unknowns, their corrections among the `derivative` symbols. */
-  readonly lift?: readonly Expr[];
+  /**
+   * If the matrix has more columns than there are unknowns: the `derivative` symbols that are the unknowns'
+   * corrections.
+   */
+  readonly corrections?: readonly Expr[];
 }
 
 export interface StartPlan {
   readonly slots: number;
-  readonly systems: readonly StartSystem[];
+  readonly systems: readonly NewtonSystem[];
   readonly slopes: readonly Expr[];
 }
 
 export function planStart(g: Graph, start: Start, hoist: (roots: readonly Expr[]) => Expr[]): StartPlan {
-  const systems = start.systems.map(({ unknowns, residuals, frame }): StartSystem => {
+  const systems = start.systems.map(({ unknowns, residuals, systemJacobian }): NewtonSystem => {
     const columns = new Map(unknowns.map((slot, j) => [slot, j]));
     const jacobian =
-      frame?.matrix ??
+      systemJacobian?.matrix ??
       gradients(g, residuals, ({ role, index }) => (role === "unknown" ? columns.get(index) : undefined));
     const rows = jacobian.map((row) => {
       const slopes = finiteSlopes(g, [...row.values()]);
       return new Map([...row.keys()].map((j, k) => [j, slopes[k]]));
     });
-    const lift = frame?.columns.map((j) => g.symbol("derivative", j));
+    const corrections = systemJacobian?.columns.map((j) => g.symbol("derivative", j));
     const plan = planElimination(rows.map((row) => row.keys()));
     return {
-      ...{ unknowns, plan, lift },
+      ...{ unknowns, plan, corrections },
       residuals: hoist([...residuals, ...magnitudes(g, residuals)]),
       matrix: hoist(plan.rows.map((i, entry) => rows[i].get(plan.columns[entry]) ?? g.number(0))),
     };

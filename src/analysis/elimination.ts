@@ -15,9 +15,9 @@ export interface Elimination {
   /** The product of entry `l` of L with entry `u` of U is taken from entry `updates[firstUpdate[l] + u]`. */
   readonly firstUpdate: readonly number[];
   readonly updates: readonly number[];
-  /** The pivots, by the groups of unknowns that all act on each other. Each group has a determinant of its own. */
+  /** The pivots, grouped by the strongly connected components of the pattern. These are the diagonal blocks. */
   readonly blocks: readonly (readonly number[])[];
-  /** For a system with tangents: how many directions, and the further entries that tie them to the unknowns. */
+  /** For a system with tangents: the number of directions, and the entries that couple the tangents to the unknowns. */
   readonly tangents?: { readonly count: number; readonly rows: readonly number[]; readonly columns: readonly number[] };
 }
 

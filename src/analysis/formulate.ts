@@ -1,34 +1,37 @@
 // Everything symbolic that a kernel needs of a model, in the form that its method takes.
 import { gradients } from "../expr/derivative.js";
 import { type Expr, isNumber, nodesOf, type SymbolExpr } from "../expr/graph.js";
-import { isRole, reads, tainted } from "../expr/search.js";
+import { isRole, reads, dependents } from "../expr/search.js";
 import { splitStiff } from "../model/split.js";
 import type { Analysis } from "./analyse.js";
-import { planStart, type StartPlan } from "./consistent-start.js";
-import { type HistoryPlan, planHistory, withShortLags } from "./delays/plan.js";
-import { type Elimination, planElimination } from "./elimination.js";
-import { type EventSchedule, planEvents } from "./events/schedule.js";
+import { planStart } from "./consistent-start.js";
+import { planHistory, withShortLags } from "./delays/plan.js";
+import { planElimination } from "./elimination.js";
+import { planEvents } from "./events/schedule.js";
 import { slides } from "./events/sliding.js";
-import { MOTION } from "./events/switches.js";
-import { type GrowthPlan, planGrowth, withFactorRates } from "./growth/plan.js";
+import { VARIATION } from "./events/switches.js";
+import { planGrowth, withFactorRates } from "./growth/plan.js";
 import { finiteSlopes, Hoister } from "./hoist.js";
-import { planRange, type RangePlan } from "./range/plan.js";
-import { planResolution, type ResolutionPlan } from "./resolution/plan.js";
+import type { Problem } from "./problem.js";
+import { planRange } from "./range/plan.js";
+import { planResolution } from "./resolution/plan.js";
 import { KINKS } from "./resolution/select.js";
 import { magnitudes } from "./rounding.js";
 import { constraintRoundoff, responses } from "./roundoff.js";
-import { planScales, type ScalePlan } from "./scales/plan.js";
-import { planSigns, signedUnknowns, type SignPlan, withRootsGuarded } from "./signs/plan.js";
-import { planSingularities, type SingularityPlan } from "./singularities/plan.js";
+import { planScales } from "./scales/plan.js";
+import { planSigns, signedUnknowns, withRootsGuarded } from "./signs/plan.js";
+import { planSingularities } from "./singularities/plan.js";
 import { steadyStateFormulas } from "./steady-state.js";
 import { augment } from "./tangents/augment.js";
-import type { Seeding, Tangents } from "./tangents/types.js";
+import type { Seeding } from "./tangents/types.js";
+
+export type { Problem };
 
 /** The form in which a method takes the equations. */
 export interface Formulation {
   /** With `split`, the terms in stiff() are implicit and the others explicit. */
   readonly treatment: "explicit" | "implicit" | "split";
-  /** If not, the equations are divided by the mass matrix. It is diagonal then, or the run was refused. */
+  /** If false, the equations are divided by the mass matrix, which must then be diagonal. */
   readonly keepsMass: boolean;
   /** Whether it needs the derivative of the right side by time, and the entries of the mass matrix alone. */
   readonly dfdt?: boolean;
@@ -37,74 +40,24 @@ export interface Formulation {
   readonly jacobian?: "stiff rows" | "stiff block";
 }
 
-export interface Purpose {
+export interface ProblemOptions {
   readonly form: Formulation;
   readonly reported: readonly Expr[];
   /** Whether the steps are under error control. */
   readonly controlled: boolean;
-  /** Whether a member ends when it comes to rest. */
+  /** Whether a member ends when it reaches a steady state. */
   readonly steady: boolean;
   /** Whether each member reports one more row, at its own end. */
   readonly ownEnd: boolean;
   readonly seeding?: Seeding;
 }
 
-/** The model as `M (y' - explicit) = implicit`. Its expressions read `fixed` in place of the inputs. */
-export interface Problem extends Pick<
-  Analysis,
-  "defaults" | "starts" | "index" | "indices" | "nonnegative" | "frozen" | "dissipation"
-> {
-  /** The number of the model's own unknowns. Their tangents follow them, in every list of formulas. */
-  readonly size: number;
-  readonly tangents?: Tangents;
-  readonly modes: number;
-  /** What stays the same for one member, and is computed once from its inputs. */
-  readonly fixed: readonly Expr[];
-  /** The parts of the right side. One that the method has no use for is empty. */
-  readonly explicit: readonly Expr[];
-  readonly implicit: readonly Expr[];
-  /** M times the `derivative` symbols. Empty for the identity. */
-  readonly mass: readonly Expr[];
-  /** Where it can matter, the rounding error of each unknown in epsilons, for a step of some `length`. */
-  readonly roundoff: readonly Expr[];
-  /** The entries of `shift M - J`, numbered as in the plan. J is that of the implicit part less `M y'`. */
-  readonly matrix: readonly Expr[];
-  readonly plan?: Elimination;
-  /** For a method that solves several stages at once, the entries of M alone. */
-  readonly massEntries?: readonly Expr[];
-  /** The derivative of the implicit part by time. Empty if that is zero. */
-  readonly dfdt: readonly Expr[];
-  readonly columns: readonly Expr[];
-  /** The formulas whose greatest values the columns read. */
-  readonly peaks: readonly Expr[];
-  /** With tangents: how fast each of those changes, if the unknowns change by the `derivative` symbols in a unit of time. */
-  readonly peakSlopes?: readonly Expr[];
-  readonly history?: HistoryPlan;
-  readonly resolution?: ResolutionPlan;
-  readonly signs?: SignPlan;
-  readonly growth?: GrowthPlan;
-  readonly singularities?: SingularityPlan;
-  readonly scales?: ScalePlan;
-  readonly range?: RangePlan;
-  readonly start?: StartPlan;
-  /** Absent for a model that runs from its start to its end with no restart. */
-  readonly schedule?: EventSchedule;
-  /** For a steady state: see `restFormulas`. */
-  readonly steadyState?: readonly Expr[];
-  readonly ownEnd: boolean;
-  /** Whether an interpolated state must be put back on the constraints. */
-  readonly projects: boolean;
-  /** Whether a rate can set in from zero at a kink. */
-  readonly hasOnsets: boolean;
-  /** Whether conditions or extremes read unknowns that may be stiff or algebraic, between the steps. */
-  readonly probesDenseOutput: boolean;
-  /** Whether the equations read the time, other than through switches and tables. */
-  readonly readsTime: boolean;
-}
-
 const byTime = (symbol: SymbolExpr): number | undefined => (isRole(symbol, "time", "since") ? 0 : undefined);
 
-export function prepare(analysis: Analysis, { form, reported, controlled, steady, ownEnd, seeding }: Purpose): Problem {
+export function prepare(
+  analysis: Analysis,
+  { form, reported, controlled, steady, ownEnd, seeding }: ProblemOptions,
+): Problem {
   const { g, equations, names, index, switches } = analysis;
   const hoister = new Hoister(g);
   const { fixed, hoist } = hoister;
@@ -124,7 +77,7 @@ export function prepare(analysis: Analysis, { form, reported, controlled, steady
   const masses = equations.map(({ terms }, i) => (keepsMass ? (terms.get(i) ?? g.number(0)) : g.number(1)));
   const sliders = analysis.diagonal && !(keepsMass && switches.reach(masses)) ? switches.all : [];
   const sliding = slides(g, unmarked(marked), masses, sliders, () => modes++);
-  const { rates, resting } = restingAtZero(analysis, sliding.rates, keepsMass);
+  const { rates, isHeld } = heldAtZero(analysis, sliding.rates, keepsMass);
 
   const resolved = analysis.resolve(reported);
   const hasRates = treatment !== "split" && !form.jacobian;
@@ -136,12 +89,12 @@ export function prepare(analysis: Analysis, { form, reported, controlled, steady
   let [explicit, implicit] = treatment === "explicit" ? [whole, []] : [[], whole];
   const split = treatment === "split" ? splitStiff(g, marked, names) : undefined;
   if (split) {
-    const plain = unmarked(marked);
+    const primal = unmarked(marked);
     // An algebraic equation is implicit as a whole. The explicit part stands outside the mass: M (y' - explicit).
     implicit = split.implicit.map((part, i) => (equations[i].terms.size > 0 ? part : rates[i]));
     explicit = rates.map((rate, i) => {
       if (equations[i].terms.size === 0) return g.number(0);
-      return g.div(rate === plain[i] ? split.explicit[i] : g.sub(rate, implicit[i]), masses[i]);
+      return g.div(rate === primal[i] ? split.explicit[i] : g.sub(rate, implicit[i]), masses[i]);
     });
   }
 
@@ -180,8 +133,8 @@ export function prepare(analysis: Analysis, { form, reported, controlled, steady
   const peaks = reads(reported, "peak") ? analysis.peaks : [];
   const readsTime = reads([...rates, ...mass, ...peaks, ...analysis.histories.values()], "time");
   const response = responses(g, masses, jacobian);
-  // A forcing that sets in from zero is known only as well as its terms, and the time, are.
-  const forced = tainted(rates, (node) => isRole(node, "time", "since") || KINKS.has(node.op));
+  // A forcing that rises from zero has the rounding errors of its terms and of the time, however small it is.
+  const forced = dependents(rates, (node) => isRole(node, "time", "since") || KINKS.has(node.op));
   const forcing =
     forced.size > 0
       ? magnitudes(g, rates).map((size, i) => (forced.has(rates[i]) ? response(i, size) : g.number(0)))
@@ -190,7 +143,7 @@ export function prepare(analysis: Analysis, { form, reported, controlled, steady
   const roundoff = (keepsMass ? constraints : forcing).map((_, i) => g.add(constraints[i] ?? 0, forcing[i] ?? 0));
   const hasKinks = nodesOf([...rates, ...peaks]).some(({ op }) => KINKS.has(op));
   const columns = hoist(resolved);
-  const conditions = switches.all.filter(({ motion }) => motion === MOTION.state).map(({ value }) => value);
+  const conditions = switches.all.filter(({ variation }) => variation === VARIATION.state).map(({ value }) => value);
   const staysNonnegative = new Set(
     [...signed, ...analysis.nonnegative].filter((i) => !(analysis.typical(g.symbol("unknown", i) as SymbolExpr) < 0)),
   );
@@ -198,16 +151,16 @@ export function prepare(analysis: Analysis, { form, reported, controlled, steady
     values: [...peaks, ...(keepsMass ? equations.flatMap(({ terms }) => [...terms.values()]) : [])],
     ...{ conditions, peaks: peaks.length, nonnegative: staysNonnegative },
   };
-  const reportable = [...resolved.filter((x) => !reads([x], "peak", "past")), ...analysis.starts];
+  const reportable = [...resolved.filter((x) => !reads([x], "peak", "delayed")), ...analysis.starts];
   const history = planHistory(analysis, hoist);
-  const eventful =
+  const hasRestarts =
     steady ||
     index > 1 ||
     history !== undefined ||
     analysis.charges.size > 0 ||
     switches.all.length + analysis.tables.length + analysis.events.length > 0;
   const { defaults, starts, indices, nonnegative, frozen } = analysis;
-  const plain: Problem = {
+  const primal: Problem = {
     ...{
       defaults,
       starts,
@@ -248,18 +201,18 @@ export function prepare(analysis: Analysis, { form, reported, controlled, steady
       : planRange(g, { rates, masses, values: [...observed.values, ...conditions, ...reportable], response }, hoist),
     dissipation: analysis.dissipation,
     start: keepsMass ? planStart(g, analysis.start!, hoist) : undefined,
-    schedule: eventful ? planEvents(analysis, sliding.slides, hoist) : undefined,
+    schedule: hasRestarts ? planEvents(analysis, sliding.slides, hoist) : undefined,
     readsTime,
-    // The tangents of a constraint that reads a delayed value are poor between the steps, too.
+    // With sensitivities, the dense output is also inaccurate for a constraint that reads a delayed value.
     projects: index > 1 || Boolean(seeding && history?.projects),
     hasOnsets: roundoff.length > 0 && (readsTime || hasKinks),
-    probesDenseOutput: plan !== undefined && (peaks.length > 0 || reads(conditions, "unknown")),
+    testsDenseOutput: plan !== undefined && (peaks.length > 0 || reads(conditions, "unknown")),
   };
   const problem = !seeding
-    ? plain
+    ? primal
     : augment(
-        plain,
-        { analysis, hoister, rates, jacobian, masses, resting, observed, reportable, slides: sliding.slides },
+        primal,
+        { analysis, hoister, rates, jacobian, masses, isHeld, observed, reportable, slides: sliding.slides },
         seeding,
       );
   if (!form.massEntries) return problem;
@@ -269,7 +222,7 @@ export function prepare(analysis: Analysis, { form, reported, controlled, steady
 
 /** The equations with a stiff() term, and those whose mass may be small or zero. With no mark at all, every one. */
 function stiffRows(equations: Analysis["equations"], keepsMass: boolean): boolean[] {
-  const marked = tainted(
+  const marked = dependents(
     equations.map(({ right }) => right),
     ({ op }) => op === "stiff",
   );
@@ -282,24 +235,24 @@ function stiffRows(equations: Analysis["equations"], keepsMass: boolean): boolea
 }
 
 /**
- * A non-negative unknown rests at zero until its rate turns. That is decided on the state before a step, so that no
- * stage sees a jump.
+ * Holds a non-negative unknown at zero while its rate is negative. The test reads the state before the step, so that
+ * the rate is continuous across the stages.
  */
-function restingAtZero(
+function heldAtZero(
   { g, equations, nonnegative }: Analysis,
   rates: Expr[],
   keepsMass: boolean,
-): { rates: Expr[]; resting: Expr[] } {
+): { rates: Expr[]; isHeld: Expr[] } {
   const kept = nonnegative.filter((i) => equations[i].terms.size === 1);
   const signs = kept.map((i) => (keepsMass ? g.mul(rates[i], equations[i].terms.get(i)!) : rates[i]));
   const before = g.rewrite(signs, (node) =>
     node.op === "symbol" && node.role === "unknown" ? g.symbol("before", node.index) : undefined,
   );
-  const [result, resting] = [[...rates], nonnegative.map(() => g.number(0))];
+  const [result, isHeld] = [[...rates], nonnegative.map(() => g.number(0))];
   kept.forEach((i, k) => {
     const falls = g.apply("lt", g.apply("max", signs[k], before[k]), 0);
-    const rests = g.apply("and", g.apply("le", g.symbol("before", i), 0), falls);
-    [result[i], resting[nonnegative.indexOf(i)]] = [g.apply("select", rests, 0, rates[i]), rests];
+    const held = g.apply("and", g.apply("le", g.symbol("before", i), 0), falls);
+    [result[i], isHeld[nonnegative.indexOf(i)]] = [g.apply("select", held, 0, rates[i]), held];
   });
-  return { rates: result, resting };
+  return { rates: result, isHeld };
 }

@@ -12,9 +12,9 @@ export function resolveInputs(g: Graph, { parameters, unknowns }: System): Expr[
   const inputOf = ({ role, index }: SymbolExpr): number => index + (role === "unknown" ? parameters.length : 0);
   const copies = new Map<Expr, Expr>();
   const input = (i: number): Expr => {
-    const given = g.symbol("input", i);
-    if (formulas[i].op === "number") return given;
-    return g.apply("select", g.apply("finite", given), given, copies.get(formulas[i])!);
+    const supplied = g.symbol("input", i);
+    if (formulas[i].op === "number") return supplied;
+    return g.apply("select", g.apply("finite", supplied), supplied, copies.get(formulas[i])!);
   };
   for (const node of postorder(formulas, (x) => (x.op === "symbol" ? [formulas[inputOf(x)]] : x.args))) {
     if (node.op === "symbol") copies.set(node, input(inputOf(node)));

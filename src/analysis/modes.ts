@@ -1,7 +1,7 @@
 // A mode is a number that stays constant between two restarts: the side of a switch, or a coefficient of a table's segment.
 
 /**
- * The modes that every model with restarts has. `start` is the start time. `calm` is 1 while a restart has been
- * caused by a crossing and nothing has jumped, and `firstPass` until the modes have been updated once.
+ * The modes that every model with restarts has. `start` is the start time. `smoothCrossing` is 1 in a restart that a
+ * zero crossing caused, until an event fires. `firstPass` is 1 until the modes have been updated once.
  */
-export const MODE = { direction: 0, start: 1, calm: 2, firstPass: 3, reserved: 4 } as const;
+export const MODE = { direction: 0, start: 1, smoothCrossing: 2, firstPass: 3, reserved: 4 } as const;

@@ -1,16 +1,17 @@
-// An unknown is known only as well as its equations can be evaluated, however short the step.
+// Estimates the rounding error of each unknown, which comes from evaluating its equations and which no shorter step
+// reduces.
 import type { Gradient } from "../expr/derivative.js";
 import type { Expr, Graph } from "../expr/graph.js";
 import type { Equation } from "../model/system.js";
 import { magnitudes } from "./rounding.js";
 import { finiteOrZero } from "./time-derivative.js";
 
-/** Above index 1, the noise of a constraint returns through the multipliers about this many times over. */
-const AMPLIFIED = 25;
+/** Above index 1, the multipliers amplify the rounding error of a constraint by about this factor. A choice. */
+const AMPLIFICATION = 25;
 
 export type Response = (unknown: number, change: Expr) => Expr;
 
-/** About how far an unknown moves, in a step of some `length`, for a change in the right side of its equation. */
+/** About how far an unknown moves, in a step of size `h`, for a change in the right side of its equation. */
 export function responses(g: Graph, masses: readonly Expr[], jacobian: readonly Gradient[]): Response {
   const h = g.symbol("h");
   return (i, change) => {
@@ -20,8 +21,8 @@ export function responses(g: Graph, masses: readonly Expr[], jacobian: readonly 
 }
 
 /**
- * The rounding error of each unknown, in epsilons. It is zero for those that only integration sets. Above index 1, the
- * constraints `bind` unknowns that have a derivative too, whose values are the symbols from `first` on.
+ * The rounding error of each unknown from the constraints, in epsilons. With `binds`, as above index 1, constraints
+ * determine differential unknowns too. The values of the unknowns are the symbols from `first` on.
  */
 export function constraintRoundoff(
   g: Graph,
@@ -36,7 +37,7 @@ export function constraintRoundoff(
   );
   const through = (i: number, slope: Expr): Expr => g.div(rounding[i], g.apply("abs", slope));
 
-  // The equation that binds it best.
+  // For each unknown, the least error among the constraints that determine it.
   const best = new Map<number, Expr>();
   equations.forEach(({ terms }, i) => {
     if (terms.size > 0) return;
@@ -47,8 +48,8 @@ export function constraintRoundoff(
     for (const [j, slope] of jacobian[i]) {
       const differential = equations[j].terms.size > 0;
       if (differential && !binds) continue;
-      // Where the constraint hardly reads such an unknown, it does not move it either.
-      const bound = g.mul(AMPLIFIED, g.apply("min", finiteOrZero(g, through(i, slope)), largest));
+      // A constraint that hardly depends on a differential unknown hardly changes it, so the estimate is capped.
+      const bound = g.mul(AMPLIFICATION, g.apply("min", finiteOrZero(g, through(i, slope)), largest));
       const roundoff = differential ? bound : through(i, slope);
       const other = best.get(j);
       best.set(
@@ -69,7 +70,7 @@ export function constraintRoundoff(
   return equations.map(({ terms }, j) => {
     const [own, slope] = [terms.get(j), jacobian[j].get(j)];
     if (!own) return algebraic(j);
-    // A coefficient may be zero for one member, and an unknown that shares a charge shares the noise.
+    // A mass coefficient may be zero for one member. Unknowns whose derivatives share an equation share their errors.
     const vanishing = slope ? g.apply("select", own, 0, finiteOrZero(g, through(j, slope))) : g.number(0);
     return [...terms.keys()].reduce((total, k) => g.add(total, algebraic(k)), vanishing);
   });

@@ -1,5 +1,5 @@
 import type { Expr, Graph, SymbolExpr } from "../expr/graph.js";
-import { isRole, tainted } from "../expr/search.js";
+import { isRole, dependents } from "../expr/search.js";
 import { enclose } from "./intervals/enclose.js";
 import { magnitudes } from "./rounding.js";
 
@@ -12,15 +12,15 @@ export function timeBounds(g: Graph): (symbol: SymbolExpr) => [Expr, Expr] | und
 }
 
 /**
- * What tells a steady state: how fast each unknown moves, the rounding errors of that in epsilons, and by what share of
- * its size each right side may yet change with the time alone. `masses` is the diagonal of the mass matrix.
+ * The formulas of the steady-state test: the derivative of each unknown, its rounding error in epsilons, and the
+ * relative change of each right side that the time alone may still cause. `masses` is the diagonal of the mass matrix.
  */
 export function steadyStateFormulas(g: Graph, rates: readonly Expr[], masses: readonly Expr[]): Expr[] {
   const speeds = rates.map((rate, i) => {
     const mass = masses[i % masses.length];
     return g.apply("select", mass, g.div(rate, mass), 0);
   });
-  const forced = tainted(rates, (node) => isRole(node, "time", "since"));
+  const forced = dependents(rates, (node) => isRole(node, "time", "since"));
   const sizes = magnitudes(g, rates);
   const changes = rates.map((rate, i) => {
     if (!forced.has(rate)) return g.number(0);

@@ -9,8 +9,8 @@ export function timeDerivative(g: Graph, rate: (slot: number) => Expr): (root: E
     symbol: ({ role, index }) =>
       role === "unknown"
         ? rate(index)
-        : role === "past"
-          ? g.symbol("pastRate", index)
+        : role === "delayed"
+          ? g.symbol("delayedRate", index)
           : g.number(Number(role === "time" || role === "since")),
     term: (node, _, slope, change) => g.mul(STEEP.has(node.op) ? finiteOrZero(g, slope) : slope, change),
   });

@@ -16,7 +16,7 @@ import { cached } from "../support/arrays.js";
 import { LanewiseError } from "../support/errors.js";
 import { type Access, accessTo } from "./access.js";
 import type { AuditBudget } from "./audit/budget.js";
-import type { Case } from "./audit/case.js";
+import type { AuditedRun } from "./audit/audited-run.js";
 import { auditRun } from "./audit/index.js";
 import { AuditSample } from "./audit/sample.js";
 import type { Audit, Report, Result } from "./result.js";
@@ -107,9 +107,9 @@ export async function runLocally(plan: Plan, resources: Resources): Promise<Run>
 
   async function audit(access: Access, sample: AuditSample): Promise<void> {
     const { precision } = choice;
-    const ran = { ...options, method: options.method ?? method.name, rtol: rtolOf(request, precision) };
-    const otherMethod: Case["otherMethod"] = () => methodUnlike(method, request, analysis, cache.scheme);
-    const solve: Case["solve"] = (own) => resources.solve(own, plan.conditions);
+    const runOptions = { ...options, method: options.method ?? method.name, rtol: rtolOf(request, precision) };
+    const otherMethod: AuditedRun["otherMethod"] = () => methodUnlike(method, request, analysis, cache.scheme);
+    const solve: AuditedRun["solve"] = (own) => resources.solve(own, plan.conditions);
     const { steps, rejected, members } = tally.counts;
     const work = {
       stepCost: costOf(problem, plan) * (1 + (request.sens?.names.length ?? 0)),
@@ -120,7 +120,7 @@ export async function runLocally(plan: Plan, resources: Resources): Promise<Run>
       ? undefined
       : (wanted: number) => budget.grant(problem, work, wanted);
     const found = await auditRun(
-      { request, precision, ran, otherMethod, lenient: affordable !== undefined, solve },
+      { request, precision, runOptions, otherMethod, expectsRounding: affordable !== undefined, solve },
       { access, sample, affordable, isFirst: budget.isFirst(problem) },
     );
     audited = found.audit;

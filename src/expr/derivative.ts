@@ -29,7 +29,7 @@ export function gradients(
         const d = inner[which];
         if (!d?.size || !operation.partial) return;
         const factor = operation.partial(g, node, node.args[0], node.args[1], which);
-        // Taking over the gradient of a partial sum keeps a sum of n terms at n operations.
+        // Reusing the gradient of a partial sum keeps the work for a sum of n terms linear in n.
         if (which === larger && isNumber(factor, 1) && readers.get(node.args[which]) === 1) gradient = d;
         else if (!isNumber(factor, 0)) accumulate(g, gradient, factor, d);
       });
@@ -47,7 +47,7 @@ function accumulate(g: Graph, total: Map<number, Expr>, factor: Expr, inner: Gra
   }
 }
 
-// A choice, not a product with 0 or 1, so that an undefined branch that is not taken does no harm.
+// This selects, and does not multiply by 0 or 1, so that a branch that is not taken may be undefined.
 function pick(g: Graph, condition: Expr, first: Gradient, second: Gradient): Map<number, Expr> {
   const columns = new Set([...first.keys(), ...second.keys()]);
   return new Map([...columns].map((j) => [j, g.apply("select", condition, first.get(j) ?? 0, second.get(j) ?? 0)]));

@@ -2,58 +2,12 @@ import { LanewiseError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
 import { postorder } from "../support/postorder.js";
 import { type OperationName, OPERATIONS } from "./operations.js";
+import type { Expr, Operand, Role, SymbolExpr } from "./types.js";
 
-/** What a symbol stands for. A model uses the first four, and the compiler adds the others. */
-export type Role =
-  | "time"
-  | "unknown"
-  | "parameter"
-  | "table"
-  /** A parameter or start value, as a run supplies it. */
-  | "input"
-  /** A part of the model that depends on the inputs alone. */
-  | "fixed"
-  /** A number that changes only at a restart: the side of a switch, a coefficient of a table's segment. */
-  | "mode"
-  /** The time since the last restart, which stays exact when the time itself is large. */
-  | "since"
-  /** The derivative of an unknown, or any vector that the mass matrix multiplies. */
-  | "derivative"
-  /** An unknown as it was before a step, or before it was made consistent. */
-  | "before"
-  /** The `1 / (h * gamma)` of the iteration matrix. */
-  | "shift"
-  /** The greatest value that a formula has had, or its time. */
-  | "peak"
-  /** An unknown a lag ago, its slope at that time, and how fast that value changes now. */
-  | "past"
-  | "pastSlope"
-  | "pastRate"
-  /** The rate of the integrating factor by which a group of tiny unknowns is divided. */
-  | "factorRate"
-  /** The length of a step. */
-  | "h"
-  /** An unknown at the start of the step that is under way. */
-  | "stepStart"
-  /** What samples along a step show of a formula, and the tolerances that this is judged by. */
-  | "hull"
-  | "tolerance"
-  /** The ends of an interval of `time` (0 and 1) and of `since` (2 and 3). */
-  | "bound";
+export type { Expr, Operand, Role, SymbolExpr };
 
-interface Common {
-  readonly id: number;
-  readonly args: readonly Expr[];
-}
-export type NumberExpr = Common & { readonly op: "number"; readonly value: number };
-export type SymbolExpr = Common & { readonly op: "symbol"; readonly role: Role; readonly index: number };
-
-/** A node of a graph. Equal expressions are the same object. */
-export type Expr = NumberExpr | SymbolExpr | (Common & { readonly op: OperationName });
-export type Operand = Expr | number;
-
-/** Whole powers up to this one become products. */
-const LARGEST_EXPANDED_POWER = 16;
+/** Whole powers up to this one become products. A choice. */
+const MAX_EXPANDED_POWER = 16;
 
 export const isNumber = (e: Expr, value: number): boolean => e.op === "number" && e.value === value;
 
@@ -166,7 +120,7 @@ export class Graph {
 
   private simplifyPower(x: Expr, power: number): Expr | undefined {
     if (power === 0.5) return this.apply("sqrt", x);
-    if (!Number.isInteger(power) || Math.abs(power) > LARGEST_EXPANDED_POWER) return undefined;
+    if (!Number.isInteger(power) || Math.abs(power) > MAX_EXPANDED_POWER) return undefined;
     if (power < 0) return this.div(1, this.apply("pow", x, -power));
     if (power < 2) return power === 0 ? this.number(1) : x;
     const half = this.apply("pow", x, power >> 1);

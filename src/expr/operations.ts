@@ -1,4 +1,6 @@
-import type { Expr, Graph } from "./graph.js";
+import type { Expr, ExprFactory, FunctionName, OperationName, OperatorName } from "./types.js";
+
+export type { FunctionName, OperationName };
 
 /** One operator or function of the model language. A condition is a number: 1 if true, 0 if false. */
 export interface Operation {
@@ -6,13 +8,13 @@ export interface Operation {
   /** The value in f64, for folding constants. */
   value(...args: number[]): number;
   /** The derivative of `f` by its argument `x` or, if `which` is 1, `y`. Absent where that is zero. */
-  partial?(g: Graph, f: Expr, x: Expr, y: Expr, which: number): Expr;
+  partial?(g: ExprFactory, f: Expr, x: Expr, y: Expr, which: number): Expr;
   /** For an operation that returns its next-to-last or last argument: the condition for the first of the two. */
-  picks?(g: Graph, ...args: Expr[]): Expr;
+  picks?(g: ExprFactory, ...args: Expr[]): Expr;
 }
 
-const square = (g: Graph, x: Expr): Expr => g.mul(x, x);
-const sine = (g: Graph, x: Expr): Expr => g.apply("sqrt", g.sub(1, square(g, x)));
+const square = (g: ExprFactory, x: Expr): Expr => g.mul(x, x);
+const sine = (g: ExprFactory, x: Expr): Expr => g.apply("sqrt", g.sub(1, square(g, x)));
 
 /** What model text can call by name. */
 export const FUNCTIONS: Record<FunctionName, Operation> = {
@@ -80,35 +82,5 @@ const OPERATORS: Record<OperatorName, Operation> = {
   select: { arity: 3, value: (condition, x, y) => (condition !== 0 ? x : y), picks: (_, condition) => condition },
   finite: { arity: 1, value: (x) => Number(Number.isFinite(x)) },
 };
-
-export type FunctionName =
-  | "exp"
-  | "expm1"
-  | "log"
-  | "log1p"
-  | "log10"
-  | "sqrt"
-  | "abs"
-  | "sign"
-  | "floor"
-  | "ceil"
-  | "mod"
-  | "min"
-  | "max"
-  | "sin"
-  | "cos"
-  | "tan"
-  | "asin"
-  | "acos"
-  | "atan"
-  | "atan2"
-  | "sinh"
-  | "cosh"
-  | "tanh"
-  | "delay"
-  | "stiff";
-export type OperationName = FunctionName | OperatorName;
-type OperatorName =
-  "add" | "sub" | "mul" | "div" | "neg" | "pow" | "lt" | "le" | "eq" | "and" | "or" | "not" | "select" | "finite";
 
 export const OPERATIONS: Record<OperationName, Operation> = { ...FUNCTIONS, ...OPERATORS };

@@ -11,5 +11,5 @@ export const family: Family<Multistep> = {
   // The code of a step also holds the two stages of the Radau method that starts it.
   size: () => ({ stages: 3, coupled: 2 }),
   formulation: ({ mass }) => ({ treatment: "implicit", keepsMass: mass !== "identity", massEntries: true }),
-  stepper: (lane, method) => multistep(lane, method),
+  stepper: (integrator, method) => multistep(integrator, method),
 };

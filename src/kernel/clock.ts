@@ -1,19 +1,19 @@
 import type { Real } from "../program/values.js";
-import { exactly, gap, type Pair, pairSum } from "./algebra/pair.js";
+import { toPair, pairDiff, type Pair, pairSum } from "./algebra/pair.js";
 import type { Memory, PairCell } from "./memory.js";
 
-/** A time as the model's formulas see it. */
-export interface Moment {
+/** The values of the time that the model's formulas read. */
+export interface ModelTime {
   readonly time: Real;
   /** The signed time since the last restart. */
   readonly since: Real;
-  /** How far it is from the lane's own time. */
-  readonly ahead: Real;
+  /** The distance from the integrator's current time. */
+  readonly offset: Real;
 }
 
-/** A lane's time. It always runs forward; the model's time is this one times the direction. */
+/** The integrator's time, which always increases. The model's time is this one times the direction of integration. */
 export class Clock {
-  /** The start of the step that is under way, while a stepper has moved the clock inside it. */
+  /** The start of the current step, while step doubling has moved the clock inside it. */
   stepStart?: Pair;
   private readonly cell: PairCell;
   private readonly origin?: PairCell;
@@ -32,12 +32,12 @@ export class Clock {
     return this.cell.get();
   }
 
-  /** Times that differ by less than this share count as one: they are one decimal number, computed in two ways. */
+  /** Times with a smaller relative difference count as equal, since one decimal number may be computed in two ways. */
   get relativeTimeTolerance(): number {
     return 4 * Math.max(Number.EPSILON, 2 * this.direction.builder.format.epsilon ** 2);
   }
 
-  /** Near zero a time is the difference of larger ones, and has their rounding errors. */
+  /** A time near zero may be the difference of larger ones, so the tolerance is at least that of the start time. */
   timeToleranceAt([time]: Pair): Real {
     return time.abs().max(this.start.abs()).mul(this.relativeTimeTolerance);
   }
@@ -52,7 +52,7 @@ export class Clock {
   }
 
   get sinceRestart(): Real {
-    return this.origin ? gap(this.now, this.origin.get()) : this.direction.builder.real(0);
+    return this.origin ? pairDiff(this.now, this.origin.get()) : this.direction.builder.real(0);
   }
 
   set(instant: Pair): void {
@@ -64,19 +64,19 @@ export class Clock {
   }
 
   until(instant: Pair): Real {
-    return gap(instant, this.now);
+    return pairDiff(instant, this.now);
   }
 
   after(span: Real): Pair {
-    return pairSum(this.now, exactly(span));
+    return pairSum(this.now, toPair(span));
   }
 
-  /** The model's time a span later. */
-  time(span: Real | number = 0): Moment {
+  /** The model's time at a distance `span` after the current one. */
+  time(span: Real | number = 0): ModelTime {
     const [high, low] = this.now;
     return {
       time: high.add(low.add(span).opaque()).mul(this.direction),
-      ahead: typeof span === "number" ? this.direction.builder.real(span) : span,
+      offset: typeof span === "number" ? this.direction.builder.real(span) : span,
       since: this.sinceRestart.add(span).mul(this.direction),
     };
   }

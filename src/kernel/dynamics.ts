@@ -1,6 +1,6 @@
 // The model of one member, as the solver calls it.
 import type { Elimination } from "../analysis/elimination.js";
-import type { Problem } from "../analysis/formulate.js";
+import type { Problem } from "../analysis/problem.js";
 import { type Expr, nodesOf } from "../expr/graph.js";
 import type { Rows } from "../program/builder.js";
 import type { Bool, Real } from "../program/values.js";
@@ -9,29 +9,29 @@ import { type Bindings, formulas } from "./algebra/formulas.js";
 import type { Pair } from "./algebra/pair.js";
 import { pivotingLu } from "./algebra/pivoting-lu.js";
 import { type Space, type Store, times, type Vec } from "./algebra/space.js";
-import { type Factors, sparseLu, type Watch } from "./algebra/sparse-lu.js";
-import type { Moment } from "./clock.js";
+import { type Factors, sparseLu, type PivotTest } from "./algebra/sparse-lu.js";
+import type { ModelTime } from "./clock.js";
 import type { Hooks, Work } from "./hooks.js";
 import { SHARED_INT, SHARED_REAL } from "./layout.js";
 import type { Memory } from "./memory.js";
 
-export type Field = (t: Moment, y: Vec, more?: Bindings) => Vec;
+export type Field = (t: ModelTime, y: Vec, more?: Bindings) => Vec;
 
 /** `W = shift M - J`, where J is the Jacobian of the implicit part and the shift is `1 / (h gamma)`. */
 export interface IterationMatrix {
-  /** Factorises W at a point, and returns whether the factors can be trusted. */
-  update(t: Moment, y: Vec, derivative: Vec): Bool;
+  /** Factorises W at a point. Returns false if a pivot is too small or not finite. */
+  update(t: ModelTime, y: Vec, derivative: Vec): Bool;
   solve(right: Vec): Vec;
-  /** The same without the tangents. */
-  solvePlain(right: Vec): Vec;
-  /** `W^-1 shift M v`, which leaves the mild modes of a vector and removes the stiff ones. The mass is taken at `t`. */
-  filter(t: Moment, vector: Vec): Vec;
-  /** Whether the step is so long that the method would damp a mode that in truth grows. */
+  /** Solves for the model's own unknowns only, without the tangents. */
+  solvePrimal(right: Vec): Vec;
+  /** `W^-1 shift M v`, which keeps the nonstiff components of a vector and damps the stiff ones. M is taken at `t`. */
+  filter(t: ModelTime, vector: Vec): Vec;
+  /** Whether the step is so long that the method would damp a mode that grows in the exact solution. */
   dampsGrowth(motion: Vec): Bool;
 }
 
-/** The dense LU that pivots, or else how the sparse one tests its pivots. */
-export type Factorisation = "pivoting" | Watch;
+/** The dense LU with pivoting, or else the pivot test of the sparse LU. */
+export type Factorisation = "pivoting" | PivotTest;
 
 export class Dynamics {
   readonly explicit?: Field;
@@ -56,7 +56,7 @@ export class Dynamics {
     private readonly hooks: readonly Hooks[],
   ) {
     const { b } = space;
-    // A loop in either shape, since each access to a buffer costs a driver much compile time.
+    // This is a loop even in unrolled code, since each access to a buffer costs a driver much compile time.
     const inputs = (this.inputs = b.scratch(problem.defaults.length));
     b.for(0, problem.defaults.length, (i) => {
       const row = b.sharedIndex(SHARED_INT.sources, i);
@@ -78,7 +78,7 @@ export class Dynamics {
     return formulas(this.space, roots)({ input: (i) => this.inputs.get(i) });
   }
 
-  /** An input with what it lost in rounding. */
+  /** An input and its rounding error. */
   exactInput(i: number): Pair {
     return [this.inputs.get(i), this.space.b.sharedReal(SHARED_REAL.inputs + this.problem.defaults.length + i)];
   }
@@ -86,7 +86,7 @@ export class Dynamics {
   field(roots: readonly Expr[]): Field {
     const evaluate = formulas(this.space, roots);
     const roles = new Set(nodesOf(roots).flatMap((node) => (node.op === "symbol" ? [node.role] : [])));
-    const ofFeatures = (t: Moment, y: Vec): Bindings =>
+    const ofFeatures = (t: ModelTime, y: Vec): Bindings =>
       this.hooks.reduce<Bindings>(
         (bindings, { symbols }) =>
           symbols?.roles.some((role) => roles.has(role)) ? { ...bindings, ...symbols.values(t, y) } : bindings,
@@ -116,15 +116,16 @@ export class Dynamics {
   }
 
   /** The mass matrix times a vector. */
-  mass(t: Moment, y: Vec, vector: Vec): Vec {
+  mass(t: ModelTime, y: Vec, vector: Vec): Vec {
     return this.massField?.(t, y, { derivative: vector }) ?? vector;
   }
 
   /** The factorisation for a matrix in the given space. */
   lu(space: Space, plan: Elimination): () => Factors {
-    const plain = space.sized(plan.lower.length - 1);
-    const lu = this.factorisation === "pivoting" ? pivotingLu(plain, plan) : sparseLu(plain, plan, this.factorisation);
-    const newFactors = plan.tangents ? blockLu(space, plain, plan, lu) : lu;
+    const primal = space.sized(plan.lower.length - 1);
+    const lu =
+      this.factorisation === "pivoting" ? pivotingLu(primal, plan) : sparseLu(primal, plan, this.factorisation);
+    const newFactors = plan.tangents ? blockLu(space, primal, plan, lu) : lu;
     return () => {
       const factors = newFactors();
       return {
@@ -134,17 +135,18 @@ export class Dynamics {
     };
   }
 
-  /** A shift that is a function is read at each use. */
-  matrix(given: Real | (() => Real)): IterationMatrix {
-    const shift = typeof given === "function" ? given : (): Real => given;
+  /** If the shift is given as a function, that is evaluated at each use. */
+  matrix(shiftOrGetter: Real | (() => Real)): IterationMatrix {
+    const shift = typeof shiftOrGetter === "function" ? shiftOrGetter : (): Real => shiftOrGetter;
     const factors = this.factors!();
     return {
       update: (t, y, derivative) => factors.factorise(this.entries(t, y, { derivative, shift }), shift()),
       solve: (right) => factors.solve(right),
       filter: (t, vector) => factors.solve(this.mass(t, this.y, times(vector, shift()))),
-      solvePlain: (right) => (factors.plain ?? factors).solve(right),
-      // With a mass matrix, the sign for a short step is not known.
-      dampsGrowth: (motion) => (this.massField ? this.space.b.bool(false) : factors.flipped(shift(), motion)),
+      solvePrimal: (right) => (factors.primal ?? factors).solve(right),
+      // With a mass matrix, the sign of the determinant for h -> 0 is not known.
+      dampsGrowth: (motion) =>
+        this.massField ? this.space.b.bool(false) : factors.determinantFlipped(shift(), motion),
     };
   }
 }

@@ -27,7 +27,7 @@ export interface Family<M extends Method = Method> {
   readonly directSensitivities?: boolean;
   /** Whether fixed steps of any length are stable on a model that decays. */
   readonly stable?: boolean;
-  /** Whether its stepper needs the derivative of a DAE to begin with. */
+  /** Whether its stepper needs a consistent initial derivative of a DAE. */
   readonly needsDerivative?: boolean;
   /** Whether its dense output is as accurate as its steps. If not, steps end on the saved times. */
   interpolates(method: M): boolean;

@@ -9,11 +9,11 @@ import { nonnegative } from "./nonnegative/nonnegative.js";
 import { denseOutputCheck, interpolatedOutput } from "./output/interpolate.js";
 import type { Saves } from "./output/saves.js";
 import { Peaks } from "./peaks/peaks.js";
-import { RangeWatch } from "./range/watch.js";
+import { RangeCheck } from "./range/check.js";
 import { resolutionCheck } from "./resolution/check.js";
 import { onsets } from "./resolution/onsets.js";
 import { smallScales } from "./scales/scales.js";
-import { Signs } from "./signs/keep.js";
+import { SignPreservation } from "./signs/preserve.js";
 import { singularityCheck } from "./singularities/check.js";
 import type { Stepper } from "./steppers/stepper.js";
 import { tangents } from "./tangents/perturbation.js";
@@ -25,9 +25,9 @@ export interface Context {
   /** Whether the steps are under error control, and whether the method's dense output is as accurate as its steps. */
   readonly controlled: boolean;
   readonly interpolates: boolean;
-  /** With delays, the steps that a lane remembers. */
+  /** With delays, the number of steps that the history holds. */
   readonly capacity?: number;
-  /** Gives the driver the derivative with which a member begins to move. */
+  /** Gives the driver the initial derivative, from which it chooses the first step. */
   readonly begin: (derivative: Vec) => void;
 }
 
@@ -38,15 +38,15 @@ export function featuresOf(context: Context): Hooks[] {
     controlled && problem.hasOnsets && onsets(integrator),
     problem.nonnegative.length > 0 && nonnegative(integrator),
     problem.tangents && tangents(integrator, problem.tangents),
-    controlled && problem.signs && new Signs(integrator, problem.signs),
+    controlled && problem.signs && new SignPreservation(integrator, problem.signs),
     controlled && problem.singularities && singularityCheck(integrator, problem.singularities),
     controlled && problem.scales && smallScales(integrator, problem.scales),
     ...(problem.growth ? growth(integrator, problem.growth) : []),
-    // It reads the Jacobian of the step, which changes once the history has stored that step.
-    b.precision !== "f64" && problem.range && new RangeWatch(integrator, problem.range),
+    // This must precede the history: it reads the step's Jacobian, which changes once the history has stored the step.
+    b.precision !== "f64" && problem.range && new RangeCheck(integrator, problem.range),
     problem.history && new History(integrator, problem.history, capacity),
     controlled && problem.resolution && resolutionCheck(integrator, problem.resolution),
-    controlled && problem.probesDenseOutput && denseOutputCheck(integrator),
+    controlled && problem.testsDenseOutput && denseOutputCheck(integrator),
     problem.schedule
       ? eventHandler(integrator, problem.schedule, { stepper, saves, controlled, begin: context.begin })
       : withoutEvents(integrator, { stepper, saves, begin: context.begin }),

@@ -5,14 +5,14 @@ import type { Bool, Index, Int, Real } from "../program/values.js";
 import type { Bindings } from "./algebra/formulas.js";
 import type { Pair } from "./algebra/pair.js";
 import type { Vec } from "./algebra/space.js";
-import type { Moment } from "./clock.js";
+import type { ModelTime } from "./clock.js";
 import type { Step } from "./step.js";
 import type { Trial } from "./steppers/stepper.js";
 
 /** What the work counters of a trace count. */
 export type Work = "rates" | "jacobians" | "factorisations" | "iterations";
 
-/** A step that the integrator takes. */
+/** An accepted step. */
 export interface Commit {
   readonly h: Real;
   readonly next: Vec;
@@ -22,18 +22,18 @@ export interface Commit {
 }
 
 export interface Hooks {
-  // A member's life.
+  // The start and end of a member.
   /** The member is at its start values. */
   start?(): void;
-  /** After every feature's `start`: makes the start consistent, and lets the method begin. */
+  /** Called after every feature's `start`, to make the start consistent and initialise the method. */
   initialise?(): void;
-  /** The state is consistent, at the start or after a jump, and the method is about to begin from it. */
+  /** Called with a consistent state, at the start or after a jump, just before the method is initialised from it. */
   beforeMethod?(): void;
   /** Between two steps, and before the first. */
   betweenSteps?(): void;
   /** The steps that do not count against the step limit. */
   extraSteps?(): Int;
-  /** Whether the member is known not to be at a steady state, though its reported state may stand still. */
+  /** Whether the member is known not to be at a steady state, even if its reported state is constant. */
   isUnsteady?(): Bool;
   /** The end of a dispatch. Returns the member's status, which it may change. */
   finish?(status: Int): Int;
@@ -43,46 +43,51 @@ export interface Hooks {
   nextStop?(): Pair;
   /** Shortens the step that the controller wants. */
   limitStep?(h: Real): Real;
-  /** The distance to a time before `stop` that a step should end on if it can reach it, or 0. */
-  waypoint?(stop: Pair): Real;
+  /** The distance to a time before `stop` on which a step should end if it is long enough, or 0. */
+  preferredEnd?(stop: Pair): Real;
   beforeStep?(h: Real): void;
 
-  // Judging a trial.
+  // Testing a trial step.
   /** Changes the method's estimate of the local error. */
   localError?(error: Vec, trial: Trial, h: Real): Vec;
   /** Tests a trial. It may raise its error, correct its end, or cut it short. */
   checkStep?(step: Step): void;
-  /** The trial has been judged. */
+  /** Called once the trial is accepted or rejected. */
   attempted?(step: Step, accepted: Bool): void;
-  /** The trial is not taken. */
+  /** Called for a trial that is not accepted. */
   discard?(step: Step): void;
-  /** The trial is taken, and the integrator has not moved yet. */
+  /** Called for an accepted trial, before the state advances. */
   commit?(step: Commit): void;
-  /** The integrator has moved. Returns whether it changed the state, so that the method must begin again. */
+  /**
+   * Called after the state has advanced. Returns whether the hook changed it, so that the method must be reinitialised.
+   */
   afterStep?(step: Commit): Bool | void;
 
   // Restarts.
-  /** The derivative of this order jumps now. */
+  /** Called when the derivative of this order jumps at the current time. */
   jump?(order: Real): void;
-  /** Within a restart, the modes and the state agree. `moving` says that the restart's time depends on an input. */
-  settled?(moving?: Bool): void;
+  /** Called in a restart whenever the modes agree with the state. `moving` says that its time depends on an input. */
+  afterModeUpdate?(moving?: Bool): void;
   /** A lag has reached a breaking point. */
   breakingPoint?(lag: number): void;
 
   // States.
-  /** Bounds the state at the end of an increment, and a value that an event assigns. */
+  /** Clips the state at the end of a step, and a value that an event assigns, to the bounds of the unknowns. */
   bound?(state: Vec): Vec;
   boundValue?(unknown: Index, value: Real): Real;
   /** Corrects an interpolated state of a step that ends at `next`. */
   interpolated?(state: Vec, next: Vec): Vec;
-  /** An error of such a state that the method's own test would not see, in tolerances. */
+  /** An error of an interpolated state that the method's defect would not show, in tolerances. */
   interpolationError?(state: Vec, next: Vec): Real;
-  /** A state as it is reported. */
-  reported?(t: Moment, state: Vec): Vec;
-  /** Multiplies the default absolute tolerance of an unknown. The least factor counts, and nothing stands for 1. */
+  /** Turns the integrator's state into the one that is reported. */
+  reported?(t: ModelTime, state: Vec): Vec;
+  /**
+   * Multiplies the default absolute tolerance of an unknown. The least factor of all features counts, and `undefined`
+   * means 1.
+   */
   atolFactor?(unknown: Index): Real | undefined;
   /** Gives the values of some kinds of symbol to the formulas that read them. */
-  readonly symbols?: { readonly roles: readonly Role[]; values(t: Moment, y: Vec): Bindings };
+  readonly symbols?: { readonly roles: readonly Role[]; values(t: ModelTime, y: Vec): Bindings };
   countWork?(work: Work): void;
 
   /** Whether it sets unknowns to other values than the method gave. */

@@ -1,11 +1,11 @@
-// The state of one member on its way: what every method and every kind of stepping needs, and nothing of any feature.
-import type { Problem } from "../analysis/formulate.js";
+// The state of the integration of one member. It holds what all methods and drivers share; features join through hooks.
+import type { Problem } from "../analysis/problem.js";
 import type { Builder, Cell } from "../program/builder.js";
 import { any, Bool, Index, Int, Real } from "../program/values.js";
-import { gap, type Pair } from "./algebra/pair.js";
+import { pairDiff, type Pair } from "./algebra/pair.js";
 import { MAX_PIVOTED_UNKNOWNS } from "./algebra/pivoting-lu.js";
 import type { Space, Store, Vec } from "./algebra/space.js";
-import { Clock, type Moment } from "./clock.js";
+import { Clock, type ModelTime } from "./clock.js";
 import { type Consistent, consistent } from "./consistent.js";
 import { Dynamics, type Factorisation } from "./dynamics.js";
 import type { Hooks } from "./hooks.js";
@@ -24,15 +24,15 @@ type Hook = {
 
 export class Integrator {
   readonly b: Builder;
-  /** The space of the model's own unknowns, which come first in `space`. Their tangents follow. */
-  readonly plain: Space;
+  /** The space of the model's own unknowns. They come first in `space`, and their tangents follow. */
+  readonly primal: Space;
   readonly memory: Memory;
   /** Filled before any step is recorded. */
   readonly hooks: Hooks[] = [];
   readonly model: Dynamics;
   readonly clock: Clock;
   readonly tolerance: Tolerance;
-  /** For a DAE. */
+  /** Consistent initialisation, for a DAE. */
   readonly consistent?: Consistent;
   readonly from: Pair;
   readonly to: Pair;
@@ -42,10 +42,13 @@ export class Integrator {
   readonly status: Cell<Int>;
   readonly steps: Cell<Int>;
   readonly rejected: Cell<Int>;
-  /** The status to end with if the step shrinks to nothing: the cause of the last rejection. */
+  /** The cause of the last rejection, which becomes the status if the step size underflows. */
   readonly lastFailure: Cell<Int>;
-  /** For compensated summation. Without it, a slow unknown stands still in f32 while a fast one sets the step. */
-  private readonly carry?: Store;
+  /**
+   * Kahan's compensation term. Without it, the increments of a slow unknown are lost in f32 while a fast one sets the
+   * step.
+   */
+  private readonly compensation?: Store;
   private readonly startSize: Cell<Real>;
 
   constructor(
@@ -55,7 +58,7 @@ export class Integrator {
   ) {
     const b = (this.b = space.b);
     const memory = (this.memory = new Memory(space));
-    this.plain = space.sized(problem.size);
+    this.primal = space.sized(problem.size);
     this.y = memory.vector();
     const model = (this.model = new Dynamics(space, memory, this.y, problem, factorisation, this.hooks));
     const pairAt = (row: number): Pair => [b.lane("laneReal").get(row), b.lane("laneReal").get(row + 1)];
@@ -66,10 +69,10 @@ export class Integrator {
     this.tolerance = new Tolerance(space, memory, problem, this.hooks, (h, end) =>
       roundoff(this.clock.time(end ? h : 0), end ?? this.y, { derivative: space.zero, h: () => h }),
     );
-    // The sparse LU may fail where the Jacobian is regular, so a guess is moved only after the pivoting LU has had it.
-    const movesGuess = factorisation === "pivoting" || problem.size > MAX_PIVOTED_UNKNOWNS;
-    this.consistent = problem.start && consistent(space, model, problem.start, problem.size, movesGuess);
-    this.carry = b.precision === "f32" || problem.tangents ? memory.vector() : undefined;
+    // The sparse LU may fail on a regular Jacobian, so a guess is perturbed only once the pivoting LU has failed too.
+    const perturbsGuess = factorisation === "pivoting" || problem.size > MAX_PIVOTED_UNKNOWNS;
+    this.consistent = problem.start && consistent(space, model, problem.start, problem.size, perturbsGuess);
+    this.compensation = b.precision === "f32" || problem.tangents ? memory.vector() : undefined;
     this.startSize = memory.real();
     const counter = (row: number): Cell<Int> => b.variable(b.lane("laneInt").get(row));
     this.status = b.variable(b.int(CODE.running));
@@ -83,13 +86,13 @@ export class Integrator {
     return this.hooks.filter((hooks) => hooks[hook]).map((hooks) => (hooks[hook] as Call).call(hooks, ...args));
   }
 
-  /** Whether some feature has one of these. */
+  /** Whether some feature has one of these hooks. */
   has(...hooks: (keyof Hooks)[]): boolean {
     return hooks.some((hook) => this.hooks.some((feature: Partial<Record<keyof Hooks, unknown>>) => feature[hook]));
   }
 
   get span(): Real {
-    return gap(this.to, this.from);
+    return pairDiff(this.to, this.from);
   }
 
   /** The time that no step may pass. */
@@ -112,20 +115,20 @@ export class Integrator {
     return this.steps.get().add(this.rejected.get()).sub(extra).ge(this.b.sharedIndex(SHARED_INT.maxSteps).toInt());
   }
 
-  /** Puts the member at its start values. */
+  /** Initialises the member at its start values. */
   start(): void {
     const { space, y } = this;
     this.clock.set(this.from);
     y.set(this.model.ofInputs(this.problem.starts));
-    this.carry?.set(space.zero);
-    this.startSize.set(this.plain.largest(y));
+    this.compensation?.set(space.zero);
+    this.startSize.set(this.primal.largest(y));
     this.lastFailure.set(CODE.stalled);
     this.endIf(space.largest(y).isFinite().not(), "nonfinite");
     this.call("start");
     this.call("initialise");
   }
 
-  /** Sets the tolerances at the start. Returns true if neither the state nor its derivative shows a scale. */
+  /** Sets the initial tolerances. Returns true if the state and its derivative are zero, and so give no scale. */
   startTolerances(derivative: Vec): Bool {
     return this.tolerance.start(
       this.y,
@@ -140,50 +143,50 @@ export class Integrator {
     this.tolerance.beforeStep(h, this.y);
   }
 
-  /** The state after an increment. */
-  moved(increment: Vec): Vec {
-    const { y, carry } = this;
-    const sum: Vec = (i) => y(i).add(carry ? increment(i).add(carry(i)).opaque() : increment(i));
+  /** `y + increment`, compensated and clipped to the bounds. */
+  stateAfter(increment: Vec): Vec {
+    const { y, compensation } = this;
+    const sum: Vec = (i) => y(i).add(compensation ? increment(i).add(compensation(i)).opaque() : increment(i));
     return this.hooks.reduce((state, hooks) => hooks.bound?.(state) ?? state, sum);
   }
 
   /** The state at a fraction of a trial step. */
   interpolated(trial: Trial, theta: Real): Vec {
-    const state = this.moved(trial.denseOutput(theta));
+    const state = this.stateAfter(trial.denseOutput(theta));
     return this.hooks.reduce((other, hooks) => hooks.interpolated?.(other, trial.next) ?? other, state);
   }
 
   /** A state as users see it. */
-  reported(t: Moment, state: Vec): Vec {
+  reported(t: ModelTime, state: Vec): Vec {
     return this.hooks.reduce((other, hooks) => hooks.reported?.(t, other) ?? other, state);
   }
 
-  /** The nearest state that satisfies all constraints, where the problem's interpolated states need that. */
-  projected(t: Moment, state: Vec): Vec {
+  /** Projects an interpolated state onto the constraints, if the problem needs that. */
+  projected(t: ModelTime, state: Vec): Vec {
     if (!this.problem.projects) return state;
     const { state: nearest, found } = this.consistent!(t, state);
     return this.space.keep((i) => found.select(nearest(i), state(i)));
   }
 
-  /** Moves the unknowns to `next`, which is `moved(increment)` unless a feature has corrected it. */
-  move(increment: Vec, next: Vec): void {
-    const { b, y, carry } = this;
-    carry?.set((i) => {
-      const lost = increment(i)
-        .add(carry(i))
+  /** Advances the unknowns to `next`, which is `stateAfter(increment)` unless a feature has corrected it. */
+  advance(increment: Vec, next: Vec): void {
+    const { b, y, compensation } = this;
+    compensation?.set((i) => {
+      const roundingError = increment(i)
+        .add(compensation(i))
         .opaque()
         .sub(next(i).opaque().sub(y(i)).opaque());
-      // A correction is no rounding error, and must not be added back.
+      // A feature's correction is not a rounding error, so it must not be compensated.
       return this.has("changesState")
-        ? lost
+        ? roundingError
             .abs()
             .gt(
               next(i)
                 .abs()
                 .mul(2 * b.format.epsilon),
             )
-            .select(0, lost)
-        : lost;
+            .select(0, roundingError)
+        : roundingError;
     });
     y.set(next);
   }
@@ -194,39 +197,39 @@ export class Integrator {
       i,
       this.hooks.reduce((other, hooks) => hooks.boundValue?.(i, other) ?? other, value),
     );
-    this.carry?.put(i, this.b.real(0));
+    this.compensation?.put(i, this.b.real(0));
   }
 
   /** Multiplies one unknown. */
   scale(i: Index, factor: Real): void {
-    for (const store of [this.y, this.carry]) store?.put(i, store(i).mul(factor));
+    for (const store of [this.y, this.compensation]) store?.put(i, store(i).mul(factor));
   }
 
   /** Makes the state of a DAE consistent, and returns its derivative. */
   makeConsistent(): Vec | undefined {
-    const { y, carry } = this;
+    const { y, compensation } = this;
     if (!this.consistent) return undefined;
     const { state, slope, found } = this.consistent(this.clock.time(), y);
-    carry?.set((i) => state(i).eq(y(i)).select(carry(i), 0));
+    compensation?.set((i) => state(i).eq(y(i)).select(compensation(i), 0));
     y.set(state);
     this.endIf(found.not(), "inconsistent");
     return slope;
   }
 
-  /** Tells the host where the member stands. */
+  /** Writes the status, the counters and the time for the host to read. */
   report(): void {
     const { b, y } = this;
     const own = this.status.get();
-    const size = this.plain.largest(y);
+    const size = this.primal.largest(y);
     const grown = size.isFinite().and(size.gt(this.startSize.get().max(1).mul(BLOWUP)));
     const huge = size.gt(b.format.greatest ** 0.75);
-    const blown = grown.and(
+    const blewUp = grown.and(
       isOneOf(own, "nonfinite", "stalled", "newton").or(isOneOf(own, "maxsteps", "unsteady").and(huge)),
     );
-    const judged = this.hooks.reduce((status, hooks) => hooks.finish?.(status) ?? status, own);
-    const tiny = b.precision === "f64" ? b.bool(false) : hasSucceeded(judged).and(this.tolerance.underflows(y));
+    const finalStatus = this.hooks.reduce((status, hooks) => hooks.finish?.(status) ?? status, own);
+    const tiny = b.precision === "f64" ? b.bool(false) : hasSucceeded(finalStatus).and(this.tolerance.underflows(y));
     const ints = b.lane("laneInt");
-    ints.set(LANE_INT.status, blown.select(b.int(CODE.blowup), tiny.select(b.int(CODE.underflow), judged)));
+    ints.set(LANE_INT.status, blewUp.select(b.int(CODE.blowup), tiny.select(b.int(CODE.underflow), finalStatus)));
     for (const name of ["steps", "rejected", "lastFailure"] as const) ints.set(LANE_INT[name], this[name].get());
     this.clock.now.forEach((part, k) => b.lane("laneReal").set(LANE_REAL.timeHigh + k, part));
   }

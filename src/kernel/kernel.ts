@@ -1,6 +1,6 @@
 // Puts together the program of one lane: start or resume, take some steps, report.
 import { operationCount } from "../analysis/cost.js";
-import type { Problem } from "../analysis/formulate.js";
+import type { Problem } from "../analysis/problem.js";
 import { Builder } from "../program/builder.js";
 import type { Precision, Program } from "../program/ir.js";
 import type { Int } from "../program/values.js";
@@ -26,9 +26,9 @@ export interface KernelSpec extends Scheme {
   readonly problem: Problem;
   readonly stepping: Stepping;
   readonly precision: Precision;
-  /** Whether to use the dense LU that pivots in each lane. */
+  /** Whether to use the dense LU with pivoting. */
   readonly pivoting: boolean;
-  /** With delays, the steps that a lane remembers. */
+  /** With delays, the number of steps that the history holds. */
   readonly capacity?: number;
   /** Records each step, for a trace. */
   readonly tracer?: (integrator: Integrator) => Hooks;
@@ -36,7 +36,9 @@ export interface KernelSpec extends Scheme {
   readonly unrollLimit: number;
 }
 
-/** Compile time grows faster than the code does, and fastest in GPU drivers. */
+/**
+ * Compile time grows faster than the code does, and fastest in GPU drivers. These limits and `CHEAP_STEP` are choices.
+ */
 export const UNROLL_LIMITS = { cpu: 12_000, webgpu: 6_000 };
 
 const CHEAP_STEP = 1500;
@@ -55,12 +57,12 @@ export function stepCost({
   const factorising = pivoting ? 4 * problem.size ** 3 : 2 * (problem.plan?.updates.length ?? 0);
   const stage = operationCount(problem.explicit, problem.implicit, problem.mass) + 2 * solving + 2 * stages * n;
   const search = 10 * operationCount(problem.schedule?.eventFunctions ?? [], problem.schedule?.lowerBounds ?? []);
-  const { arguments: watched = [], operands = [], missed = [], ratios = [] } = problem.resolution ?? {};
+  const { arguments: args = [], subexpressions = [], missed = [], relativeErrors = [] } = problem.resolution ?? {};
   const resolution =
-    operationCount(watched) +
-    operationCount(operands) +
-    operationCount(missed, ratios) +
-    30 * (watched.length + operands.length);
+    operationCount(args) +
+    operationCount(subexpressions) +
+    operationCount(missed, relativeErrors) +
+    30 * (args.length + subexpressions.length);
   const once =
     problem.defaults.length +
     problem.fixed.length +
@@ -135,7 +137,7 @@ function controlOf(integrator: Integrator, spec: KernelSpec, stepper: Stepper): 
       .min(weight),
     controlledIndex: b.precision === "f32" ? 1 : (method.controlledIndex ?? 2),
     endsOnBadPivot: problem.mass.length > 0 && !pivoting && problem.size <= MAX_PIVOTED_UNKNOWNS,
-    beginAgain: () => stepper.begin(family.needsDerivative ? integrator.makeConsistent() : undefined),
+    reinitialise: () => stepper.begin(family.needsDerivative ? integrator.makeConsistent() : undefined),
   };
 }
 

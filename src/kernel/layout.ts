@@ -1,5 +1,5 @@
-// Where a kernel and the scheduler find things in the buffers. A time is a high and a low part. Those of the run are
-// in the direction of travel, so they always increase.
+// The layout of the buffers that a kernel and the scheduler share. A time is stored as a high and a low part. The times
+// of a run are multiplied by the direction of integration, so they always increase.
 import { FORMATS, type Precision } from "../program/ir.js";
 
 /** Rows of `laneInt`. */
@@ -16,8 +16,9 @@ export const LANE_REAL = { timeHigh: 0, timeLow: 1, step: 2, error: 3, from: 4, 
 export const SHARED_INT = { budget: 0, maxSteps: 1, stepsPerStop: 2, saveCount: 3, saves: 4, sources: 5 } as const;
 
 /**
- * The start of `sharedReal`. `inputs` has the value of each input, then what each lost in rounding, then the absolute
- * tolerance of each unknown, where 0 means that it follows the unknown's size. A `dt` of 0 is left to the lane.
+ * * The start of `sharedReal`. `inputs` has the value of each input, then the rounding error of each, then the absolute
+ * tolerance of each unknown, where 0 means that it follows the unknown's size. A `dt` of 0 lets the lane choose its
+ * first step.
  */
 export const SHARED_REAL = { direction: 0, dt: 1, rtol: 3, sensRtol: 4, maxDt: 5, atolFactor: 6, inputs: 7 } as const;
 
@@ -30,7 +31,7 @@ export interface TableData {
   readonly formulas?: ArrayLike<number>;
 }
 
-/** What a run tells a kernel. */
+/** The settings of a run, as the kernel reads them. */
 export interface Settings {
   readonly direction: 1 | -1;
   readonly dt: number;
@@ -50,7 +51,7 @@ export interface Settings {
   readonly tables: readonly TableData[];
 }
 
-/** The parts of a program that settings are laid over. */
+/** The parts of a program that `encode` needs. */
 export interface Shared {
   readonly precision: Precision;
   readonly sharedReal: readonly number[];

@@ -3,7 +3,7 @@ import type { Bool, Real } from "../program/values.js";
 import type { Pair } from "./algebra/pair.js";
 import type { Space, Store } from "./algebra/space.js";
 
-/** A copy of everything that a lane remembers. */
+/** A copy of a lane's persistent variables. */
 export interface Snapshot {
   save(): void;
   load(): void;
@@ -20,8 +20,8 @@ export interface Flag {
 }
 
 /**
- * What a lane carries from step to step. Whatever is made here survives a pause and follows a rollback.
- * Single values start at zero, and vectors hold nothing until they are written.
+ * The variables that persist from step to step. They are saved between dispatches, and restored by a rollback. Scalars
+ * start at zero, and vectors are undefined until they are written.
  */
 export class Memory {
   private readonly cells: Cell<Real>[] = [];
@@ -56,16 +56,16 @@ export class Memory {
     return this.stores.at(-1)!;
   }
 
-  /** Runs `make`, and returns with its result a way to set aside what it came to remember. */
-  watching<T>(make: () => T): [made: T, copy: () => Snapshot] {
+  /** Runs `make`. Returns its result, and a function that allocates a copy of the variables that it created. */
+  tracking<T>(make: () => T): [made: T, copy: () => Snapshot] {
     const [firstCell, firstStore] = [this.cells.length, this.stores.length];
     const made = make();
     const [cells, stores] = [this.cells.slice(firstCell), this.stores.slice(firstStore)];
-    return [made, () => this.aside(cells, stores)];
+    return [made, () => this.localCopy(cells, stores)];
   }
 
-  /** Room for a copy that lasts to the end of the current block. */
-  aside(cells = this.cells, stores = this.stores): Snapshot {
+  /** Allocates a copy that lasts to the end of the current block. */
+  localCopy(cells = this.cells, stores = this.stores): Snapshot {
     const { space } = this;
     const scalars = cells.map(() => space.b.variable(space.b.real(0)));
     const vectors = stores.map(({ size }) => space.store(size));
@@ -81,7 +81,7 @@ export class Memory {
     };
   }
 
-  /** Room for one copy of what has been made so far. */
+  /** Allocates a copy, which lasts between dispatches, of all variables created so far. */
   snapshot(): Snapshot {
     const { space, cells } = this;
     const scalars = space.b.state(cells.length);

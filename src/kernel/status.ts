@@ -28,7 +28,7 @@ export const CODE = {
   ...(Object.fromEntries(STATUSES.map((status, code) => [status, code])) as Record<Status, number>),
   fresh: -1,
   running: -2,
-  /** Under scheduled stepping: the last window was refused. */
+  /** Under scheduled stepping: the last window was rejected. */
   rollback: -3,
 };
 

@@ -1,27 +1,32 @@
-// A trial step while it is being judged.
+// A trial step with its error, which features may change before it is accepted or rejected.
 import type { Cell } from "../program/builder.js";
+import type { Builder } from "../program/builder.js";
 import type { Bool, Real } from "../program/values.js";
 import type { Pair } from "./algebra/pair.js";
 import type { Vec } from "./algebra/space.js";
 import type { Trial } from "./steppers/stepper.js";
 
-/** The error of a step that could not be computed. It makes the next about a fifth as long. */
+/** The error of a step that could not be computed. It makes the next about a fifth as long. A choice. */
 export const FAILED_STEP_ERROR = 1e3;
 
-/** The error of a step that a feature rejects with no estimate of its own. It makes the next about a third as long. */
+/**
+ * The error of a step that a feature rejects with no estimate of its own. It makes the next about a third as long. A
+ * choice.
+ */
 export const UNRESOLVED_ERROR = 60;
 
 export class Step {
   private readonly errorCell: Cell<Real>;
-  /** The fraction of it that is to be taken. It is below 1 only if a feature has found a crossing. */
+  /** The fraction of the step to accept. It is below 1 only if a feature has found a zero crossing. */
   fraction: Real;
   crossed: Bool;
-  /** True if it must be tried again at the same length, as a step that reads its own dense output must. */
+  /** True if the step must be repeated with the same size, with its own dense output as history. */
   repeat: Bool;
-  /** After a rejection, a length that the next step should have at least, or 0. */
+  /** After a rejection, a lower bound on the next step size, or 0. */
   retryLength: Real;
 
   constructor(
+    b: Builder,
     readonly h: Real,
     public trial: Trial,
     error: Real,
@@ -29,9 +34,8 @@ export class Step {
     readonly stop: Pair,
     readonly reachesStop: Bool,
     /** Under error control: the estimate of the local error, and what is added to each unknown's tolerance. */
-    readonly estimate?: { readonly local: Vec; readonly slack?: Vec },
+    readonly estimate?: { readonly local: Vec; readonly extraTolerance?: Vec },
   ) {
-    const b = h.builder;
     this.errorCell = b.variable(error);
     [this.fraction, this.crossed, this.repeat, this.retryLength] = [b.real(1), b.bool(false), b.bool(false), b.real(0)];
   }
@@ -45,7 +49,7 @@ export class Step {
     return this.error.le(1);
   }
 
-  /** The length that is to be taken. */
+  /** The size of the part to accept. */
   get taken(): Real {
     return this.h.mul(this.fraction);
   }
@@ -54,7 +58,7 @@ export class Step {
     this.errorCell.set(this.error.max(error));
   }
 
-  /** Marks it as failed unless `valid` holds. */
+  /** Marks the step as failed unless `valid` holds. */
   require(valid: Bool): void {
     this.errorCell.set(valid.select(this.error, FAILED_STEP_ERROR));
   }

@@ -1,4 +1,4 @@
-import type { Problem } from "../analysis/formulate.js";
+import type { Problem } from "../analysis/problem.js";
 import type { Bool, Index, Real } from "../program/values.js";
 import { range } from "../support/arrays.js";
 import { type Space, type Store, times, type Vec } from "./algebra/space.js";
@@ -6,22 +6,25 @@ import type { Hooks } from "./hooks.js";
 import { SHARED_REAL } from "./layout.js";
 import type { Memory } from "./memory.js";
 
-/** Below this share of its peak so far, an unknown is held to an absolute error, not a relative one. */
+/** Below this share of its peak so far, an unknown is held to an absolute error. These four constants are choices. */
 const NEGLIGIBLE = 1e-4;
-/** The rounding error of a constraint, in epsilons of the largest unknown that it binds. */
-const CONSTRAINT_NOISE = 100;
+/** The rounding error of a constraint, in epsilons of the largest unknown of index 1. */
+const CONSTRAINT_ROUNDOFF = 100;
 
-/** The error of an algebraic unknown that is put down to rounding, in estimates of that rounding. */
-const ALGEBRAIC_NOISE = 4;
-/** The size of a tangent at the start is a mere guess, so it is held to this share of the guess until it has grown. */
-const GUESSED = 1e-6;
+/** The tolerance of an unknown is widened by this multiple of its estimated rounding error. */
+const ALGEBRAIC_ROUNDOFF = 4;
+/** The size of a tangent is only estimated at the start, so its first absolute tolerance is lowered by this factor. */
+const INITIAL_TANGENT_SHARE = 1e-6;
 
-/** Measures errors. An absolute tolerance that the run does not give follows the largest size of its unknown. */
+/**
+ * The error norm and its weights. An absolute tolerance that the user does not give is a share of its unknown's peak so
+ * far.
+ */
 export class Tolerance {
   readonly rtol: Real;
-  /** Negative where the run gives it, which saves a flag for each unknown. */
+  /** Stored with a negative sign where the user gives it, which saves a flag for each unknown. */
   private readonly atol: Store;
-  /** What rounding leaves of each unknown, and how to find it for the lane's next step. */
+  /** The rounding error of each unknown, and the function that estimates it for a step. */
   private readonly roundoff?: { readonly store: Store; readonly now: (h?: Real, end?: Vec) => Vec };
   private readonly sensRtol: Real;
   private readonly isTangent: (i: Index) => Bool;
@@ -43,14 +46,14 @@ export class Tolerance {
     if (problem.roundoff.length > 0) {
       this.roundoff = {
         store: memory.vector(),
-        now: (h = b.real(0), end) => times(rounding(h, end), ALGEBRAIC_NOISE * b.format.epsilon),
+        now: (h = b.real(0), end) => times(rounding(h, end), ALGEBRAIC_ROUNDOFF * b.format.epsilon),
       };
     }
     // Above index 1, rounding errors grow as the step shrinks, so tiny values cannot be resolved.
     this.negligible = problem.index > 1 ? 0.1 : NEGLIGIBLE;
   }
 
-  /** The absolute tolerance as a share of the peak. Rounding alone leaves one epsilon of it. */
+  /** The absolute tolerance as a share of the peak. It is at least epsilon, before the `factor`. */
   private share(i: Index, factor: Real | number = this.space.b.sharedReal(SHARED_REAL.atolFactor)): Real {
     const [own, tangent] = [
       this.rtol.mul(this.negligible).max(this.space.b.format.epsilon).mul(factor),
@@ -60,8 +63,8 @@ export class Tolerance {
   }
 
   /**
-   * An unknown that starts at zero has no size yet, and borrows a small share of the smallest one in sight.
-   * Returns whether there was none in sight. `scales` are those of the tangents.
+   * Sets the initial absolute tolerances. An unknown that starts at zero takes its scale from the smallest nonzero
+   * unknown, or else from the slopes. Returns true if all of those are zero. `scales` are those of the tangents.
    */
   start(state: Vec, slope: Vec, span: Real, scales: Vec): Bool {
     const { problem, roundoff, atol } = this;
@@ -76,55 +79,60 @@ export class Tolerance {
           .eq(0)
           .select(found, found.min(sizes(i).abs())),
       );
-    const [empty, still] = [space.largest(y).eq(0), space.largest(slope).eq(0)];
-    const unseen = problem.index > 1 ? 1 : epsilon ** 2;
-    const borrowed = empty.select(
-      still.select(
-        unseen,
+    const [stateIsZero, slopeIsZero] = [space.largest(y).eq(0), space.largest(slope).eq(0)];
+    const defaultScale = problem.index > 1 ? 1 : epsilon ** 2;
+    const fallbackScale = stateIsZero.select(
+      slopeIsZero.select(
+        defaultScale,
         smallest((i) => slope(i).mul(span)),
       ),
       smallest(y),
     );
     space.each(0, space.n, (i) => {
-      const given = b.sharedReal(SHARED_REAL.inputs + 2 * problem.defaults.length, i);
-      const size = y(i).eq(0).select(borrowed.mul(this.negligible), y(i).abs());
+      const userAtol = b.sharedReal(SHARED_REAL.inputs + 2 * problem.defaults.length, i);
+      const size = y(i).eq(0).select(fallbackScale.mul(this.negligible), y(i).abs());
       atol.put(
         i,
-        given
+        userAtol
           .gt(0)
-          .select(given.neg(), size.mul(y(i).eq(0).select(this.share(i, 1), this.share(i))).max(least / epsilon)),
+          .select(userAtol.neg(), size.mul(y(i).eq(0).select(this.share(i, 1), this.share(i))).max(least / epsilon)),
       );
     });
     space.each(0, problem.tangents?.count ?? 0, (k) =>
       space.each(0, space.n, (j) => {
         const i = k.add(1).mul(space.n).add(j);
-        const guess = atol(j).mul(atol(j).lt(0).select(-1, GUESSED)).mul(scales(k)).mul(this.sensRtol.div(this.rtol));
+        const guess = atol(j)
+          .mul(atol(j).lt(0).select(-1, INITIAL_TANGENT_SHARE))
+          .mul(scales(k))
+          .mul(this.sensRtol.div(this.rtol));
         atol.put(i, guess.max(y(i).abs().mul(this.share(i))).max(least / epsilon));
       }),
     );
-    return empty.and(still);
+    return stateIsZero.and(slopeIsZero);
   }
 
-  /** Takes note of the lane's state after a step. */
-  follow(y: Vec): void {
+  /** Raises the absolute tolerances of the unknowns that have reached a new peak. */
+  trackPeaks(y: Vec): void {
     const { atol } = this;
     atol.set((i) => {
       const [old, value] = [atol(i), y(i)];
-      return this.space.b.roughly(() => old.gt(0).select(old.max(value.abs().mul(this.share(i))), old));
+      return this.space.b.inLowPrecision(() => old.gt(0).select(old.max(value.abs().mul(this.share(i))), old));
     });
   }
 
-  /** Whether an unknown has always been so small that the tolerance which it needs lies below the range. */
+  /**
+   * Whether an unknown has always been so small that the tolerance that it needs is below the range of the precision.
+   */
   underflows(y: Vec): Bool {
     const { space, atol, rtol } = this;
     const { least, epsilon } = space.b.format;
     const lost = (i: Index): Bool => {
-      // The tolerance of a member that began with no scale in sight.
-      const blind = this.share(i, 1).mul(NEGLIGIBLE * epsilon ** 2);
-      const unmoved = atol(i)
+      // The absolute tolerance of a member whose initial state and derivative were zero.
+      const defaultAtol = this.share(i, 1).mul(NEGLIGIBLE * epsilon ** 2);
+      const isInitial = atol(i)
         .eq(least / epsilon)
-        .or(atol(i).sub(blind).abs().lt(blind.mul(1e-5)));
-      return unmoved.and(y(i).ne(0)).and(y(i).abs().mul(rtol).lt(atol(i)));
+        .or(atol(i).sub(defaultAtol).abs().lt(defaultAtol.mul(1e-5)));
+      return isInitial.and(y(i).ne(0)).and(y(i).abs().mul(rtol).lt(atol(i)));
     };
     return space.fold(space.b.bool(false), (any, i) => any.or(lost(i)), this.problem.size);
   }
@@ -132,32 +140,34 @@ export class Tolerance {
   beforeStep(h: Real, y: Vec): void {
     this.roundoff?.store.set(this.roundoff.now(h));
     const { tangents } = this.problem;
-    // Differences are noisy without any cancellation.
+    // Difference quotients have rounding errors even without cancellation, so spreading would loosen all their
+    // tolerances.
     if (!tangents || tangents.method === "difference") return;
     this.space.each(1, 1 + tangents.count, (k) => this.spreadRoundoff(k.mul(this.problem.size), y));
   }
 
   /**
-   * A tangent whose terms cancel is only rounding, and so are those that it drives, though their own terms look sound.
-   * So each tangent of the direction that begins at `first` is allowed as much, relative to the size of its unknown.
+   * A tangent whose terms cancel consists of rounding error, and passes that on to the tangents that depend on it. So
+   * every tangent of the direction that begins at `first` is allowed the same error, relative to the tolerance of its
+   * unknown.
    */
   private spreadRoundoff(first: Index, y: Vec): void {
-    const plain = this.space.sized(this.problem.size);
+    const primal = this.space.sized(this.problem.size);
     const { store } = this.roundoff!;
     const size = this.allowed(y);
-    const isNoise = (i: Index): Bool =>
+    const isRoundoff = (i: Index): Bool =>
       y(i)
         .ne(0)
         .and(y(i).abs().mul(this.sensRtol).lt(store(i)));
-    const level = plain.largest((j) => isNoise(first.add(j)).select(store(first.add(j)).div(size(j)), 0));
-    plain.b.if(level.gt(0).and(level.isFinite()), () =>
-      plain.each(0, plain.n, (j) => store.put(first.add(j), store(first.add(j)).max(size(j).mul(level)))),
+    const level = primal.largest((j) => isRoundoff(first.add(j)).select(store(first.add(j)).div(size(j)), 0));
+    primal.b.if(level.gt(0).and(level.isFinite()), () =>
+      primal.each(0, primal.n, (j) => store.put(first.add(j), store(first.add(j)).max(size(j).mul(level)))),
     );
   }
 
   /**
-   * An unknown that leaves zero at a kink has no size to measure its error by, and had no rate at the start of the step.
-   * It is allowed the rounding error of its rate at the `end`.
+   * An unknown that leaves zero at a kink has neither a size nor a rate at the start of the step. It is allowed the
+   * rounding error of its rate at the `end`.
    */
   allowOnset(h: Real, start: Vec, end: Vec): void {
     const { store, now } = this.roundoff!;
@@ -173,7 +183,7 @@ export class Tolerance {
 
   /** Whether a value is below a share of its unknown's peak. It is false if the run gives that unknown's tolerance. */
   isBelowPeak(i: Index, value: Real, share: number): Bool {
-    return this.space.b.roughly(() =>
+    return this.space.b.inLowPrecision(() =>
       value
         .abs()
         .mul(this.share(i).mul(1 / share))
@@ -207,7 +217,7 @@ export class Tolerance {
     return atol.mul(factors.reduce((x, y) => x.min(y))).max(least / epsilon);
   }
 
-  /** The size of a change, less what rounding explains of it in a tangent. */
+  /** The magnitude of a change. For a tangent, `margin` times its rounding error is subtracted. */
   beyondRoundoff(change: Vec, margin = 1): Vec {
     if (!this.problem.tangents) return change;
     return (i) => {
@@ -227,25 +237,26 @@ export class Tolerance {
         .add(this.absolute(i).add(this.roundoff?.store(i) ?? 0));
   }
 
-  /** The largest error in units of the tolerance, between two states. Infinite if an error is not finite. */
-  norm(error: Vec, before: Vec, after: Vec, slack: Vec = this.space.zero, size?: number): Real {
+  /** The maximum norm of an error, in tolerances at the larger of two states. Infinite if an error is not finite. */
+  norm(error: Vec, before: Vec, after: Vec, extraTolerance: Vec = this.space.zero, size?: number): Real {
     return this.space.largest((i) => {
-      const [own, from, to, more] = [error(i), before(i), after(i), slack(i)];
-      return this.space.b.roughly(() => own.div(this.allowed(() => from.abs().max(to.abs()))(i).add(more)));
+      const [own, from, to, more] = [error(i), before(i), after(i), extraTolerance(i)];
+      return this.space.b.inLowPrecision(() => own.div(this.allowed(() => from.abs().max(to.abs()))(i).add(more)));
     }, size);
   }
 
   /**
-   * The slack that leaves unknowns above an index out of a norm. An unknown of index k that stays in is allowed the
-   * rounding error of the constraints over `length^(k - 1)`, which no shorter step can cure.
+   * What to add to the tolerances above index 1. Unknowns with an index above `most` are left out of the norm. Any
+   * other of index k is allowed the rounding error of the constraints over h^(k - 1), which a shorter step cannot
+   * reduce.
    */
-  upToIndex(most: number, y: Vec, h: Real): Vec | undefined {
+  indexTolerance(most: number, y: Vec, h: Real): Vec | undefined {
     const { space, problem } = this;
     const { b } = space;
     if (problem.index < 2) return undefined;
     const index = b.realTable(problem.indices);
     const { size: n } = problem;
-    const slack = space.store();
+    const extraTolerance = space.store();
     space.each(0, space.n / n, (k) => {
       const size = space.largest(
         (j) =>
@@ -254,12 +265,12 @@ export class Tolerance {
             .select(y(k.mul(n).add(j)), 0),
         n,
       );
-      const roundoff = size.mul(CONSTRAINT_NOISE * b.format.epsilon).div(h);
+      const roundoff = size.mul(CONSTRAINT_ROUNDOFF * b.format.epsilon).div(h);
       space.each(0, n, (j) => {
         const own = index(j)
           .eq(1)
           .select(0, index(j).eq(2).select(roundoff, roundoff.div(h)));
-        slack.put(
+        extraTolerance.put(
           k.mul(n).add(j),
           index(j)
             .gt(most)
@@ -267,6 +278,6 @@ export class Tolerance {
         );
       });
     });
-    return slack;
+    return extraTolerance;
   }
 }

@@ -114,7 +114,7 @@ export function methodFrom(definition: unknown, label = "`method`"): RungeKutta 
   const order = orderOf(parts);
   const embeddedOrder = bHat && orderOf(parts.map(({ a }) => ({ a, b: bHat })));
   const left = implicit && Math.abs(atInfinity(implicit));
-  // At index 2, a method must end on its constraints, damp what it leaves of them, and have stage order 2.
+  // At index 2, a method must be stiffly accurate, have R(infinity) = 0, and have stage order 2.
   const constrains =
     left === 0 &&
     main.b.every((weight, j) => weight === main.a.at(-1)![j]) &&
@@ -130,7 +130,7 @@ export function methodFrom(definition: unknown, label = "`method`"): RungeKutta 
     unboundedEstimate: bHat && implicit && atInfinity({ a: implicit.a, b: bHat }) === Infinity,
     undamped: left !== undefined && left > 1 - RESIDUAL,
     maxIndex: constrains ? 2 : 1,
-    // Where the less accurate formula is the one that is kept, the estimate has no margin.
+    // If the embedded formula has the higher order, the estimate has no safety margin. The factor is a choice.
     errorWeight: embeddedOrder && embeddedOrder >= order ? 10 : undefined,
   };
 }

@@ -2,15 +2,17 @@ import type { FullyImplicit } from "./types.js";
 
 const R6 = Math.sqrt(6);
 const SOURCE = "Hairer and Wanner (1996), section IV.5";
-/** In unknowns of a higher index, the estimate shows the error of the step before, which no shorter step can mend. */
-const CONTROLS = 1;
+/**
+ * In unknowns of higher index, the estimate shows the error of the previous step, which a shorter step cannot reduce.
+ */
+const CONTROLLED_INDEX = 1;
 
 export const RADAU3: FullyImplicit = {
   name: "radau3",
   family: "firk",
   order: 3,
   embeddedOrder: 2,
-  controlledIndex: CONTROLS,
+  controlledIndex: CONTROLLED_INDEX,
   summary: "Radau IIA of 2 stages. L-stable, up to index 3.",
   source: SOURCE,
   c: [1 / 3, 1],
@@ -32,7 +34,7 @@ export const FULLY_IMPLICIT: readonly FullyImplicit[] = [
     family: "firk",
     order: 5,
     embeddedOrder: 3,
-    controlledIndex: CONTROLS,
+    controlledIndex: CONTROLLED_INDEX,
     summary: "Radau IIA of 3 stages. For small, very stiff models at tight tolerances, up to index 3.",
     source: SOURCE,
     c: [0.4 - R6 / 10, 0.4 + R6 / 10, 1],

@@ -4,7 +4,7 @@ import type { Tableau } from "./types.js";
 /** A condition holds if it is met this closely. */
 export const RESIDUAL = 1e-10;
 /** Beyond these orders, of one tableau and of a pair, the trees are too many. */
-const HIGHEST = [10, 7];
+const MAX_ORDERS = [10, 7];
 
 export const dot = (x: readonly number[], y: readonly number[]): number =>
   x.reduce((total, value, i) => total + value * (y[i] ?? 0), 0);
@@ -20,7 +20,7 @@ interface Forest {
 
 /** With `degree`, the order on models that are polynomials of that degree, where no node has more children. */
 export function orderOf(parts: readonly Tableau[], degree = Infinity): number {
-  const highest = HIGHEST[parts.length - 1];
+  const highest = MAX_ORDERS[parts.length - 1];
   const forests: Forest[][] = [[{ weights: parts[0].a.map(() => 1), density: 1, trees: 0, last: 0 }]];
   const trees: { nodes: number; weights: number[]; density: number }[] = [];
   for (let nodes = 1; nodes <= highest; nodes++) {
@@ -44,7 +44,7 @@ export function orderOf(parts: readonly Tableau[], degree = Infinity): number {
   return highest;
 }
 
-/** What one step leaves of an infinitely stiff mode: the limit of R(z), or Infinity if it has none. */
+/** R(infinity), the limit of the stability function, or Infinity if it is unbounded. */
 export function atInfinity({ a, b }: Tableau): number {
   // Each stage is a Laurent series in w = 1/z, from (w - a_ii) Y_i = w + sum_j a_ij Y_j. The solution is one more stage.
   const constant = a.length + 1;

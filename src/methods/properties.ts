@@ -17,7 +17,7 @@ export interface TableauReport {
   readonly stageOrder: number;
   /** The order that is kept on stiff linear models with a constant matrix. It is sought up to `order`. */
   readonly weakStageOrder: number;
-  /** What one step leaves of an infinitely stiff mode. Infinity if that has no bound. */
+  /** R(infinity), the limit of the stability function. Infinity if that is unbounded. */
   readonly atInfinity: number;
   /** Whether the solution is the last stage. */
   readonly stifflyAccurate: boolean;
@@ -47,7 +47,7 @@ function stageDefects(tableau: Tableau, k: number): number[] {
   return applied(tableau, powers(tableau, k - 1)).map((value, i) => value - exact[i] / k);
 }
 
-function unseen(tableau: Tableau, defects: number[]): boolean {
+function isOrthogonalToWeights(tableau: Tableau, defects: number[]): boolean {
   return tableau.a.every(() => {
     const seen = dot(tableau.b, defects);
     const size = Math.max(1, ...defects.map(Math.abs));
@@ -108,7 +108,7 @@ export function propertiesOf({ name, explicit, implicit, bHat }: RungeKutta): Ta
     kind: !implicit ? "explicit" : explicit ? "imex" : "implicit",
     embeddedOrder: bHat && orderOf(parts.map(({ a }) => ({ a, b: bHat }))),
     stageOrder: upTo((defects) => defects.every(vanishes)),
-    weakStageOrder: upTo((defects) => unseen(main, defects)),
+    weakStageOrder: upTo((defects) => isOrthogonalToWeights(main, defects)),
     atInfinity: implicit ? atInfinity(implicit) : Infinity,
     stifflyAccurate: !!implicit && main.a.every((_, j) => vanishes((main.b[j] ?? 0) - (main.a.at(-1)![j] ?? 0))),
     index1Defects: explicit && implicit && index1Defects(explicit, implicit),

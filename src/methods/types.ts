@@ -15,9 +15,9 @@ interface Described {
     | "firk"
     | Multistep["family"];
   readonly order: number;
-  /** The order of the formula that estimates the error. A one-step method without one doubles its steps. */
+  /** The order of the embedded formula. A one-step method without one estimates its error by step doubling. */
   readonly embeddedOrder?: number;
-  /** The error estimate is multiplied by this, where it leaves no margin to the true error. */
+  /** Multiplies the error estimate, for a method whose estimate has no safety margin. */
   readonly errorWeight?: number;
   /** That factor does not take the tolerance below this many rounding errors. Default: 4. */
   readonly errorWeightFloor?: number;
@@ -74,7 +74,7 @@ export interface Rosenbrock extends Described {
   readonly error: readonly number[];
   /** `y(t + theta h) = y + sum_i u_i sum_k dense_ik theta^(k+1)`. Default: the cubic Hermite interpolant. */
   readonly dense?: readonly (readonly number[])[];
-  /** Whether infinitely stiff modes survive a step, which rules out algebraic equations. */
+  /** Whether |R(infinity)| is near 1, so that very stiff modes are not damped. That rules out algebraic equations. */
   readonly undamped?: boolean;
 }
 

@@ -7,7 +7,9 @@ import type { Token } from "./tokens.js";
 
 /** Each key is a list of spellings. */
 function table(rows: Record<string, string>): ReadonlyMap<string, string> {
-  return new Map(Object.entries(rows).flatMap(([keys, mend]) => keys.split(" ").map((key) => [key, mend] as const)));
+  return new Map(
+    Object.entries(rows).flatMap(([keys, advice]) => keys.split(" ").map((key) => [key, advice] as const)),
+  );
 }
 
 export const MISPLACED_DERIVATIVE =
@@ -69,13 +71,13 @@ export function missingOperator(left: Token, right: Token): ModelError {
       return fault(left, `${quote(left.text + right.text)} is not a number. Write it in decimal, as 1500 or 1.5e3.`);
     }
   }
-  const mend =
+  const advice =
     WORDS.get(right.text) ??
     WORDS.get(left.text) ??
     (Object.hasOwn(FUNCTIONS, left.text)
       ? `To call the function, write ${left.text}(...). For a product, write "*".`
       : `For a product, write ${clip(left.text)}*${clip(right.text)}.`);
-  return fault(right, `An operator is missing between ${quote(left.text)} and ${quote(right.text)}. ${mend}`);
+  return fault(right, `An operator is missing between ${quote(left.text)} and ${quote(right.text)}. ${advice}`);
 }
 
 export const secondDerivative = (site: Site, name: string): ModelError =>
@@ -83,8 +85,8 @@ export const secondDerivative = (site: Site, name: string): ModelError =>
 
 export function unknownFunction(token: Token): ModelError {
   const name = token.text;
-  const mend = CALLS.has(name)
+  const advice = CALLS.has(name)
     ? ` ${CALLS.get(name)}`
     : `${didYouMean(name, Object.keys(FUNCTIONS))} For a product, write ${clip(name)}*(...).`;
-  return fault(token, `Unknown function ${quote(name)}.${mend}`);
+  return fault(token, `Unknown function ${quote(name)}.${advice}`);
 }

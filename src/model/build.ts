@@ -11,21 +11,21 @@ import type { Named, System } from "./system.js";
 import { buildTable } from "./tables.js";
 
 /** For the definitions that are evaluated before the run: what each may depend on. */
-const RULES: Partial<Record<Kind, { level: number; subject: string; mend: string }>> = {
+const RULES: Partial<Record<Kind, { level: number; subject: string; advice: string }>> = {
   constant: {
     level: LEVEL.constant,
     subject: "The constant",
-    mend: 'A constant may read only constants: leave out "const" to make it a named expression.',
+    advice: 'A constant may read only constants: leave out "const" to make it a named expression.',
   },
   parameter: {
     level: LEVEL.parameter,
     subject: "The default of",
-    mend: "A default may read only parameters and constants: make it a named expression instead.",
+    advice: "A default may read only parameters and constants: make it a named expression instead.",
   },
   unknown: {
     level: LEVEL.unknown,
     subject: "The start value of",
-    mend: "A start value may read only parameters, constants and other starts: make the start time a parameter.",
+    advice: "A start value may read only parameters, constants and other starts: make the start time a parameter.",
   },
 };
 
@@ -37,7 +37,7 @@ export function buildSystem(draft: Draft, whole: Site): System {
   const definitions = [...draft.definitions.values()];
   for (const definition of definitions) {
     const rule = RULES[definition.kind];
-    if (rule) resolution.check(definition, rule.level, `${rule.subject} ${quote(definition.name)}`, rule.mend);
+    if (rule) resolution.check(definition, rule.level, `${rule.subject} ${quote(definition.name)}`, rule.advice);
   }
 
   const named = ({ name, formula }: Definition): Named => ({ name, value: resolution.of(formula).value });

@@ -1,4 +1,5 @@
-// `(expr)'` is differenced as a whole: the expression becomes a hidden unknown, tied to it by an algebraic equation.
+// `(expr)'` is differentiated as a whole. The expression, a "charge" as in circuit equations, becomes a hidden unknown
+// with an algebraic equation.
 import { postorder } from "../support/postorder.js";
 import { secondDerivative } from "./advice.js";
 import type { Draft } from "./draft.js";

@@ -28,10 +28,10 @@ function* itemsOf(opening: Token, tokens: readonly Token[]): Generator<[item: To
 function checkEntry(entry: readonly Token[], before: Token, prefix: string, value: string): void {
   const [name, equals] = [entry.at(0), entry.at(1)];
   if (!name || !isWord(name)) {
-    const mend = name?.kind === "number" && before.text === "," ? ' The decimal mark is ".".' : "";
+    const advice = name?.kind === "number" && before.text === "," ? ' The decimal mark is ".".' : "";
     throw fault(
       name ?? before,
-      `A name is missing after ${quote(before.text)}. Write ${prefix}a = ${value}, b = ${value}.${mend}`,
+      `A name is missing after ${quote(before.text)}. Write ${prefix}a = ${value}, b = ${value}.${advice}`,
     );
   }
   if (equals?.text !== "=") {
@@ -56,10 +56,10 @@ export function readTables(draft: Draft, keyword: Token, rest: readonly Token[])
   for (const entry of entriesOf(keyword, rest, "table ", TABLE)) {
     const [name, equals, kind, open] = [entry[0], entry[1], entry.at(2), entry.at(3)];
     if (!kind || !TABLE_KINDS.includes(kind.text) || open?.text !== "(") {
-      const mend = kind && !TABLE_KINDS.includes(kind.text) ? didYouMean(kind.text, TABLE_KINDS) : "";
+      const advice = kind && !TABLE_KINDS.includes(kind.text) ? didYouMean(kind.text, TABLE_KINDS) : "";
       throw fault(
         kind ?? after(equals),
-        `A table is step(...), linear(...) or quadratic(...).${mend} Write table ${clip(name.text)} = ${TABLE}.`,
+        `A table is step(...), linear(...) or quadratic(...).${advice} Write table ${clip(name.text)} = ${TABLE}.`,
       );
     }
     let depth = 0;

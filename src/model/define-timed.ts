@@ -1,6 +1,6 @@
 // The tables and events of `defineModel`.
 import { type Draft, type DraftTable, type DraftTrigger, type Statement, TABLE_KINDS } from "./draft.js";
-import { type Declared, entriesOf, fieldsOf, formulaOf, freeName, isList, itemsOf, sidesOf } from "./given.js";
+import { type Declared, entriesOf, fieldsOf, formulaOf, freeName, isList, itemsOf, sidesOf } from "./define-values.js";
 import { clip, counted, fault } from "./source.js";
 import { reference } from "./syntax.js";
 import { describe, Term } from "./term.js";

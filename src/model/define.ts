@@ -3,7 +3,7 @@ import { suggestion } from "../support/suggest.js";
 import { buildSystem } from "./build.js";
 import { declareTables, scheduleEvents } from "./define-timed.js";
 import { Draft, type Kind } from "./draft.js";
-import { call, type Declared, each, entriesOf, fieldsOf, freeName, isList, itemsOf, sidesOf } from "./given.js";
+import { call, type Declared, each, entriesOf, fieldsOf, freeName, isList, itemsOf, sidesOf } from "./define-values.js";
 import { newName } from "./names.js";
 import { clip, fault, quote } from "./source.js";
 import { derivative, reference } from "./syntax.js";

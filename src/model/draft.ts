@@ -70,7 +70,7 @@ export function formulasOf(trigger: DraftTrigger): readonly Formula[] {
   return [trigger.period, trigger.first, trigger.last].filter((x) => x !== undefined);
 }
 
-const MOST: Partial<Record<Kind, number>> = { parameter: LIMITS.parameters, unknown: LIMITS.unknowns };
+const MAX_COUNT: Partial<Record<Kind, number>> = { parameter: LIMITS.parameters, unknown: LIMITS.unknowns };
 
 export class Draft {
   readonly definitions = new Map<string, Definition>();
@@ -111,14 +111,14 @@ export class Draft {
     const first = this.definitions.get(name);
     if (first) {
       const kinds = [first.kind, kind];
-      const mend =
+      const advice =
         kinds.includes("unknown") && kinds.includes("expression")
           ? `For its equation, write ${clip(name)}' = ..., or 0 = ${clip(name)} - (...) if it is algebraic.`
           : "Remove or rename one of them.";
-      throw fault(site, `${quote(name)} is defined twice, ${where(first.site)} and ${where(site)}. ${mend}`);
+      throw fault(site, `${quote(name)} is defined twice, ${where(first.site)} and ${where(site)}. ${advice}`);
     }
     const index = this.byKind[kind].length;
-    if (index === MOST[kind]) {
+    if (index === MAX_COUNT[kind]) {
       throw fault(site, `The model has more than ${index} ${kind}s, which is the limit. Use fewer.`);
     }
     const definition = { kind, name, formula, site, index };

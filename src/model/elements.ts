@@ -83,7 +83,7 @@ export function meshOf(elements: number, degree: number, boundary: Boundary): Me
   const all = range(elements * size);
   const last = all.length - 1;
 
-  /** Minus the derivative of `w`, given by how much it exceeds the value that is agreed at each end of an element. */
+  /** Minus the derivative of `w`, given how much it exceeds the numerical flux at each end of an element. */
   const descent = (w: readonly Weights[], excess: (first: number, end: number) => [Weights, Weights]): Weights[] =>
     range(elements).flatMap((k) => {
       const [left, right] = excess(k * size, k * size + degree);
@@ -93,7 +93,7 @@ export function meshOf(elements: number, degree: number, boundary: Boundary): Me
       });
     });
 
-  // A face takes the flux from its left. Mirroring the flux about the boundary's own doubles the excess there.
+  // The flux at a face is taken from its left (upwind). The mirrored boundary doubles the jump term at both ends.
   const penalty = boundary === "mirrored" ? 2 : 1;
   const rates = (flux: readonly Weights[], inflow: Weights, outflow: Weights): Weights[] =>
     descent(flux, (first, end) => [
@@ -101,7 +101,7 @@ export function meshOf(elements: number, degree: number, boundary: Boundary): Me
       end === last ? combine([penalty, difference(flux[last], outflow)]) : NOTHING,
     ]);
 
-  // It takes the concentration from its right, and that alternation keeps the stencil to the neighbouring elements.
+  // The concentration is taken from the right. These alternating fluxes limit the stencil to neighbouring elements.
   const c = all.map(valueAt);
   const diffusive = descent(c, (_, end) => [NOTHING, end === last ? NOTHING : difference(c[end], c[end + 1])]);
 

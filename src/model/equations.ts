@@ -13,7 +13,7 @@ import type { Equation } from "./system.js";
 
 const MAX_NAMES_SHOWN = 8;
 
-/** The checks that need no meanings. `whole` is where to point for a fault that belongs to no one statement. */
+/** The checks that need no resolved names. `whole` is where to point for a fault that belongs to no one statement. */
 export function checkEquations(draft: Draft, whole: Site): void {
   const lefts = draft.equations.map(({ left }) => left);
   const derivatives = postorder(lefts, (x) => x.args).filter((x) => x.op === "derivative");

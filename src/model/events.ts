@@ -15,7 +15,7 @@ import { LEVEL, type Resolution } from "./resolve.js";
 import { clip, fault, labelOf, quote, where } from "./source.js";
 import type { ModelEvent, Trigger } from "./system.js";
 
-const TIME_MEND = 'It may read only parameters and constants. For a time that the solution decides, use "when".';
+const TIME_ADVICE = 'It may read only parameters and constants. For a time that the solution decides, use "when".';
 
 /** The parameters that events assign, each with its first assignment. */
 type Assigned = ReadonlyMap<Expr, Statement>;
@@ -33,7 +33,7 @@ export function buildEvents(draft: Draft, resolution: Resolution): ModelEvent[] 
 }
 
 function buildTrigger(trigger: DraftTrigger, assigned: Assigned, resolution: Resolution): Trigger {
-  const time = (x: Formula, subject: string): Expr => resolution.check(x, LEVEL.parameter, subject, TIME_MEND);
+  const time = (x: Formula, subject: string): Expr => resolution.check(x, LEVEL.parameter, subject, TIME_ADVICE);
   if (trigger.kind === "at") return { kind: "at", times: trigger.times.map((x) => time(x, "The time of the event")) };
   if (trigger.kind === "when") {
     const { value, level } = resolution.of(trigger.condition.formula);
@@ -96,7 +96,7 @@ function checkAssignedParameters(draft: Draft, assigned: Assigned, resolution: R
   if (assigned.size === 0) return;
 
   const seen = new Set<Expr>();
-  const check = ({ formula, site }: Formula, reader: string, mend: string): void => {
+  const check = ({ formula, site }: Formula, reader: string, advice: string): void => {
     for (const node of postorder([resolution.of(formula).value], (x) => (seen.has(x) ? [] : x.args))) {
       seen.add(node);
       const assignment = assigned.get(node);
@@ -104,7 +104,7 @@ function checkAssignedParameters(draft: Draft, assigned: Assigned, resolution: R
       throw fault(
         assignment.site,
         `An event cannot assign ${quote(assignment.name)}, because ${reader} ${where(site)} depends on it ` +
-          `and is computed only once. ${mend}`,
+          `and is computed only once. ${advice}`,
       );
     }
   };

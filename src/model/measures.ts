@@ -34,7 +34,7 @@ export function withMeasures(system: System, measures: Readonly<Record<string, s
         (part) =>
           g.symbol("parameter", parameters.push({ name: `${name} ${part}`, value: g.number(0) }) - 1) as SymbolExpr,
       );
-      // Once it has held, its comparisons stand still, and cost no more restarts.
+      // After the first time, its comparisons become constant, so that they cause no more restarts.
       const [silenced] = g.rewrite([value], ({ op }, args) =>
         op === "lt" || op === "le" ? g.apply(op, g.apply("select", done, 1, g.sub(args[0], args[1])), 0) : undefined,
       );

@@ -54,11 +54,11 @@ export function newName(typed: string, site: Site): string {
 }
 
 export function unknownName(name: string, site: Site, known: Iterable<string>): ModelError {
-  const mend = Object.hasOwn(FUNCTIONS, name)
+  const advice = Object.hasOwn(FUNCTIONS, name)
     ? ` To call the function, write ${name}(...).`
     : FOREIGN.has(name)
       ? ` ${FOREIGN.get(name)}`
       : didYouMean(name, [...known, ...PREDEFINED.keys()]);
-  const define = mend === "" ? " Define" : `${mend} Otherwise define`;
+  const define = advice === "" ? " Define" : `${advice} Otherwise define`;
   return fault(site, `Unknown name ${quote(name)}.${define} ${clip(name)}, as a parameter for example.`);
 }

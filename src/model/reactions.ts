@@ -53,13 +53,13 @@ export function applyReactions(draft: Draft): void {
   for (const { name, site, formula, produced, count } of draft.flows) {
     const other = draft.definitions.get(name);
     if (other?.kind !== "unknown") {
-      const mend = other
+      const advice = other
         ? `is ${NOUNS[other.kind]} ${where(other.site)}, so no reaction can change it. Leave it out of the reaction's sides`
         : `is not declared.${didYouMean(
             name,
             draft.all("unknown").map((x) => x.name),
           )} Add init ${clip(name)} = ...`;
-      throw fault(site, `The species ${quote(name)} ${mend}${other ? "." : ""}`);
+      throw fault(site, `The species ${quote(name)} ${advice}${other ? "." : ""}`);
     }
     if (count !== undefined && draft.definitions.get(count)?.kind === "unknown") {
       throw fault(

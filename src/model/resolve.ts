@@ -1,4 +1,4 @@
-// Gives every name its meaning, and refuses unknown names and cycles.
+// Resolves every name to an expression, and refuses unknown names and cycles.
 import type { Expr, Graph } from "../expr/graph.js";
 import { OPERATIONS } from "../expr/operations.js";
 import type { ModelError } from "../support/errors.js";
@@ -12,9 +12,9 @@ import { lower, type NameSyntax, type Syntax } from "./syntax.js";
 /** What an expression depends on. Each level may also depend on those below it. */
 export const LEVEL = { constant: 0, parameter: 1, unknown: 2, time: 3 } as const;
 
-export interface Meaning {
+export interface Resolved {
   readonly value: Expr;
-  /** Of the expression as written, so that no check hangs on what happens to fold. */
+  /** The level of the expression as written, so that no check depends on constant folding. */
   readonly level: number;
 }
 
@@ -24,7 +24,7 @@ const isSymbol = (kind?: Kind): kind is "parameter" | "unknown" | "table" =>
 const LONGEST_CYCLE_SHOWN = 12;
 
 export class Resolution {
-  private readonly meanings = new Map<Syntax, Meaning>();
+  private readonly resolved = new Map<Syntax, Resolved>();
   private readonly constants = new Map<Expr, number>();
 
   constructor(
@@ -38,12 +38,12 @@ export class Resolution {
     );
   }
 
-  of(node: Syntax): Meaning {
-    return this.meanings.get(node)!;
+  of(node: Syntax): Resolved {
+    return this.resolved.get(node)!;
   }
 
   /** What the name stands for in other expressions. */
-  ofName({ kind, index, formula }: Definition): Meaning {
+  ofName({ kind, index, formula }: Definition): Resolved {
     if (!isSymbol(kind)) return this.of(formula);
     return { value: this.g.symbol(kind, index), level: LEVEL[kind === "table" ? "time" : kind] };
   }
@@ -66,7 +66,7 @@ export class Resolution {
    * Refuses a formula that depends on more than `level` allows, or that is a constant and not finite. One that reads a
    * parameter is not evaluated: a run may well set that parameter to something that suits it.
    */
-  check({ formula, site }: Formula, level: number, subject: string, mend: string): Expr {
+  check({ formula, site }: Formula, level: number, subject: string, advice: string): Expr {
     if (this.of(formula).level > level) {
       const trail = this.trail(formula);
       const source = trail.at(-1);
@@ -74,23 +74,25 @@ export class Resolution {
       const route = trail.length > 1 ? `, through ${quote(trail[0].name)}` : "";
       throw fault(
         !source || typeof trail[0].site === "string" ? site : trail[0].site,
-        `${subject} depends on ${cause}${route}. ${mend}`,
+        `${subject} depends on ${cause}${route}. ${advice}`,
       );
     }
     const value = this.constant(formula);
     if (value !== undefined && !Number.isFinite(value)) {
-      const suspect = Number.isNaN(value) ? "0/0, or a function outside its domain" : "a division by 0, or an overflow";
-      throw fault(site, `${subject} is ${value}, not a finite number. Look for ${suspect}.`);
+      const likelyCause = Number.isNaN(value)
+        ? "0/0, or a function outside its domain"
+        : "a division by 0, or an overflow";
+      throw fault(site, `${subject} is ${value}, not a finite number. Look for ${likelyCause}.`);
     }
     return this.of(formula).value;
   }
 
   private resolve(roots: Iterable<Syntax>, derivatives: boolean): void {
-    for (const node of postorder(roots, (x) => (this.meanings.has(x) ? [] : this.needs(x)))) {
-      if (this.meanings.has(node)) continue;
+    for (const node of postorder(roots, (x) => (this.resolved.has(x) ? [] : this.needs(x)))) {
+      if (this.resolved.has(node)) continue;
       if (node.op === "derivative" && !derivatives) throw fault(node.site, MISPLACED_DERIVATIVE);
-      if (this.needs(node).some((x) => !this.meanings.has(x))) throw this.cycle(node);
-      this.meanings.set(node, this.interpret(node));
+      if (this.needs(node).some((x) => !this.resolved.has(x))) throw this.cycle(node);
+      this.resolved.set(node, this.interpret(node));
     }
   }
 
@@ -118,11 +120,11 @@ export class Resolution {
     return definition ? [definition.formula] : node.args;
   }
 
-  private interpret(node: Syntax): Meaning {
+  private interpret(node: Syntax): Resolved {
     const definition = this.definitionOf(node);
     if (definition) return this.ofName(definition);
     if (node.op === "derivative") {
-      // `checkEquations` has seen to it that this is an unknown.
+      // `checkEquations` has made sure that this is an unknown.
       return { value: this.g.symbol("derivative", this.definitionOf(node.args[0])!.index), level: LEVEL.time };
     }
     const args = node.args.map((x) => this.of(x));
@@ -137,13 +139,13 @@ export class Resolution {
     return { value, level: value.op === "symbol" ? LEVEL.time : LEVEL.constant };
   }
 
-  /** A node without a meaning always needs another such node, so following those comes round. */
+  /** An unresolved node always depends on another, so following those finds the cycle. */
   private cycle(start: Syntax): ModelError {
     const path = new Map<Syntax, number>();
     let node = start;
     while (!path.has(node)) {
       path.set(node, path.size);
-      node = this.needs(node).find((x) => !this.meanings.has(x))!;
+      node = this.needs(node).find((x) => !this.resolved.has(x))!;
     }
     const members = [...path.keys()].slice(path.get(node)).flatMap((x) => this.definitionOf(x) ?? []);
     const names = [...members, members[0]].map(({ name }) => clip(name));

@@ -7,7 +7,7 @@ import { missingOperator, unexpected, unknownFunction } from "./advice.js";
 import { fault, quote, where } from "./source.js";
 import { INFIX, type Token, unclosed } from "./tokens.js";
 
-/** Something begun and not yet ended. Each costs mathjs one level of recursion. */
+/** An open construct on the parser's stack. Each costs mathjs one level of recursion. */
 interface Frame {
   /** `tight` is a sign or a power; `then` and `else` are the branches of a conditional. */
   readonly kind: "bracket" | "tight" | "not" | "then" | "else";

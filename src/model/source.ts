@@ -19,8 +19,8 @@ export interface Position {
 export type Site = Position | string;
 
 /** Characters shown on each side of the caret. */
-const REACH = 60;
-const LONGEST_QUOTED = 60;
+const CONTEXT_WIDTH = 60;
+const MAX_QUOTED_LENGTH = 60;
 
 // Control characters could drive the terminal, and format characters could reorder what it shows.
 const UNPRINTABLE = /(?!\t)[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu;
@@ -30,7 +30,7 @@ const printable = (text: string): string => text.replace(UNPRINTABLE, " ");
 
 /** A user's text, made safe and short enough for a message. */
 export function clip(text: string): string {
-  return printable(text.length > LONGEST_QUOTED ? `${text.slice(0, LONGEST_QUOTED)}...` : text);
+  return printable(text.length > MAX_QUOTED_LENGTH ? `${text.slice(0, MAX_QUOTED_LENGTH)}...` : text);
 }
 
 export const quote = (text: string): string => `"${clip(text)}"`;
@@ -74,9 +74,9 @@ function blank(character: string): string {
 }
 
 function excerpt({ source, offset }: Position, before: readonly string[]): string {
-  const after = Array.from(source.text.slice(offset, offset + 2 * REACH + 2).split(/[\r\n]/)[0]);
-  const left = printable((before.length > REACH ? "..." : "") + before.slice(-REACH).join(""));
-  const right = printable(after.slice(0, REACH).join("") + (after.length > REACH ? "..." : ""));
+  const after = Array.from(source.text.slice(offset, offset + 2 * CONTEXT_WIDTH + 2).split(/[\r\n]/)[0]);
+  const left = printable((before.length > CONTEXT_WIDTH ? "..." : "") + before.slice(-CONTEXT_WIDTH).join(""));
+  const right = printable(after.slice(0, CONTEXT_WIDTH).join("") + (after.length > CONTEXT_WIDTH ? "..." : ""));
   return `  ${(left + right).trimEnd()}\n  ${Array.from(left, blank).join("")}^`;
 }
 

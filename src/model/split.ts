@@ -16,19 +16,19 @@ export function splitStiff(
   rates: readonly Expr[],
   names: readonly string[],
 ): { explicit: Expr[]; implicit: Expr[] } | undefined {
-  const plain = withoutMarks(g, rates);
-  if (plain.size === 0) return undefined;
+  const unmarked = withoutMarks(g, rates);
+  if (unmarked.size === 0) return undefined;
 
   const zero = g.number(0);
   const parts = new Map<Expr, Parts>();
   const partsOf = (node: Expr): Parts =>
-    parts.get(node) ?? (node.op === "stiff" ? [zero, plain.get(node)!] : [node, zero]);
+    parts.get(node) ?? (node.op === "stiff" ? [zero, unmarked.get(node)!] : [node, zero]);
   // What is inside a mark is implicit as a whole, so the search does not go there.
-  const isMixed = (node: Expr): boolean => plain.has(node) && node.op !== "stiff" && !parts.has(node);
+  const isMixed = (node: Expr): boolean => unmarked.has(node) && node.op !== "stiff" && !parts.has(node);
 
   rates.forEach((rate, i) => {
     for (const node of postorder([rate].filter(isMixed), (x) => x.args.filter(isMixed))) {
-      const marked = node.args.map((x) => plain.has(x));
+      const marked = node.args.map((x) => unmarked.has(x));
       const obstacle = obstacleIn(node, marked);
       if (obstacle) {
         throw new ModelError(
@@ -45,14 +45,14 @@ export function splitStiff(
 
 /** For each node that holds a mark, the same expression with none. */
 function withoutMarks(g: Graph, roots: readonly Expr[]): Map<Expr, Expr> {
-  const plain = new Map<Expr, Expr>();
+  const unmarked = new Map<Expr, Expr>();
   for (const node of nodesOf(roots)) {
     if (node.op === "number" || node.op === "symbol") continue;
-    const args = node.args.map((x) => plain.get(x) ?? x);
-    if (node.op === "stiff") plain.set(node, args[0]);
-    else if (node.args.some((x) => plain.has(x))) plain.set(node, g.apply(node.op, ...args));
+    const args = node.args.map((x) => unmarked.get(x) ?? x);
+    if (node.op === "stiff") unmarked.set(node, args[0]);
+    else if (node.args.some((x) => unmarked.has(x))) unmarked.set(node, g.apply(node.op, ...args));
   }
-  return plain;
+  return unmarked;
 }
 
 /** Where the mark is, if the node is not linear in its marked arguments. */

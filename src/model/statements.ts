@@ -67,14 +67,14 @@ function diagnose(tokens: readonly Token[], left: readonly Token[]): ModelError 
   const shape = left.map(({ kind, text }) => (kind === "name" ? "a" : text)).join(" ");
   const colon = freeColon(left);
   if (colon > 0 && first.kind === "name") {
-    const mend = didYouMean(first.text, ["at", "every", "when"]);
-    return fault(first, `Unknown statement ${quote(first.text)}.${mend} An event starts with at, every or when.`);
+    const advice = didYouMean(first.text, ["at", "every", "when"]);
+    return fault(first, `Unknown statement ${quote(first.text)}.${advice} An event starts with at, every or when.`);
   }
   if (left.length < tokens.length) {
     if (shape === "a a" || shape === "a a '") {
-      const mend =
+      const advice =
         didYouMean(first.text, READERS.keys()) || ` Statements begin with ${[...READERS.keys()].join(", ")}.`;
-      return fault(first, `Unknown statement ${quote(first.text)}.${mend} A name cannot hold a space.`);
+      return fault(first, `Unknown statement ${quote(first.text)}.${advice} A name cannot hold a space.`);
     }
     if (Object.hasOwn(FUNCTIONS, first.text)) return undefined;
     if (shape === "a ( 0 )") return fault(first, `A start value is declared with init. Write init ${name} = ...`);

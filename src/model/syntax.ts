@@ -1,4 +1,4 @@
-// An expression as it was written, before its names mean anything.
+// The syntax tree of an expression, before its names are resolved.
 import type { Expr, Graph } from "../expr/graph.js";
 import type { OperationName } from "../expr/operations.js";
 import { isPredefined } from "./names.js";

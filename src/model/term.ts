@@ -47,11 +47,11 @@ export function syntaxOf(value: unknown, site: Site, subject: string): Syntax {
     throw fault(site, `${subject} is an equation. Give one side of it, or write "==" to compare.`);
   }
   if (Number.isFinite(value)) return literal(value as number);
-  const mend =
+  const advice =
     value === undefined
       ? "Look for a misspelt name, or an index beyond the end of an array."
       : "Give a finite number, or a term such as expr`2*k`.";
-  throw fault(site, `${subject} is ${describe(value)}. ${mend}`);
+  throw fault(site, `${subject} is ${describe(value)}. ${advice}`);
 }
 
 interface Template {

@@ -4,7 +4,7 @@ import { suggestion } from "../support/suggest.js";
 import type { Entries, Names, Nothing, Only, Scope, Tables, Terms, Value } from "./define.js";
 import { defineModel } from "./define.js";
 import { BOUNDARIES, type Boundary, INLET, type Mesh, meshOf, type Weights } from "./elements.js";
-import { call, type Declared, entriesOf, fieldsOf, freeName } from "./given.js";
+import { call, type Declared, entriesOf, fieldsOf, freeName } from "./define-values.js";
 import { clip, fault, quote } from "./source.js";
 import type { Model } from "./system.js";
 import { describe, expr, syntaxOf, Term } from "./term.js";

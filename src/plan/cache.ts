@@ -1,6 +1,6 @@
 // The symbolic work on one model, each part done once. An optimiser plans thousands of runs of the same model.
 import { analyseSystem, type Analysis, type Variant } from "../analysis/analyse.js";
-import { prepare, type Problem, type Purpose } from "../analysis/formulate.js";
+import { prepare, type Problem, type ProblemOptions } from "../analysis/formulate.js";
 import { loadScheme } from "../families/index.js";
 import type { Scheme } from "../kernel/family.js";
 import { withMeasures } from "../model/measures.js";
@@ -32,10 +32,10 @@ export class ModelCache {
   }
 
   /** `columns` are the names of what is reported. */
-  problem(analysis: Analysis, purpose: Omit<Purpose, "reported">, columns: readonly string[]): Problem {
+  problem(analysis: Analysis, options: Omit<ProblemOptions, "reported">, columns: readonly string[]): Problem {
     const known = cached(this.problems, analysis, () => new Map<string, Problem>());
-    return cached(known, JSON.stringify([purpose, columns]), () =>
-      prepare(analysis, { ...purpose, reported: findColumns(analysis.system, columns) }),
+    return cached(known, JSON.stringify([options, columns]), () =>
+      prepare(analysis, { ...options, reported: findColumns(analysis.system, columns) }),
     );
   }
 

@@ -1,5 +1,5 @@
 import { analyseSystem } from "../analysis/analyse.js";
-import { MOTION } from "../analysis/events/switches.js";
+import { VARIATION } from "../analysis/events/switches.js";
 import { prepare } from "../analysis/formulate.js";
 import { resolveInputs } from "../analysis/inputs.js";
 import { degree } from "../expr/degree.js";
@@ -49,7 +49,7 @@ export function describeModel(model: Model): Description {
   const values = evaluate(resolveInputs(g, system), (symbol) => analysis.defaults[symbol.index]);
   const rights = analysis.equations.map(({ right }) => right);
   const differentiated = new Set(system.equations.flatMap(({ terms }) => [...terms.keys()]));
-  const onState = switches.all.filter(({ motion }) => motion === MOTION.state).length;
+  const onState = switches.all.filter(({ variation }) => variation === VARIATION.state).length;
 
   const warnings: string[] = [];
   try {

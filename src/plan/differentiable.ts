@@ -1,6 +1,6 @@
 // Refuses the sensitivities that do not exist, or that a kernel would get wrong.
 import type { Analysis } from "../analysis/analyse.js";
-import { MOTION } from "../analysis/events/switches.js";
+import { VARIATION } from "../analysis/events/switches.js";
 import { type Expr, nodesOf } from "../expr/graph.js";
 import { differentialUnknowns } from "../model/system.js";
 import { LanewiseError } from "../support/errors.js";
@@ -39,7 +39,7 @@ export function checkDifferentiable(
     throw new LanewiseError(`Direct sensitivities do not converge ${where}. Use \`sensMethod: "tangent"\`.`);
   }
 
-  const onState = switches.all.filter(({ motion }) => motion === MOTION.state).map(({ value }) => value);
+  const onState = switches.all.filter(({ variation }) => variation === VARIATION.state).map(({ value }) => value);
   const multiplier = nodesOf(onState).find(
     (x): x is Expr & { index: number } =>
       x.op === "symbol" && x.role === "unknown" && !differential.has(x.index) && indices[x.index] > 1,
@@ -50,7 +50,7 @@ export function checkDifferentiable(
         "`sens` cannot tell how its time moves. Write the condition in terms of the other unknowns.",
     );
   }
-  if (index > 1 && analysis.tracked.some(({ rough }) => rough)) {
+  if (index > 1 && analysis.tracked.some(({ isAlgebraic }) => isAlgebraic)) {
     throw new LanewiseError(
       `\`sens\` cannot follow a delay inside a constraint of a model of index ${index}. Leave it out.`,
     );

@@ -97,8 +97,8 @@ export function findColumns(system: System, columns: readonly string[]): Expr[] 
     seen.add(name);
     const value = system.names.get(name.normalize());
     if (value) return value;
-    const mend = name === "t" ? " The time is always reported." : suggestion(name, system.names.keys());
-    throw new LanewiseError(`\`columns\` names "${name}", which the model does not define.${mend}`);
+    const advice = name === "t" ? " The time is always reported." : suggestion(name, system.names.keys());
+    throw new LanewiseError(`\`columns\` names "${name}", which the model does not define.${advice}`);
   });
 }
 

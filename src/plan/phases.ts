@@ -1,13 +1,13 @@
 // The kernels that a run needs: its own, and before it perhaps one that finds the steady state to start from.
 import type { Analysis } from "../analysis/analyse.js";
-import type { Problem } from "../analysis/formulate.js";
+import type { Problem } from "../analysis/problem.js";
 import type { Scheme } from "../kernel/family.js";
 import type { Phase, Phases } from "../scheduler/assemble.js";
 import { cached, range } from "../support/arrays.js";
 import type { ModelCache } from "./cache.js";
 import { settingsOf } from "./defaults.js";
 import type { Request } from "./request.js";
-import { type Backend, type Role, seeded, weightsOf } from "./seeding.js";
+import { type Backend, type PhaseSeeding, seeded, weightsOf } from "./seeding.js";
 import { schemeOf } from "./suitability.js";
 
 interface Planned extends Scheme {
@@ -17,23 +17,23 @@ interface Planned extends Scheme {
   on(backend: Backend): Phase;
 }
 
-async function planPhase(request: Request, cache: ModelCache, frozen: boolean, role: Role): Promise<Planned> {
+async function planPhase(request: Request, cache: ModelCache, frozen: boolean, phase: PhaseSeeding): Promise<Planned> {
   const { system, stepping, steady, ownEnd, nonnegative, columns, sens, varied } = request;
   const differentiated = Boolean(sens && system.peaks?.length);
   const analysis = cache.analysis(system, { nonnegative, frozen, differentiated });
   const { method, family } = await schemeOf(request, analysis, cache.scheme);
-  const purpose = { form: family.formulation(analysis, method), controlled: stepping !== "fixed", steady, ownEnd };
-  const plain = cache.problem(analysis, purpose, columns);
+  const options = { form: family.formulation(analysis, method), controlled: stepping !== "fixed", steady, ownEnd };
+  const primal = cache.problem(analysis, options, columns);
   const settings: Phase["settings"] = (precision) => settingsOf(request, analysis, precision);
 
   function on(backend: Backend): Phase {
-    if (!sens) return { kernel: { problem: plain, method, family, stepping }, settings };
-    const { problem, seeding } = seeded({ sens, role, plain, scheme: { method, family }, backend }, (seeding) =>
-      cache.problem(analysis, { ...purpose, seeding }, columns),
+    if (!sens) return { kernel: { problem: primal, method, family, stepping }, settings };
+    const { problem, seeding } = seeded({ sens, phase, primal, scheme: { method, family }, backend }, (seeding) =>
+      cache.problem(analysis, { ...options, seeding }, columns),
     );
     const { perLane, laneInput, inputs: count } = seeding;
     const own = range(count).slice(laneInput);
-    const spreads = perLane < sens.names.length || role.givenStart;
+    const spreads = perLane < sens.names.length || phase.givenStart;
     return {
       kernel: { problem, method, family, stepping },
       spread: !spreads
@@ -53,7 +53,7 @@ async function planPhase(request: Request, cache: ModelCache, frozen: boolean, r
     };
   }
   const phases = new Map<Backend, Phase>();
-  return { method, family, analysis, problem: plain, on: (backend) => cached(phases, backend, () => on(backend)) };
+  return { method, family, analysis, problem: primal, on: (backend) => cached(phases, backend, () => on(backend)) };
 }
 
 export async function phasesOf(request: Request, cache: ModelCache): Promise<Omit<Planned, "on"> & { phases: Phases }> {
@@ -61,7 +61,7 @@ export async function phasesOf(request: Request, cache: ModelCache): Promise<Omi
   const logarithmic = sens?.relative ?? false;
   if (!fromSteady) {
     const main = await planPhase(request, cache, request.frozen ?? false, {
-      muted: [],
+      constantInputs: [],
       givenStart: false,
       logarithmic,
     });
@@ -69,7 +69,7 @@ export async function phasesOf(request: Request, cache: ModelCache): Promise<Omi
   }
 
   const starts = range(system.unknowns.length).map((i) => system.parameters.length + i);
-  const settling: Request = {
+  const toSteadyState: Request = {
     ...request,
     ...{ to: { value: Infinity }, direction: 1, steady: true, ownEnd: true, saves: new Float64Array() },
     ...{ method: undefined, stepping: "adaptive", dt: undefined, maxDt: undefined },
@@ -79,13 +79,13 @@ export async function phasesOf(request: Request, cache: ModelCache): Promise<Omi
     set: new Map([...set, ...fromSteady]),
     varied: varied.map((input) => (fromSteady.has(input) ? -1 : input)),
   };
-  const prelude = await planPhase(settling, cache, true, {
-    muted: [...fromSteady.keys()],
+  const prelude = await planPhase(toSteadyState, cache, true, {
+    constantInputs: [...fromSteady.keys()],
     givenStart: false,
     logarithmic: false,
   });
   const main = await planPhase({ ...request, varied: [...varied, ...starts] }, cache, false, {
-    muted: starts,
+    constantInputs: starts,
     givenStart: true,
     logarithmic,
   });

@@ -1,6 +1,6 @@
 // From a model and the options of a run to all that can be decided without a device: every default and every refusal.
 import type { Analysis } from "../analysis/analyse.js";
-import type { Problem } from "../analysis/formulate.js";
+import type { Problem } from "../analysis/problem.js";
 import type { Scheme } from "../kernel/family.js";
 import type { Phases } from "../scheduler/assemble.js";
 import type { ModelCache } from "./cache.js";
@@ -10,7 +10,7 @@ import { phasesOf } from "./phases.js";
 import { type Request, request } from "./request.js";
 
 export interface Plan extends Scheme {
-  /** As they were given, and checked with their defaults. */
+  /** The options as they were given, and the request that has them checked and with defaults. */
   readonly options: Options;
   readonly request: Request;
   /** Outputs of a study that may read measures. */

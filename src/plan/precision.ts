@@ -1,5 +1,5 @@
-// What the precisions of a GPU can and cannot hold of a run.
-import type { Problem } from "../analysis/formulate.js";
+// Checks whether a run fits the range and the resolution of a GPU's precisions.
+import type { Problem } from "../analysis/problem.js";
 import { evaluate } from "../expr/evaluate.js";
 import { nodesOf } from "../expr/graph.js";
 import { reads } from "../expr/search.js";
@@ -10,13 +10,13 @@ import { inputNames } from "./names.js";
 import type { Options } from "./options.js";
 import type { Request } from "./request.js";
 
-/** f32 and df64 have one range. */
+/** f32 and df64 have the same range. */
 const { least, greatest } = FORMATS.f32;
 const outside = (x: number): boolean =>
   x !== 0 && Number.isFinite(x) && (Math.abs(x) < least || Math.abs(x) > greatest);
 
 /** A sequence is monotonic, so its ends stand for all of it. */
-function telling(values: Values): Values {
+function representatives(values: Values): Values {
   return values instanceof Sequence && values.length > 4 ? [0, 1, -2, -1].map((i) => values.at(i)!) : values;
 }
 
@@ -26,12 +26,12 @@ export function judgePrecision(
   precision: GpuPrecision,
 ): ReturnType<Requirements["judge"]> {
   const { epsilon } = FORMATS[precision];
-  const { hull, dt } = request;
-  const [from, to] = hull[1] === Infinity ? [hull[0], hull[0]] : hull;
+  const { timeRange, dt } = request;
+  const [from, to] = timeRange[1] === Infinity ? [timeRange[0], timeRange[0]] : timeRange;
   const [span, latest] = [Math.abs(to - from), Math.max(Math.abs(from), Math.abs(to))];
-  const stray = strayNumber(request, problem, epsilon);
-  if (stray)
-    return { obstacle: `${stray}, outside the range from ${least.toPrecision(2)} to ${greatest.toPrecision(2)}` };
+  const outOfRange = numberOutOfRange(request, problem, epsilon);
+  if (outOfRange)
+    return { obstacle: `${outOfRange}, outside the range from ${least.toPrecision(2)} to ${greatest.toPrecision(2)}` };
   if (span > 0 && Math.min(span, dt ?? span) < Math.max(latest * epsilon ** 2 * 1e3, least / FORMATS.df64.epsilon)) {
     return { obstacle: "its steps are too short for its times" };
   }
@@ -39,35 +39,35 @@ export function judgePrecision(
   // The clock is a pair of numbers, but the model's formulas see only their rounded sum.
   const { schedule } = problem;
   const assigned = schedule?.events.flatMap(({ values }) => values) ?? [];
-  const blur = (latest * epsilon) / span;
+  const timeResolution = (latest * epsilon) / span;
   if (
     span > 0 &&
-    blur > 1e-5 &&
+    timeResolution > 1e-5 &&
     (problem.readsTime || reads([...problem.columns, ...(schedule?.updates.values ?? []), ...assigned], "time"))
   ) {
     const clause = `the model reads t, which near ${latest} moves in steps of ${(latest * epsilon).toPrecision(1)}`;
-    return blur > 1e-3 ? { obstacle: clause } : { doubt: clause };
+    return timeResolution > 1e-3 ? { obstacle: clause } : { doubt: clause };
   }
   return problem.index > 1 && precision === "f32"
     ? { doubt: `a model of index ${problem.index} amplifies rounding errors` }
     : {};
 }
 
-function strayNumber(request: Request, problem: Problem, epsilon: number): string | undefined {
+function numberOutOfRange(request: Request, problem: Problem, epsilon: number): string | undefined {
   const { members, set, varied } = request;
   const names = inputNames(request.system);
   const inputs = problem.defaults.map((value, i) => set.get(i) ?? value);
   const shared = inputs.findIndex((value, i) => outside(value) && !varied.includes(i));
   if (shared >= 0) return `${names[shared]} is ${inputs[shared]}`;
   for (const [name, values] of members.axes.flat()) {
-    for (const value of telling(values)) if (outside(value)) return `${name} takes the value ${value}`;
+    for (const value of representatives(values)) if (outside(value)) return `${name} takes the value ${value}`;
   }
   for (const [k, { logarithmic }] of (members.drawn?.sampler?.marginals ?? []).entries()) {
-    // An input that may have either sign comes as near to zero as it likes, and harmlessly.
+    // An input that may have either sign can be arbitrarily near zero, which does no harm.
     const value = members.drawn!.extremes[k].find((x) => outside(x) && (logarithmic || Math.abs(x) > 1));
     if (value) return `${members.drawn!.names[k]} can be drawn as ${value.toPrecision(2)}`;
   }
-  const time = [...request.hull, request.dt ?? 0].find(outside);
+  const time = [...request.timeRange, request.dt ?? 0].find(outside);
   if (time) return `one of its times is ${time}`;
   for (const [k, { name, values }] of request.system.tables.entries()) {
     const points = request.tables[k]?.values ?? values.map((x) => (x.op === "number" ? x.value : 0));
@@ -81,10 +81,10 @@ function strayNumber(request: Request, problem: Problem, epsilon: number): strin
   const literals = nodesOf([...problem.explicit, ...problem.implicit, ...problem.columns]).filter(
     (x) => x.op === "number",
   );
-  const steady = [...literals, ...nodesOf([...problem.fixed, ...problem.starts])];
+  const constants = [...literals, ...nodesOf([...problem.fixed, ...problem.starts])];
   for (const member of [0, members.count - 1]) {
     members.slice(member, 1).forEach(([value], k) => varied[k] >= 0 && (inputs[varied[k]] = value));
-    const value = evaluate(steady, ({ index }) => inputs[index]).find(outside);
+    const value = evaluate(constants, ({ index }) => inputs[index]).find(outside);
     if (value) return `a part of the model comes to ${value}`;
     // Its tolerance would be below the range.
     const share = epsilon * FORMATS.f32.epsilon;
@@ -98,7 +98,7 @@ function strayNumber(request: Request, problem: Problem, epsilon: number): strin
 export function tooFine({ members, varied }: Request, precision: GpuPrecision): string[] {
   const { epsilon, round } = FORMATS[precision];
   const merges = (values: Values): boolean => {
-    const sample = telling(values);
+    const sample = representatives(values);
     const close = (x: number, y: number): boolean =>
       values instanceof Sequence ? Math.abs(x - y) < (Math.abs(x) * epsilon) / 2 : round(x) === round(y);
     for (let i = 1; i < sample.length; i++) {

@@ -81,7 +81,7 @@ export function request(system: System, options: Options): Request {
     ...spans,
     ...{ members, set, varied, columns, times, saves, ownEnd, steady, rtol, backend, sens },
     derivatives: derivativeNames(columns, sens),
-    ...stepControl(options, spans.hull[1] - spans.hull[0]),
+    ...stepControl(options, spans.timeRange[1] - spans.timeRange[0]),
     inputs: varied.map((input, k) => allInputs[input] ?? members.names[k]),
     fromSteady: fromSteady && findSteadyInputs(system, fromSteady),
     nonnegative: findNonnegative(system, options.nonnegative),
@@ -143,15 +143,15 @@ function checkMaxDt(
 }
 
 /** In the order in which they are reached. */
-function savedTimes(save: NonNullable<Options["save"]>, { hull, direction }: Spans): Float64Array {
+function savedTimes(save: NonNullable<Options["save"]>, { timeRange, direction }: Spans): Float64Array {
   if (save.length > LIMITS.savedTimes) {
     throw new LanewiseError(`\`save\` has ${save.length} times, and the limit is ${LIMITS.savedTimes}. Save fewer.`);
   }
   checkValues("`save`", save);
   const times = Float64Array.from(save).sort();
-  const stray = times.find((time) => time < hull[0] || time > hull[1]);
+  const stray = times.find((time) => time < timeRange[0] || time > timeRange[1]);
   if (stray !== undefined) {
-    const [from, to] = direction < 0 ? hull.toReversed() : hull;
+    const [from, to] = direction < 0 ? timeRange.toReversed() : timeRange;
     throw new LanewiseError(
       `\`save\` has the time ${stray}, outside the run from ${from} to ${to}. Leave it out, or change \`from\` or \`to\`.`,
     );
@@ -160,16 +160,16 @@ function savedTimes(save: NonNullable<Options["save"]>, { hull, direction }: Spa
 }
 
 function checkSize(members: number, each: number): void {
-  const mend = "Use fewer times in `save` or fewer `columns`";
+  const advice = "Use fewer times in `save` or fewer `columns`";
   if (each > LIMITS.valuesPerMember) {
     throw new LanewiseError(
-      `Each member would report ${each} values, and the limit is ${LIMITS.valuesPerMember}. ${mend}.`,
+      `Each member would report ${each} values, and the limit is ${LIMITS.valuesPerMember}. ${advice}.`,
     );
   }
   if (members * each > LIMITS.valuesStreamed) {
     throw new LanewiseError(
       `The run would report ${(members * each).toPrecision(3)} values, and the limit is ` +
-        `${LIMITS.valuesStreamed.toExponential()}. ${mend}, or fewer members.`,
+        `${LIMITS.valuesStreamed.toExponential()}. ${advice}, or fewer members.`,
     );
   }
 }

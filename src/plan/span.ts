@@ -12,7 +12,7 @@ export interface Spans {
   readonly to: Span;
   readonly direction: 1 | -1;
   /** The least and the greatest of all times. */
-  readonly hull: readonly [number, number];
+  readonly timeRange: readonly [number, number];
 }
 
 /** A model's own input of that name comes first. */
@@ -49,5 +49,5 @@ export function findSpans(system: System, options: Options, members: Members): S
     throw new LanewiseError("Some members would run forward in time and others backward. Solve them in two runs.");
   }
   const times = [...from.range, ...to.range];
-  return { from, to, direction: least < 0 ? -1 : 1, hull: [Math.min(...times), Math.max(...times)] };
+  return { from, to, direction: least < 0 ? -1 : 1, timeRange: [Math.min(...times), Math.max(...times)] };
 }

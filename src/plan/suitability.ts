@@ -1,6 +1,6 @@
 // Which method suits which model. A combination that cannot be right is refused, with one that can.
 import type { Analysis } from "../analysis/analyse.js";
-import { MOTION } from "../analysis/events/switches.js";
+import { VARIATION } from "../analysis/events/switches.js";
 import { reads } from "../expr/search.js";
 import { MAX_PIVOTED_UNKNOWNS } from "../kernel/algebra/pivoting-lu.js";
 import { adapts, doubles, type Scheme } from "../kernel/family.js";
@@ -13,13 +13,13 @@ import { checkDifferentiable } from "./differentiable.js";
 import type { Request } from "./request.js";
 import type { Sens } from "./sens.js";
 
-/** From here on, the fifth order is faster at equal error. */
+/** From this tolerance down, rodas5p is faster than rodas4 at equal error (docs/benchmark.md). */
 const TIGHT_RTOL = 1e-8;
 
 /** The name of the method for a run that gives none. docs/benchmark.md has the measurements behind the choices. */
 export function defaultMethod({ index, mass, terms }: Analysis, stepping: Stepping, sens?: Sens, rtol = 1): string {
   if (index > 1) return index === 3 ? "skvortsov73-sixth" : "skvortsov64";
-  // With no error control, only a method that iterates can tell that its linearisation failed.
+  // Without error control, only Newton's convergence test can detect that the linearisation has failed.
   if (stepping === "fixed" || mass === "varying" || terms.all.length > 0 || sens?.method === "direct")
     return "kc-esdirk436";
   return rtol <= TIGHT_RTOL ? "rodas5p" : "rodas4";
@@ -87,7 +87,7 @@ function checkModel(request: Request, analysis: Analysis): void {
         : "A model with delays cannot run backward. Give a `to` after `from`.",
     );
   }
-  if (index > 2 && analysis.tracked.some(({ rough }) => rough)) {
+  if (index > 2 && analysis.tracked.some(({ isAlgebraic }) => isAlgebraic)) {
     throw new LanewiseError(
       "A delay inside a constraint needs an index of 2 or less. Differentiate the constraints once.",
     );
@@ -112,7 +112,7 @@ function checkModel(request: Request, analysis: Analysis): void {
       "What `nonnegative` cuts off cannot be undone, so the run cannot go backward. Leave it out.",
     );
   }
-  if (steady && switches.all.some(({ motion, value }) => motion === MOTION.time && reads([value], "time"))) {
+  if (steady && switches.all.some(({ variation, value }) => variation === VARIATION.time && reads([value], "time"))) {
     throw new LanewiseError(
       "`steady` cannot know when a condition that is not linear in t changes for the last time. Compare t itself.",
     );
@@ -132,7 +132,7 @@ export async function schemeOf(request: Request, analysis: Analysis, load: Load)
   }
   checkModel(request, analysis);
   if (analysis.dissipation) checkDissipation(request, analysis, named?.method);
-  // The fifth order loses more to rounding, which in df64 outweighs its speed.
+  // rodas5p has larger rounding errors, which in df64 outweigh its speed.
   const inPairs = request.backend === "webgpu" || request.precision === "df64";
   const usual = defaultMethod(analysis, stepping, sens, inPairs ? undefined : request.rtol);
   const cause = named && objection(named, analysis, request);

@@ -13,8 +13,8 @@ export function findTables({ tables }: System, given: Options["table"] = {}): (T
   for (const [name, points] of Object.entries(given)) {
     const position = names.indexOf(name.normalize());
     if (position < 0) {
-      const mend = suggestion(name, names) || ` Declare it, as in table ${name} = linear(0: 0).`;
-      throw new LanewiseError(`\`table\` names "${name}", which is not a table of the model.${mend}`);
+      const advice = suggestion(name, names) || ` Declare it, as in table ${name} = linear(0: 0).`;
+      throw new LanewiseError(`\`table\` names "${name}", which is not a table of the model.${advice}`);
     }
     const what = `The table "${name}"`;
     if (points?.t?.length > LIMITS.tablePoints) {

@@ -6,17 +6,17 @@ import type { Plan } from "./plan.js";
 import { tooFine } from "./precision.js";
 import type { Request } from "./request.js";
 
-/** What rounding leaves of a central difference. */
+/** The relative rounding error of a central difference, about epsilon^(2/3) rounded up. */
 const DIFFERENCE_FLOOR = { f32: 1e-4, df64: 1e-9, f64: 1e-10 };
 
 export function warningsOf(
   { request, method, family, analysis, problem }: Plan,
-  wish: Requirements,
+  requirements: Requirements,
   choice: Choice,
 ): string[] {
   const warnings: string[] = [];
-  const tolerant = request.rtol !== undefined || request.atol.some((atol) => atol !== undefined);
-  if (request.stepping === "fixed" && tolerant) {
+  const hasTolerance = request.rtol !== undefined || request.atol.some((atol) => atol !== undefined);
+  if (request.stepping === "fixed" && hasTolerance) {
     const { iterates } = family;
     warnings.push(
       `With fixed steps, \`rtol\` and \`atol\` ${iterates ? "only end the Newton iteration" : `have no effect on ${method.name}`}. ` +
@@ -43,12 +43,12 @@ export function warningsOf(
   if (choice.gpu && request.threads !== undefined) {
     warnings.push(`\`threads\` has no effect on what ${GPU_NAMES[choice.gpu.backend]} solves.`);
   }
-  if (wish.device && choice.gpu?.backend !== "webgpu") {
+  if (requirements.device && choice.gpu?.backend !== "webgpu") {
     warnings.push(`\`device\` was not used, since the run took ${choice.gpu ? "WebGL" : "the CPU"}.`);
   }
   const { precision } = choice;
   if (precision !== "f64") {
-    const { doubt } = wish.judge(precision);
+    const { doubt } = requirements.judge(precision);
     if (doubt) warnings.push(`In ${precision}, ${doubt}. Check the result with \`precision: "f64"\`.`);
     for (const name of tooFine(request, precision)) {
       warnings.push(

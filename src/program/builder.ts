@@ -3,7 +3,7 @@ import { fold } from "./fold.js";
 import type { Address, Block, Buffer, Format, Node, Op, Precision, Program, Statement, Type } from "./ir.js";
 import { FORMATS } from "./ir.js";
 import { prune } from "./prune.js";
-import { Bool, Index, Int, Real, type Value } from "./values.js";
+import { Bool, Index, Int, Real, type Recorder, type Value } from "./values.js";
 
 /** Something that can be read and written: a variable, or one row of a buffer. */
 export interface Cell<T extends Value> {
@@ -27,7 +27,7 @@ interface Scope {
 }
 
 /** Records the program of one lane. A value may be used in the block that made it and in the blocks inside that. */
-export class Builder {
+export class Builder implements Recorder {
   readonly format: Format;
   private readonly scopes: Scope[] = [{ statements: [], known: new Map(), repeats: false }];
   private readonly constants = new Map<string, Node>();
@@ -80,8 +80,11 @@ export class Builder {
     }));
   }
 
-  /** Records operations for which the digits of f32 are enough. Only df64 makes use of that. */
-  roughly<T>(compute: () => T): T {
+  /**
+   * Records operations for which the digits of f32 are enough. In df64 they are then done in f32; other precisions
+   * ignore it.
+   */
+  inLowPrecision<T>(compute: () => T): T {
     const { rough } = this;
     this.rough = this.precision === "df64";
     const result = compute();
@@ -89,7 +92,7 @@ export class Builder {
     return result;
   }
 
-  /** Records code with no branches, whose writes to variables may reach lanes that did not come this way. */
+  /** Records code with no branches, whose writes to variables may also change inactive lanes. */
   unmasked(build: () => void): void {
     this.masked = false;
     build();

@@ -54,7 +54,7 @@ export interface Address {
   readonly row?: Node;
 }
 
-/** A value that never changes once computed. In df64, a `rough` operation takes its operands as f32, and gives one. */
+/** A value that never changes once computed. In df64, a `rough` operation is done in f32. */
 export type Node = { readonly id: number; readonly type: Type; readonly args: readonly Node[] } & (
   | { readonly op: Op; readonly rough?: boolean }
   | { readonly op: "constant"; readonly value: number }
@@ -63,7 +63,7 @@ export type Node = { readonly id: number; readonly type: Type; readonly args: re
   | { readonly op: "counter" }
 );
 
-/** A write is `guarded` when lanes that did not come this way can still read the old value. */
+/** A write is `guarded` by the mask if inactive lanes can still read the old value. */
 export type Statement =
   | { readonly kind: "let"; readonly node: Node }
   | { readonly kind: "declare"; readonly variable: Variable; readonly value: Node }

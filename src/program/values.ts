@@ -1,10 +1,19 @@
 // What kernel code computes with. Each method appends one operation to the program being built.
-import type { Builder } from "./builder.js";
-import type { Node, Op, Type } from "./ir.js";
+import type { Format, Node, Op, Precision, Type } from "./ir.js";
+
+/** The part of `Builder` that arithmetic needs. */
+export interface Recorder {
+  readonly precision: Precision;
+  readonly format: Format;
+  real(value: number): Real;
+  constant(type: Type, value: number): Node;
+  operation(op: Op, type: Type, args: Node[]): Node;
+  inLowPrecision<T>(compute: () => T): T;
+}
 
 export abstract class Value {
   constructor(
-    readonly builder: Builder,
+    readonly builder: Recorder,
     readonly node: Node,
   ) {}
 
@@ -15,7 +24,7 @@ export abstract class Value {
 
   /** Another value of this type. */
   like(node: Node): this {
-    return new (this.constructor as new (builder: Builder, node: Node) => this)(this.builder, node);
+    return new (this.constructor as new (builder: Recorder, node: Node) => this)(this.builder, node);
   }
 
   /** The node of an operand, where a plain number takes this value's type. */

@@ -8,7 +8,7 @@ import { variant } from "../support/variant.js";
 import { solverFor } from "../support/unaudited.js";
 
 // The papers' schemes know nothing of breaking points, and read the history and the constraints as they are.
-vi.mock("../../src/analysis/delays/plan.js", async (original) => {
+vi.mock("../../src/analysis/delays/lags.js", async (original) => {
   const { planHistory, ...rest } = await original();
   const trackLags = () => ({ tracked: [], events: [] });
   return { ...rest, trackLags, planHistory: (...args) => ({ ...planHistory(...args), projects: false }) };

@@ -51,15 +51,15 @@ export function study(text: string) {
     const y = Array.from({ length: slots }, (_, j) => before[j] ?? 0);
     const value = (s: SymbolExpr) =>
       s.role === "unknown" ? y[s.index] : s.role === "before" ? before[s.index] : initial(s);
-    for (const { unknowns, residuals, frame } of systems) {
+    for (const { unknowns, residuals, systemJacobian } of systems) {
       const rows = gradients(g, residuals, ({ role, index }) => (role === "unknown" ? index : undefined));
-      const entries = frame
-        ? frame.matrix.map((row) => names.map((_, j) => row.get(j) ?? g.number(0)))
+      const entries = systemJacobian
+        ? systemJacobian.matrix.map((row) => names.map((_, j) => row.get(j) ?? g.number(0)))
         : rows.map((row) => unknowns.map((j) => row.get(j) ?? g.number(0)));
       for (let iteration = 0; iteration < 60; iteration++) {
         const matrix = entries.map((row) => evaluate(row, value));
         const step = solve(matrix, evaluate(residuals, value), structure.index > 1);
-        unknowns.forEach((j, k) => (y[j] -= step[frame?.columns[k] ?? k]));
+        unknowns.forEach((j, k) => (y[j] -= step[systemJacobian?.columns[k] ?? k]));
       }
     }
     const rates = evaluate(slopes, value);

@@ -42,7 +42,7 @@ export function withStencil(text, { nodes, late = false, mean }) {
       const ahead = k.gt(count).and(weight.abs().gt(1e-9));
       this.overlaps.set(this.overlaps.get().or(ahead));
       terms((place, series, unknown) => {
-        const recent = ahead.and(this.tries.get().gt(0)).select(horner(record, series, b.real(1))[0], y(unknown));
+        const recent = ahead.and(this.iterations.get().gt(0)).select(horner(record, series, b.real(1))[0], y(unknown));
         const value = k.lt(0).select(before(place), k.lt(count).select(record.coefficients[0](series), recent));
         add(place, value.mul(weight));
         add(slopeOf(place), value.mul(slope).div(h));

@@ -1,4 +1,5 @@
-// The delayed values that a model reads. Each is one unknown at one lag, and becomes the symbol `past` of its number.
+// The delayed values that a model reads. Each is one unknown at one lag, and becomes the symbol `delayed` with its
+// number.
 import { degree } from "../../expr/degree.js";
 import { type Expr, type Graph, isNumber } from "../../expr/graph.js";
 import { isRole, reads } from "../../expr/search.js";
@@ -20,11 +21,11 @@ export class Terms {
 
   constructor(private readonly g: Graph) {}
 
-  /** A formula as it was a lag ago. Of the given `histories`, those that can jump or pulse are written out in it. */
+  /** A formula at the time t - lag. Any of the given `histories` that is not linear in t is written out in it. */
   delayed(value: Expr, lag: Expr, histories?: ReadonlyMap<number, Expr>): Expr {
     const { g, lags, all } = this;
     if (isNumber(lag, 0)) return value;
-    if (reads([value, lag], "past") || reads([value], "mode", "since")) {
+    if (reads([value, lag], "delayed") || reads([value], "mode", "since")) {
       throw new ModelError(
         "A delay cannot hold another delay, and cannot look back at a table or at a parameter that an event assigns. " +
           "Give that value an algebraic unknown with a history, and delay the unknown.",
@@ -35,7 +36,7 @@ export class Terms {
     }
     const then = g.sub(g.symbol("time"), lag);
     if (!reads([value], "unknown")) {
-      // The future is not known.
+      // A negative lag would read the future, so it gives NaN.
       return g.apply("select", g.apply("lt", lag, 0), NaN, atTime(g, value, then));
     }
     if (!lags.includes(lag) && lags.push(lag) > LIMITS.lags) {
@@ -45,13 +46,16 @@ export class Terms {
       if (isRole(node, "time")) return then;
       if (node.op !== "symbol" || node.role !== "unknown") return undefined;
       const term = { lag: lags.indexOf(lag), unknown: node.index };
-      const past = cached(this.symbols, `${term.lag} ${term.unknown}`, () => g.symbol("past", all.push(term) - 1));
+      const delayedValue = cached(this.symbols, `${term.lag} ${term.unknown}`, () =>
+        g.symbol("delayed", all.push(term) - 1),
+      );
       const history = histories?.get(node.index);
-      if (!history || degree([history]) <= 1) return past;
-      // After the start, the history's own time stands still, so that its switches rest.
+      if (!history || degree([history]) <= 1) return delayedValue;
+      // Once t - lag passes the start, the history is evaluated at the start, so that its switches cause no more
+      // restarts.
       const start = g.symbol("mode", MODE.start);
       const early = g.apply("lt", then, start);
-      return g.apply("select", early, atTime(g, history, g.apply("select", early, then, start)), past);
+      return g.apply("select", early, atTime(g, history, g.apply("select", early, then, start)), delayedValue);
     })[0];
   }
 }

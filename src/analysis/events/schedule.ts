@@ -8,22 +8,26 @@ import { enclose } from "../intervals/enclose.js";
 import { magnitudes } from "../rounding.js";
 import { timeBounds } from "../steady-state.js";
 import type { Slide } from "./sliding.js";
-import { actual, MOTION, type Switch } from "./switches.js";
+import { modeValue, VARIATION, type Switch } from "./switches.js";
 
 export interface ScheduledEvent {
   /** Times read inputs, so that they can be computed in twice the precision. */
   readonly trigger: Trigger;
   /** For a `when`: its condition as written, and in terms of modes. */
   readonly conditions?: readonly Expr[];
-  /** Whether it leaves its own condition true, so that rounding could keep that from ever turning false again. */
-  readonly lingers: boolean;
+  /**
+   * Whether it assigns nothing that its condition reads. Rounding may then keep the condition from turning false again.
+   */
+  readonly leavesConditionTrue: boolean;
   readonly targets: readonly SymbolExpr[];
   readonly values: readonly Expr[];
   readonly stops: boolean;
   /** The lag that it moves past a breaking point, if that is all it does. */
-  readonly passes?: number;
-  /** With tangents, by time and direction: those of the times that are formulas, or of the first time and the period. */
-  readonly delays?: readonly Expr[];
+  readonly breakingPointOf?: number;
+  /**
+   * With tangents: dt/dp by time and direction, for the times that are formulas, or for the first time and the period.
+   */
+  readonly dtdp?: readonly Expr[];
 }
 
 export interface EventSchedule {
@@ -33,22 +37,32 @@ export interface EventSchedule {
   readonly tables: readonly (Analysis["tables"][number] & { readonly tangents?: readonly number[] })[];
   readonly tableValues: readonly Expr[];
   readonly events: readonly ScheduledEvent[];
-  /** What is assigned at the start, before it is made consistent. */
+  /** The start values of the hidden unknowns for `(...)'`, which are assigned before the consistent initialisation. */
   readonly charges: Pick<ScheduledEvent, "targets" | "values">;
-  /** Modes with their first values, and those of the other switches with their next. */
+  /**
+   * `initial` has the modes that events assign, with their start values. `updates` has the formulas for the other
+   * switches.
+   */
   readonly initial: { readonly modes: readonly number[]; readonly values: readonly Expr[] };
   readonly updates: { readonly modes: readonly number[]; readonly values: readonly Expr[] };
-  /** Nonzero once one of those is out of date. */
-  readonly tripped: Expr[];
-  /** Smooth functions of the state that are not negative until then, and their rounding errors in epsilons. */
+  /** Nonzero if a mode in `updates` differs from its formula. */
+  readonly modesChanged: Expr[];
+  /**
+   * Smooth functions of the state that stay non-negative until a mode changes, and their rounding errors in epsilons.
+   */
   readonly eventFunctions: readonly Expr[];
   readonly roundoff: readonly Expr[];
   /** Lower bounds of such functions of time alone, between the `bound` symbols. */
   readonly lowerBounds: readonly Expr[];
-  /** Whether they read an unknown of an index above 1, whose interpolant is poor. */
+  /**
+   * Whether the event functions read an unknown of index above 1, whose dense output must be projected onto the
+   * constraints.
+   */
   readonly projects: boolean;
-  /** While its `flag` mode is set, the values that put the state right on a switch that it slides along. */
-  readonly landings: readonly Slide["landing"][];
+  /**
+   * For each sliding mode: the values that project the state onto the switching surface, while its `flag` mode is set.
+   */
+  readonly slidingProjections: readonly Slide["projection"][];
 }
 
 export function planEvents(
@@ -58,7 +72,7 @@ export function planEvents(
 ): EventSchedule {
   const { g, switches, assigned } = analysis;
   const mode = (index: number): Expr => g.symbol("mode", index);
-  const linear = switches.all.filter(({ motion }) => motion === MOTION.linear);
+  const linear = switches.all.filter(({ variation }) => variation === VARIATION.linear);
   const slopes = gradients(
     g,
     linear.map(({ value }) => value),
@@ -68,35 +82,42 @@ export function planEvents(
   const updates = new Map<number, Expr>();
   const eventFunctions: Expr[] = [];
   const lowerBounds: Expr[] = [];
-  let tripped = g.number(0);
-  for (const found of switches.all.filter(({ motion }) => motion !== MOTION.linear)) {
-    const [held, now, slide] = [mode(found.mode), actual(g, found), slides.get(found)];
+  let modesChanged = g.number(0);
+  for (const found of switches.all.filter(({ variation }) => variation !== VARIATION.linear)) {
+    const [current, now, slide] = [mode(found.mode), modeValue(g, found), slides.get(found)];
     const whileSliding = (yes: Expr | number, no: Expr): Expr =>
       slide ? g.apply("select", mode(slide.flag), yes, no) : no;
     updates.set(found.mode, slide ? g.apply("select", slide.next, -1, now) : now);
     if (slide) updates.set(slide.flag, slide.next);
-    const moved = g.apply("and", g.apply("finite", found.value), g.apply("not", g.apply("eq", now, held)));
-    tripped = g.apply("or", tripped, whileSliding(slide ? g.apply("le", slide.push, 0) : 0, moved));
+    const moved = g.apply("and", g.apply("finite", found.value), g.apply("not", g.apply("eq", now, current)));
+    modesChanged = g.apply("or", modesChanged, whileSliding(slide ? g.apply("le", slide.attraction, 0) : 0, moved));
 
     const distances =
       found.kind === "side"
-        ? [whileSliding(slide?.push ?? 0, g.apply("select", g.apply("lt", held, 0), g.neg(found.value), found.value))]
-        : [g.sub(found.value, held), g.sub(g.add(held, 1), found.value)];
-    if (found.motion === MOTION.state) eventFunctions.push(...distances);
+        ? [
+            whileSliding(
+              slide?.attraction ?? 0,
+              g.apply("select", g.apply("lt", current, 0), g.neg(found.value), found.value),
+            ),
+          ]
+        : [g.sub(found.value, current), g.sub(g.add(current, 1), found.value)];
+    if (found.variation === VARIATION.state) eventFunctions.push(...distances);
     else lowerBounds.push(...distances.map((distance) => enclose(g, distance, timeBounds(g))[0]));
   }
 
-  const events = analysis.events.map(({ trigger, locked, assignments, stops, observes, passes }): ScheduledEvent => {
-    const targets = assignments.map(({ target }) => target);
-    const read =
-      trigger.kind === "when" ? nodesOf([trigger.condition]).filter((x) => isRole(x, "unknown", "mode")) : [];
-    return {
-      ...{ trigger, targets, stops, passes },
-      conditions: trigger.kind === "when" ? hoist([observes ? g.number(0) : trigger.condition, locked!]) : undefined,
-      lingers: trigger.kind === "when" && !targets.some((target) => read.includes(target)),
-      values: hoist(assignments.map(({ value }) => value)),
-    };
-  });
+  const events = analysis.events.map(
+    ({ trigger, inModes, assignments, stops, observes, breakingPointOf }): ScheduledEvent => {
+      const targets = assignments.map(({ target }) => target);
+      const read =
+        trigger.kind === "when" ? nodesOf([trigger.condition]).filter((x) => isRole(x, "unknown", "mode")) : [];
+      return {
+        ...{ trigger, targets, stops, breakingPointOf },
+        conditions: trigger.kind === "when" ? hoist([observes ? g.number(0) : trigger.condition, inModes!]) : undefined,
+        leavesConditionTrue: trigger.kind === "when" && !targets.some((target) => read.includes(target)),
+        values: hoist(assignments.map(({ value }) => value)),
+      };
+    },
+  );
 
   const listed = (map: ReadonlyMap<number, Expr>): EventSchedule["initial"] => ({
     modes: [...map.keys()],
@@ -111,13 +132,16 @@ export function planEvents(
     },
     initial: listed(assigned),
     updates: listed(updates),
-    tripped: hoist([tripped]),
+    modesChanged: hoist([modesChanged]),
     eventFunctions: hoist(eventFunctions),
     roundoff: hoist(magnitudes(g, eventFunctions)),
     lowerBounds: hoist(lowerBounds),
     projects: nodesOf(eventFunctions).some(
       (x) => x.op === "symbol" && x.role === "unknown" && analysis.indices[x.index] > 1,
     ),
-    landings: [...slides.values()].map(({ landing }) => ({ ...landing, values: hoist(landing.values) })),
+    slidingProjections: [...slides.values()].map(({ projection }) => ({
+      ...projection,
+      values: hoist(projection.values),
+    })),
   };
 }

@@ -1,22 +1,28 @@
-// Where the rates on both sides of a switch push towards it, the solution slides along it. The rate is then the mean
-// of the two that keeps it there (Filippov), in place of endless switching.
+// Sliding modes. Where the vector fields on both sides point towards a switching surface, the solution slides along it.
+// The rate is then Filippov's convex combination of the two, which avoids chattering.
 import { gradients } from "../../expr/derivative.js";
 import { type Expr, type Graph, nodesOf } from "../../expr/graph.js";
-import { isRole, reads, tainted } from "../../expr/search.js";
+import { isRole, reads, dependents } from "../../expr/search.js";
 import { cached } from "../../support/arrays.js";
 import { MODE } from "../modes.js";
 import { finiteOrZero } from "../time-derivative.js";
-import { actual, MOTION, type Switch } from "./switches.js";
+import { modeValue, VARIATION, type Switch } from "./switches.js";
 
 export interface Slide {
   /** The mode that is 1 while it slides. The switch's own mode is then -1. */
   readonly flag: number;
   /** The next value of that mode. */
   readonly next: Expr;
-  /** Positive while both sides push towards the switch. */
-  readonly push: Expr;
-  /** New values of some unknowns that take away what a crossing overshot, which would otherwise stay for good. */
-  readonly landing: { readonly flag: number; readonly unknowns: readonly number[]; readonly values: readonly Expr[] };
+  /** Positive while the vector fields on both sides point towards the surface. */
+  readonly attraction: Expr;
+  /**
+   * New values of some unknowns that remove the overshoot of the crossing, which would otherwise persist while sliding.
+   */
+  readonly projection: {
+    readonly flag: number;
+    readonly unknowns: readonly number[];
+    readonly values: readonly Expr[];
+  };
 }
 
 /** `masses` are the coefficients of the derivatives. */
@@ -29,13 +35,13 @@ export function slides(
 ): { rates: Expr[]; slides: Map<Switch, Slide> } {
   const mode = (index: number): Expr => g.symbol("mode", index);
   const readers = new Map<Expr, number[]>();
-  if (switches.some(({ motion }) => motion === MOTION.state)) {
+  if (switches.some(({ variation }) => variation === VARIATION.state)) {
     rates.forEach((rate, i) =>
       nodesOf([rate]).forEach((x) => isRole(x, "mode") && cached(readers, x, () => []).push(i)),
     );
   }
   const candidates = switches.flatMap((found) => {
-    if (found.kind !== "side" || found.motion !== MOTION.state || reads([found.value], "past")) return [];
+    if (found.kind !== "side" || found.variation !== VARIATION.state || reads([found.value], "delayed")) return [];
     const own = mode(found.mode);
     const [gradient] = gradients(g, [found.value], ({ role, index }) =>
       role === "unknown" ? index : role === "time" || role === "since" ? -1 : undefined,
@@ -76,7 +82,8 @@ export function slides(
       blended[i] = g.add(blended[i], g.apply("select", mode(flag), g.mul(share, g.sub(high[i], low[i])), 0));
     }
 
-    // A switch on one unknown holds that one exactly, free of the rounding errors of the mean.
+    // If the surface fixes one unknown, its rate is set to exactly zero, free of the rounding errors of the
+    // combination.
     const [[only, slope]] = gradient;
     const alone = gradient.size === 1 && only >= 0;
     if (alone) blended[only] = g.apply("select", mode(flag), 0, blended[only]);
@@ -87,28 +94,31 @@ export function slides(
       g.sub(g.symbol("unknown", i), finiteOrZero(g, alone ? g.div(found.value, slope) : g.mul(found.value, along(i)))),
     );
 
-    // Two switches that act on each other cannot be held one by one.
-    const rivals = candidates.filter(
+    // Sliding on the intersection of two coupled surfaces is not supported, so only one of them may slide at a time.
+    const coupled = candidates.filter(
       (other) =>
         other !== one &&
         (other.changed.some((i) => one.touched.has(i)) || one.changed.some((i) => other.touched.has(i))),
     );
-    const free = rivals.reduce(
+    const free = coupled.reduce(
       (all, other) => g.apply("and", all, g.apply("not", result.get(other.found)?.next ?? mode(other.flag))),
       g.number(1),
     );
-    // A value that reads other switches may have jumped, and must find its way back to zero first.
-    const stays = tainted([found.value], (node) => others.has(node)).size === 0;
-    const crossed = g.apply("not", g.apply("eq", actual(g, found), mode(found.mode)));
+    // A switching function that reads other switches may have jumped at a restart, so its sliding ends there.
+    const stays = dependents([found.value], (node) => others.has(node)).size === 0;
+    const crossed = g.apply("not", g.apply("eq", modeValue(g, found), mode(found.mode)));
     const onSwitch = g.apply(
       "select",
       mode(MODE.firstPass),
       g.apply("select", mode(flag), Number(stays), crossed),
       mode(flag),
     );
-    const push = g.apply("min", below, g.neg(above));
-    const next = [onSwitch, free, g.apply("lt", 0, push)].reduce((all, x) => g.apply("and", all, x), mode(MODE.calm));
-    result.set(found, { flag, next, push, landing: { flag, unknowns, values } });
+    const attraction = g.apply("min", below, g.neg(above));
+    const next = [onSwitch, free, g.apply("lt", 0, attraction)].reduce(
+      (all, x) => g.apply("and", all, x),
+      mode(MODE.smoothCrossing),
+    );
+    result.set(found, { flag, next, attraction, projection: { flag, unknowns, values } });
   }
   return { rates: blended, slides: result };
 }

@@ -1,19 +1,21 @@
-// Replaces each jump in a model by a mode that holds still between restarts. The equations are then smooth within
-// every step, and the steps land on the jumps.
-import { type Expr, type Graph, nodesOf } from "../../expr/graph.js";
-import { tainted } from "../../expr/search.js";
+// Replaces each discontinuity of a model by a mode, which is constant between restarts. The equations are then smooth
+// within every step, and steps end on the discontinuities.
+import { type Expr, type Graph, nodesOf, type Role } from "../../expr/graph.js";
+import { dependents } from "../../expr/search.js";
 import { cached } from "../../support/arrays.js";
 
 /** How an expression changes between restarts. `linear` is linear in time, and `time` any other function of it. */
-export const MOTION = { none: 0, linear: 1, time: 2, state: 3 } as const;
+export const VARIATION = { none: 0, linear: 1, time: 2, state: 3 } as const;
 
 export interface Switch {
   /** The mode is the sign of `value`, or its floor. */
   readonly kind: "side" | "level";
   readonly value: Expr;
-  readonly motion: number;
+  readonly variation: number;
   readonly mode: number;
-  /** Whether the model asks if the value is above zero, and if below. With only one, zero joins the other side. */
+  /**
+   * Whether the model tests for a value above zero, and for one below. With only one test, zero counts as failing it.
+   */
   above: boolean;
   below: boolean;
 }
@@ -24,7 +26,7 @@ export class Switches {
   /** Each comes after those that its value reads. */
   readonly all: Switch[] = [];
   private readonly known = new Map<string, Switch>();
-  private readonly motions = new Map<Expr, number>();
+  private readonly variations = new Map<Expr, number>();
 
   constructor(
     private readonly g: Graph,
@@ -32,30 +34,30 @@ export class Switches {
   ) {}
 
   /** Replaces the jumps of expressions by modes. */
-  lock(roots: readonly Expr[]): Expr[] {
+  replaceJumps(roots: readonly Expr[]): Expr[] {
     const { g } = this;
-    const partial = tainted(roots, ({ op }) => PARTIAL.has(op));
+    const partial = dependents(roots, ({ op }) => PARTIAL.has(op));
     return g.rewrite(roots, (node, args) => {
       if (node.op === "number" || node.op === "symbol") return node;
-      const motion = Math.max(...args.map((x) => this.motionOf(x)));
-      if (motion === MOTION.none) return undefined;
-      if (node.op !== "select") return this.locked(node.op, args, motion);
+      const variation = Math.max(...args.map((x) => this.variationOf(x)));
+      if (variation === VARIATION.none) return undefined;
+      if (node.op !== "select") return this.withModes(node.op, args, variation);
       if (args[0] === node.args[0] || !node.args.slice(1).some((x) => partial.has(x))) return undefined;
-      // A trial stage may take a branch beyond its condition, where it need not be defined. It is then continued
-      // without a jump if it can be, and otherwise left for the other branch.
-      const held = g.apply("select", ...args);
-      const [eased] = g.rewrite([held], (inner, [base, ...rest]) =>
+      // A trial stage may evaluate a branch outside its condition, where it may be undefined. It is then extended
+      // continuously if possible, and otherwise the other branch is used.
+      const inMode = g.apply("select", ...args);
+      const [extended] = g.rewrite([inMode], (inner, [base, ...rest]) =>
         inner.op === "sqrt" || inner.op === "pow" ? g.apply(inner.op, g.apply("max", base, 0), ...rest) : undefined,
       );
-      const usable = g.apply("and", g.apply("finite", node), g.apply("finite", eased));
-      return g.apply("select", g.apply("finite", held), held, g.apply("select", usable, eased, node));
+      const usable = g.apply("and", g.apply("finite", node), g.apply("finite", extended));
+      return g.apply("select", g.apply("finite", inMode), inMode, g.apply("select", usable, extended, node));
     });
   }
 
   /** Makes steps end on the kinks of expressions, which stay as they are. */
   locateKinks(roots: readonly Expr[]): void {
     for (const { op, args } of nodesOf(roots)) {
-      if (op === "abs" || op === "min" || op === "max") this.lock([this.g.apply("lt", args[0], args[1] ?? 0)]);
+      if (op === "abs" || op === "min" || op === "max") this.replaceJumps([this.g.apply("lt", args[0], args[1] ?? 0)]);
     }
   }
 
@@ -65,27 +67,27 @@ export class Switches {
     return nodesOf(roots).some((node) => modes.has(node));
   }
 
-  motionOf(root: Expr): number {
-    const { motions } = this;
-    if (motions.has(root)) return motions.get(root)!;
-    for (const node of root.args.every((x) => motions.has(x)) ? [root] : nodesOf([root])) {
-      const inner = node.args.map((x) => motions.get(x)!);
-      const most = Math.max(MOTION.none, ...inner);
+  variationOf(root: Expr): number {
+    const { variations } = this;
+    if (variations.has(root)) return variations.get(root)!;
+    for (const node of root.args.every((x) => variations.has(x)) ? [root] : nodesOf([root])) {
+      const inner = node.args.map((x) => variations.get(x)!);
+      const most = Math.max(VARIATION.none, ...inner);
       const linear =
         ["add", "sub", "neg", "stiff"].includes(node.op) ||
-        (node.op === "mul" && inner.includes(MOTION.none)) ||
-        (node.op === "div" && inner[1] === MOTION.none) ||
-        (node.op === "select" && inner[0] === MOTION.none);
-      if (node.op !== "symbol") motions.set(node, most === MOTION.linear && !linear ? MOTION.time : most);
-      else motions.set(node, SYMBOL_MOTIONS[node.role] ?? MOTION.none);
+        (node.op === "mul" && inner.includes(VARIATION.none)) ||
+        (node.op === "div" && inner[1] === VARIATION.none) ||
+        (node.op === "select" && inner[0] === VARIATION.none);
+      if (node.op !== "symbol") variations.set(node, most === VARIATION.linear && !linear ? VARIATION.time : most);
+      else variations.set(node, SYMBOL_VARIATIONS[node.role] ?? VARIATION.none);
     }
-    return motions.get(root)!;
+    return variations.get(root)!;
   }
 
-  private locked(op: string, [x, y]: Expr[], motion: number): Expr | undefined {
+  private withModes(op: string, [x, y]: Expr[], variation: number): Expr | undefined {
     const { g } = this;
-    // Corners are left to the step control, unless their times are known.
-    const corner = motion === MOTION.linear;
+    // Kinks are left to the error control, unless their times are known in advance.
+    const corner = variation === VARIATION.linear;
     switch (op) {
       case "lt":
         return this.less(x, y);
@@ -126,21 +128,28 @@ export class Switches {
 
   private find(kind: Switch["kind"], value: Expr): Switch {
     return cached(this.known, `${kind} ${value.id}`, () => {
-      this.all.push({ kind, value, motion: this.motionOf(value), mode: this.newMode(), above: false, below: false });
+      this.all.push({
+        kind,
+        value,
+        variation: this.variationOf(value),
+        mode: this.newMode(),
+        above: false,
+        below: false,
+      });
       return this.all.at(-1)!;
     });
   }
 }
 
-const SYMBOL_MOTIONS: Partial<Record<string, number>> = {
-  time: MOTION.linear,
-  since: MOTION.time,
-  unknown: MOTION.state,
-  past: MOTION.state,
+const SYMBOL_VARIATIONS: Partial<Record<Role, number>> = {
+  time: VARIATION.linear,
+  since: VARIATION.time,
+  unknown: VARIATION.state,
+  delayed: VARIATION.state,
 };
 
-/** What the mode of a switch should be, by its value now. */
-export function actual(g: Graph, { kind, value, above, below }: Switch): Expr {
+/** The formula for the mode of a switch, from the current value of its switching function. */
+export function modeValue(g: Graph, { kind, value, above, below }: Switch): Expr {
   if (kind === "level") return g.apply("floor", value);
   const [positive, negative] = [g.apply("lt", 0, value), g.apply("lt", value, 0)];
   return g.apply(

@@ -1,4 +1,4 @@
-// Finds the groups of unknowns that can multiply themselves from a small seed, as prey, infected people or a virus do.
+// Finds the groups of unknowns that can grow exponentially from a tiny value, as prey, infected people or a virus do.
 // Near zero such a group is a linear system, so an error keeps its relative size however far the group falls and rises.
 import { gradients } from "../../expr/derivative.js";
 import { evaluate } from "../../expr/evaluate.js";
@@ -18,16 +18,22 @@ function zeroMaking({ op, args }: Expr): readonly Expr[] {
 }
 
 /**
- * The unknowns that feed unknown `i`. Of the two factors of a product, only the one with the lower `priority` counts, so
- * that the infected feed the exposed in `S*I`, and the susceptible do not.
+ * The unknowns that are sources of a rate. Of the two factors of a product, only the one with the lower `priority`
+ * number counts, so that in `S*I` the infected are the source of the exposed, and the susceptible are not.
  */
-export function feeders(
+export function sourcesOf(
   rate: Expr,
   priority: (unknown: number) => number,
   delayed: (term: number) => number,
 ): number[] {
   const unknownOf = (x: Expr): number | undefined =>
-    x.op !== "symbol" ? undefined : x.role === "unknown" ? x.index : x.role === "past" ? delayed(x.index) : undefined;
+    x.op !== "symbol"
+      ? undefined
+      : x.role === "unknown"
+        ? x.index
+        : x.role === "delayed"
+          ? delayed(x.index)
+          : undefined;
   const priorities = new Map<Expr, number>();
   for (const node of postorder([rate], zeroMaking)) {
     const [unknown, inner] = [unknownOf(node), zeroMaking(node).map((x) => priorities.get(x)!)];
@@ -40,14 +46,14 @@ export function feeders(
   return postorder([rate], chosen).flatMap((node) => unknownOf(node) ?? []);
 }
 
-/** The cycles of unknowns that feed each other, and each other unknown alone. `starts` are the usual start values. */
+/** The strongly connected components of the graph of sources. `starts` are the default start values. */
 export function feedbackGroups(
   rates: readonly (Expr | undefined)[],
   starts: readonly number[],
   delayed: (term: number) => number,
 ): number[][] {
   const edges = (priority: (i: number, j: number) => number): number[][] =>
-    rates.map((rate, i) => (rate ? feeders(rate, (j) => priority(i, j), delayed).filter((j) => rates[j]) : []));
+    rates.map((rate, i) => (rate ? sourcesOf(rate, (j) => priority(i, j), delayed).filter((j) => rates[j]) : []));
   const component = new Map(stronglyConnected(edges(() => Infinity)).flatMap((group) => group.map((i) => [i, group])));
   const priority = (i: number, j: number): number =>
     j === i ? -1 : component.get(j) === component.get(i) ? Math.abs(starts[j]) || 0 : Infinity;
@@ -64,10 +70,10 @@ export function withZeros(g: Graph, roots: readonly Expr[], isZero: (symbol: Sym
   });
 }
 
-/** A group where all its unknowns are zero. */
+/** The linearisation of a group at zero. */
 export interface Linearisation {
-  /** The rates that remain. */
-  readonly supply: readonly Expr[];
+  /** The source terms: the rates where the group is zero. */
+  readonly source: readonly Expr[];
   /** The Jacobian by the group's own unknowns, where a delayed one counts as the present one. */
   readonly jacobian: readonly ReadonlyMap<number, Expr>[];
 }
@@ -80,20 +86,20 @@ export function linearise(
 ): Linearisation {
   const positions = new Map(group.map((i, k) => [i, k]));
   const positionOf = ({ role, index }: SymbolExpr): number | undefined =>
-    role === "unknown" ? positions.get(index) : role === "past" ? positions.get(delayed(index)) : undefined;
+    role === "unknown" ? positions.get(index) : role === "delayed" ? positions.get(delayed(index)) : undefined;
   const atZero = (roots: readonly Expr[]): Expr[] => withZeros(g, roots, (symbol) => positionOf(symbol) !== undefined);
   const rows = gradients(g, rates, positionOf);
   const entries = atZero(rows.flatMap((row) => [...row.values()]));
   let next = 0;
   return {
-    supply: atZero(rates),
+    source: atZero(rates),
     jacobian: rows.map((row) => new Map([...row.keys()].map((j) => [j, entries[next++]]))),
   };
 }
 
 export const entriesOf = ({ jacobian }: Linearisation): Expr[] => jacobian.flatMap((row) => [...row.values()]);
 
-/** The number of random points at which a group is tested. */
+/** The number of random points at which a group is tested. These three constants are choices. */
 const SAMPLES = 60;
 /** Beyond this many multiplications at one point, a group is taken to grow. */
 const MAX_WORK = 2e5;
@@ -101,8 +107,9 @@ const MAX_WORK = 2e5;
 const ZERO_PIVOT = 1e-9;
 
 /**
- * Whether the matrix has a growing mode. One with no negative entry off its diagonal has none exactly if its negative
- * is an M-matrix, which the signs of its pivots show. A positive diagonal entry also stands for a growing oscillation.
+ * Whether the matrix has a growing mode. If no entry off its diagonal is negative, it has none exactly if its negative
+ * is an M-matrix, which the signs of the pivots show. A positive diagonal entry is taken as growth too, to cover
+ * oscillations.
  */
 function grows(rows: Map<number, number>[]): boolean {
   if (rows.some((row, i) => (row.get(i) ?? 0) > 0)) return true;

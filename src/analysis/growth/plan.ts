@@ -1,4 +1,4 @@
-// Chooses the groups of unknowns whose absolute tolerance falls with them.
+// Chooses the groups of unknowns whose absolute tolerance shrinks with their size.
 import { evaluate } from "../../expr/evaluate.js";
 import { type Expr, type Graph, isNumber, nodesOf, type SymbolExpr } from "../../expr/graph.js";
 import { isRole, reads } from "../../expr/search.js";
@@ -12,7 +12,7 @@ import {
   canGrow,
   entriesOf,
   feedbackGroups,
-  feeders,
+  sourcesOf,
   holdsSomewhere,
   isForced,
   type Linearisation,
@@ -22,12 +22,14 @@ import {
 
 /** Inputs and unknowns are drawn from this many decades on either side of their usual values. A choice. */
 const DECADES = 4;
-/** A value below this share of its terms is zero. */
+/** A value below this share of its terms is zero. A choice. */
 const ROUNDING = 1e-13;
 
 export interface GrowthPlan {
   readonly groups: readonly (readonly number[])[];
-  /** For each group, whether it can grow with this member's inputs. Then the size of the supply of each unknown. */
+  /**
+   * For each group, whether it can grow with this member's inputs. Then the size of the source term of each unknown.
+   */
   readonly formulas: readonly Expr[];
   /** With a mass matrix: for each group, the derivative of the sum of its sizes. */
   readonly rises: readonly Expr[];
@@ -35,7 +37,7 @@ export interface GrowthPlan {
   readonly linear: number;
   /** Whether the equations have the terms of that factor's rate. If not, the factor is constant between its changes. */
   readonly hasRates: boolean;
-  /** Whether nothing reads the digits of a tiny group, so that the factor may begin long before underflow. */
+  /** Whether no formula depends on the digits of a tiny group, so that the factor may be used long before underflow. */
   readonly early: boolean;
 }
 
@@ -47,7 +49,7 @@ export interface GrowthContext {
   readonly hasRates: boolean;
 }
 
-/** Absent for a model in which whatever has become small stays small, or comes back only by a supply. */
+/** Absent for a model in which a small unknown can grow only through a source term. */
 export function planGrowth(
   analysis: Analysis,
   { signed, columns, hasTangents, hasRates }: GrowthContext,
@@ -72,8 +74,8 @@ export function planGrowth(
     const size = (usual: number): number =>
       (usual || 1) * 10 ** ((random() < 0.5 ? DECADES : 0.3) * (2 * random() - 1));
     if (role === "input") return size(typical(symbol)) * (anySign ? either : 1);
-    if (role === "unknown" || role === "past") {
-      const i = role === "past" ? delayed(index) : index;
+    if (role === "unknown" || role === "delayed") {
+      const i = role === "delayed" ? delayed(index) : index;
       return size(Math.abs(starts[i])) * (positive.has(i) ? 1 : either);
     }
     if (role !== "mode") return 10 ** (DECADES * (2 * random() - 1));
@@ -106,7 +108,7 @@ export function planGrowth(
       x.role === "unknown" && !!rates[x.index] && !assignments.some(({ target }) => target === x);
     if (!read.every(isSmooth) || !group.every((i) => positive.has(i))) return false;
     const changes = entries.map(timeDerivative(g, (j) => rates[j]!));
-    if (reads(changes, "time", "since", "pastRate")) return false;
+    if (reads(changes, "time", "since", "delayedRate")) return false;
     // A forcing or a delay could act where no random point falls, so those were ruled out above.
     const rises = (values: number[]): boolean =>
       changes.some((_, k) => values[k] > ROUNDING * values[changes.length + k]);
@@ -128,8 +130,8 @@ export function planGrowth(
 
   /** A formula for whether the group can grow again in a member. */
   function canRegrow(group: readonly number[], linear: Linearisation): Expr {
-    // Without a supply or an event, a group whose growth only slows is never far below its peak while it grows.
-    const isClosed = linear.supply.every((x) => isNumber(x, 0)) && assignmentsTo(group).length === 0;
+    // Without a source term or an event, a group whose growth rate only falls cannot grow again after it has declined.
+    const isClosed = linear.source.every((x) => isNumber(x, 0)) && assignmentsTo(group).length === 0;
     if (isClosed && neverRises(group, entriesOf(linear))) return g.number(0);
     if (entriesOf(linear).every((x) => isNumber(x, 0))) return amplified(group);
     const growsWith = (anySign: boolean): boolean => canGrow(linear, (symbol, random) => draw(anySign, symbol, random));
@@ -138,10 +140,10 @@ export function planGrowth(
   }
 
   /** The unknowns from which a switch or an event can seed a group, however small they have become by then. */
-  function seedsOf(group: readonly number[], { supply }: Linearisation): number[] {
-    const switched = supply.filter((x) => reads([x], "time", "since", "mode"));
+  function seedsOf(group: readonly number[], { source }: Linearisation): number[] {
+    const switched = source.filter((x) => reads([x], "time", "since", "mode"));
     return [...switched, ...assignmentsTo(group).map(({ value }) => value)].flatMap((x) =>
-      feeders(x, () => 0, delayed),
+      sourcesOf(x, () => 0, delayed),
     );
   }
 
@@ -180,7 +182,7 @@ export function planGrowth(
         isSeed,
         enabled,
         rise,
-        supply: [...linear.supply, ...own.map(() => g.number(0))],
+        source: [...linear.source, ...own.map(() => g.number(0))],
       },
     ];
   });
@@ -193,23 +195,24 @@ export function planGrowth(
   );
   const atZero = withZeros(g, operands, ({ role, index }) => role === "unknown" && grouped.has(index));
   const isSmooth = terms.all.length === 0 && !atZero.some((x) => isNumber(x, 0));
-  // A supply must be zero for the whole run or not at all, and its tangents would not be divided rightly.
-  const isLinear = ({ algebraic, supply, isSeed }: (typeof found)[number]): boolean =>
+  // An integrating factor needs a source term that is constant over the run. With sensitivities it must be zero, since
+  // its tangents would not be divided by the factor.
+  const isLinear = ({ algebraic, source, isSeed }: (typeof found)[number]): boolean =>
     isSmooth &&
     !isSeed &&
     algebraic.every((i) => owners.get(i)!.length === 1) &&
-    nodesOf(supply).every((node) => node.op !== "symbol" || (node.role === "input" && !hasTangents));
+    nodesOf(source).every((node) => node.op !== "symbol" || (node.role === "input" && !hasTangents));
   const chosen = [...found.filter(isLinear), ...found.filter((x) => !isLinear(x))];
-  // The sizes of a supply's terms count, since what is left of terms that cancel is only rounding.
-  const supplies = magnitudes(
+  // A source term is measured by the sizes of its terms, since terms that cancel leave rounding errors.
+  const sources = magnitudes(
     g,
-    chosen.flatMap(({ supply }) => supply),
+    chosen.flatMap(({ source }) => source),
   );
   const readsOthers = (node: Expr): boolean =>
     node.op === "symbol" && node.role === "unknown" && !grouped.has(node.index);
   return {
     groups: chosen.map(({ group }) => group),
-    formulas: hoist([...chosen.map(({ enabled }) => enabled), ...supplies]),
+    formulas: hoist([...chosen.map(({ enabled }) => enabled), ...sources]),
     rises: analysis.mass === "identity" ? [] : hoist(chosen.map(({ rise }) => rise)),
     linear: found.filter(isLinear).length,
     hasRates,

@@ -66,7 +66,7 @@ export class Intervals {
         return this.choose(this.meets(x, Math.PI / 2, Math.PI), this.between(-Infinity, Infinity), rising(x));
       case "atan2": {
         const cut = g.apply("and", this.holdsZero(x), g.apply("le", y[0], 0));
-        return this.choose(cut, this.between(-Math.PI, Math.PI), this.hull(this.corners(op, x, y)));
+        return this.choose(cut, this.between(-Math.PI, Math.PI), this.spanOf(this.corners(op, x, y)));
       }
       case "lt":
       case "le":
@@ -102,7 +102,7 @@ export class Intervals {
     return [g.apply("and", low, g.apply("not", ever)), g.apply("and", high, g.apply("not", always))];
   }
 
-  /** A branch that is not taken may be undefined. */
+  /** Where a `select` is undefined: only the branch that is taken counts. */
   selectedGap(condition: Interval, first?: Interval, second?: Interval): Interval | undefined {
     const none = this.between(0, 0);
     return (first ?? second) && this.apply("select", [condition, first ?? none, second ?? none]);
@@ -120,7 +120,7 @@ export class Intervals {
     return [...new Set(x.flatMap((a) => y.map((b) => this.g.apply(op, a, b))))];
   }
 
-  private hull(values: readonly Expr[]): Interval {
+  private spanOf(values: readonly Expr[]): Interval {
     const fold = (op: "min" | "max"): Expr => values.reduce((a, b) => this.g.apply(op, a, b));
     return [fold("min"), fold("max")];
   }
@@ -168,13 +168,13 @@ export class Intervals {
     if (literalOf(x)) return this.scaled("mul", y, literalOf(x));
     if (literalOf(y)) return this.scaled("mul", x, literalOf(y));
     // Zero times an infinite bound is zero.
-    return this.hull(this.corners("mul", x, y).map((corner) => this.orElse(corner, 0)));
+    return this.spanOf(this.corners("mul", x, y).map((corner) => this.orElse(corner, 0)));
   }
 
   private quotient(x: Interval, y: Interval): Interval {
     const { g } = this;
     if (literalOf(y)) return this.scaled("div", x, literalOf(y));
-    const regular = this.hull(this.corners("div", x, y).map((corner) => this.orElse(corner, 0)));
+    const regular = this.spanOf(this.corners("div", x, y).map((corner) => this.orElse(corner, 0)));
     // A divisor that rises from zero, as time does, leaves one side bounded.
     const rises = g.apply("and", g.apply("eq", y[0], 0), g.apply("lt", 0, y[1]));
     const side = (signed: Expr, end: Expr, otherwise: number): Expr =>
@@ -188,13 +188,13 @@ export class Intervals {
 
   private power(x: Interval, y: Interval): Interval {
     const { g } = this;
-    const positive = this.hull(this.corners("pow", this.above(x, 0), y));
+    const positive = this.spanOf(this.corners("pow", this.above(x, 0), y));
     // A negative base needs a whole exponent. One such exponent gives a sign, and several give either.
-    const [low, high] = this.hull(this.corners("pow", this.abs(x), y));
+    const [low, high] = this.spanOf(this.corners("pow", this.abs(x), y));
     const odd = this.choose(
       g.apply("and", this.holdsZero(x), g.apply("lt", y[0], 0)),
       this.between(-Infinity, Infinity),
-      this.hull(this.corners("pow", x, [y[0], y[0]])),
+      this.spanOf(this.corners("pow", x, [y[0], y[0]])),
     );
     const single = this.choose(g.apply("mod", y[0], 2), odd, [low, high]);
     const signed = this.choose(g.apply("eq", y[0], y[1]), single, [g.neg(high), high]);
@@ -206,7 +206,7 @@ export class Intervals {
     const { g } = this;
     const whole: Interval = [g.apply("min", y[0], 0), g.apply("max", y[1], 0)];
     if (y[0] === y[1]) {
-      // Read from the remainders, since a rounded quotient can put a wrap on the wrong side of an end.
+      // Computed from the remainders, since a rounded quotient can put a discontinuity on the wrong side of an end.
       const ends: Interval = [g.apply("mod", x[0], y[0]), g.apply("mod", x[1], y[0])];
       const slack = g.sub(g.sub(x[1], x[0]), g.sub(ends[1], ends[0]));
       return this.choose(g.apply("lt", slack, g.mul(0.5, g.apply("abs", y[0]))), ends, whole);
@@ -225,7 +225,7 @@ export class Intervals {
 
   private wave(op: "sin" | "cos", x: Interval, crest: number): Interval {
     const { g } = this;
-    const [low, high] = this.hull(x.map((end) => g.apply(op, end)));
+    const [low, high] = this.spanOf(x.map((end) => g.apply(op, end)));
     return [
       g.apply("select", this.meets(x, crest + Math.PI, 2 * Math.PI), -1, low),
       g.apply("select", this.meets(x, crest, 2 * Math.PI), 1, high),

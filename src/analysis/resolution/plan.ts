@@ -7,41 +7,41 @@
 // carries that bound to the right sides.
 import { smoothArguments } from "../../expr/directional.js";
 import { type Expr, type Graph, isNumber, nodesOf, type Operand } from "../../expr/graph.js";
-import { tainted } from "../../expr/search.js";
+import { dependents } from "../../expr/search.js";
 import { cached } from "../../support/arrays.js";
 import { postorder } from "../../support/postorder.js";
 import { Intervals } from "../intervals/arithmetic.js";
 import type { Interval } from "../intervals/domain.js";
 import { magnitudes, sizeOfTerms } from "../rounding.js";
-import { changesInStep, clocksOf, EXPONENTIAL, isSquare, KINKS, PERIODIC, SIGMOID, watchedNodes } from "./select.js";
+import { changesInStep, clocksOf, EXPONENTIAL, isSquare, KINKS, PERIODIC, SIGMOID, monitoredNodes } from "./select.js";
 
 // How far an argument may move in one step. These are choices: each keeps the function close to a cubic.
 const MAX_RADIANS = 1.5;
 const MAX_EXPONENT_CHANGE = 3;
 const MAX_RATIO = 3;
-/** A power up to this one is as smooth as its base. */
+/** A power up to this one is as smooth as its base. A choice. */
 const MAX_SMOOTH_POWER = 8;
-/** How much steeper than on average a resolved function can be within the step. */
+/** How much steeper than on average a resolved function can be within the step. A choice. */
 const SLOPE_MARGIN = 4;
-/** A formula may be missed by this many of its rounding errors. */
+/** An unresolved part within this many rounding errors of its formula is ignored. A choice. */
 const ROUNDING = 4;
 
-/** What the `hull` symbols say of each sampled formula, in this order. */
-export const HULL = ["low", "high", "first", "last"] as const;
+/** The `enclosure` symbols of each sampled formula, in order: its bounds over the step, and its values at both ends. */
+export const ENCLOSURE = ["low", "high", "first", "last"] as const;
 /** The `tolerance` symbols. `shortStep` is 1 for a step that is as short as the rounding of the time. */
 export const TOLERANCE = { rtol: 0, epsilon: 1, shortStep: 2 } as const;
 
 export interface ResolutionPlan {
-  /** The arguments of the watched functions. Their hulls over the step are the first `hull` symbols. */
+  /** The arguments of the monitored functions. Their enclosures over the step are the first `enclosure` symbols. */
   readonly arguments: readonly Expr[];
   /** Nonzero if a function may be unresolved. The rest is needed only then. */
-  readonly suspect: Expr;
-  /** More formulas to sample, whose hulls follow those of the arguments. */
-  readonly operands: readonly Expr[];
+  readonly mayBeUnresolved: Expr;
+  /** More formulas to sample, whose enclosures follow those of the arguments. */
+  readonly subexpressions: readonly Expr[];
   /** For each unknown, a bound on the part of its derivative that the stages may have missed. */
   readonly missed: readonly Expr[];
-  /** The same for formulas that are not integrated, each over what is allowed. */
-  readonly ratios: readonly Expr[];
+  /** The same for formulas that are not integrated, each divided by its tolerance. */
+  readonly relativeErrors: readonly Expr[];
 }
 
 export interface Formulas {
@@ -57,9 +57,9 @@ export interface Formulas {
   readonly nonnegative: ReadonlySet<number>;
 }
 
-type Hull = Record<(typeof HULL)[number], Expr>;
+type Enclosure = Record<(typeof ENCLOSURE)[number], Expr>;
 
-/** Absent for a model in which nothing can hide between the stages. */
+/** Absent for a model in which no step can skip a feature. */
 export function planResolution(
   g: Graph,
   { rates, masses, values, conditions, peaks, nonnegative }: Formulas,
@@ -70,13 +70,16 @@ export function planResolution(
   const roots = [...rates, ...values, ...conditions];
   const reached = new Set(postorder(roots, smoothArguments));
   const clocks = clocksOf(rates, masses);
-  const watched = [...watchedNodes(clocks, nonnegative, rates, [...algebraic, ...values, ...conditions])].filter(
+  const monitored = [...monitoredNodes(clocks, nonnegative, rates, [...algebraic, ...values, ...conditions])].filter(
     (node) => reached.has(node),
   );
-  if (watched.length === 0) return undefined;
+  if (monitored.length === 0) return undefined;
 
-  const bounds = new Bounds(g, roots, watched, clocks);
-  const suspect = watched.reduce((any, node) => g.apply("or", any, g.apply("not", bounds.resolved(node))), g.number(0));
+  const bounds = new Bounds(g, roots, monitored, clocks);
+  const mayBeUnresolved = monitored.reduce(
+    (any, node) => g.apply("or", any, g.apply("not", bounds.resolved(node))),
+    g.number(0),
+  );
   const argumentCount = bounds.sampled.length;
   const missed = bounds.missed();
   const [rtol, epsilon] = [TOLERANCE.rtol, TOLERANCE.epsilon].map((k) => g.symbol("tolerance", k));
@@ -85,19 +88,19 @@ export function planResolution(
       ? missed(root)
       : g.apply("select", missed(root), g.div(missed(root), allowed(magnitudes(g, [root])[0])), 0);
   const rounding = (magnitude: Expr): Expr => g.mul(g.mul(ROUNDING, epsilon), magnitude);
-  // The terms of a constraint add up to zero, so it is they that give its size.
+  // The terms of a constraint sum to zero, so the tolerance is relative to the sizes of the terms.
   const relative = (root: Expr, least: Operand = 0): Expr =>
     over(root, (magnitude) => {
       return g.add(g.mul(rtol, g.add(sizeOfTerms(g, root), least)), rounding(magnitude));
     });
-  // What is missed of a condition matters only if it can reach zero.
-  const clearance = (root: Expr): Expr =>
+  // An unresolved part of a condition matters only if it could change the sign.
+  const overDistanceToZero = (root: Expr): Expr =>
     over(root, (magnitude) => {
-      const { low, high } = bounds.hull(root);
+      const { low, high } = bounds.enclosure(root);
       const distance = g.apply("max", g.apply("max", low, g.neg(high)), 0);
       return g.add(g.mul(0.5, distance), rounding(magnitude));
     });
-  const ratios = [
+  const relativeErrors = [
     ...rates.map((rate, i) =>
       massOf(i).op === "number" && !isNumber(massOf(i), 0)
         ? g.number(0)
@@ -105,7 +108,7 @@ export function planResolution(
     ),
     // A peak must be right relative to the greatest value so far, however small its formula has become.
     ...values.map((value, k) => relative(value, k < peaks ? g.apply("abs", g.symbol("peak", 2 * k)) : 0)),
-    ...conditions.map(clearance),
+    ...conditions.map(overDistanceToZero),
   ];
   const perMass = (rate: Expr, i: number): Expr =>
     isNumber(missed(rate), 0)
@@ -113,53 +116,59 @@ export function planResolution(
       : g.apply("select", massOf(i), g.div(missed(rate), g.apply("abs", massOf(i))), 0);
   return {
     arguments: hoist(bounds.sampled.slice(0, argumentCount)),
-    suspect: hoist([suspect])[0],
-    operands: hoist(bounds.sampled.slice(argumentCount)),
+    mayBeUnresolved: hoist([mayBeUnresolved])[0],
+    subexpressions: hoist(bounds.sampled.slice(argumentCount)),
     missed: hoist(rates.map(perMass)),
-    ratios: hoist(ratios.filter((ratio) => !isNumber(ratio, 0))),
+    relativeErrors: hoist(relativeErrors.filter((ratio) => !isNumber(ratio, 0))),
   };
 }
 
 /** Builds the formulas for the range of each node over a step, and for the part of it that may be missed. */
 class Bounds {
   readonly sampled: Expr[] = [];
-  private readonly hulls = new Map<Expr, Hull>();
+  private readonly enclosures = new Map<Expr, Enclosure>();
   private readonly ranges = new Map<Expr, Interval>();
   private readonly intervals: Intervals;
-  private readonly watched: ReadonlySet<Expr>;
+  private readonly monitored: ReadonlySet<Expr>;
   private readonly moving: ReadonlySet<Expr>;
   private readonly ofState: ReadonlySet<Expr>;
-  /** The nodes whose range samples cannot show, so that it takes interval arithmetic. */
-  private readonly composite: ReadonlySet<Expr>;
+  /** The nodes whose range needs interval arithmetic, since samples could miss their extremes. */
+  private readonly needsIntervals: ReadonlySet<Expr>;
 
   constructor(
     private readonly g: Graph,
     private readonly roots: readonly Expr[],
-    watched: readonly Expr[],
+    monitored: readonly Expr[],
     clocks: ReadonlySet<number>,
   ) {
     this.intervals = new Intervals(g);
-    this.watched = new Set(watched);
-    this.moving = tainted(roots, changesInStep);
-    this.ofState = tainted(roots, (node) => node.op === "symbol" && node.role === "unknown" && !clocks.has(node.index));
-    const inArguments = new Set(nodesOf(watched.filter(({ op }) => !KINKS.has(op))));
-    this.composite = tainted(
+    this.monitored = new Set(monitored);
+    this.moving = dependents(roots, changesInStep);
+    this.ofState = dependents(
       roots,
-      (node) => this.watched.has(node) || (isSquare(node) && this.moving.has(node) && inArguments.has(node)),
+      (node) => node.op === "symbol" && node.role === "unknown" && !clocks.has(node.index),
+    );
+    const inArguments = new Set(nodesOf(monitored.filter(({ op }) => !KINKS.has(op))));
+    this.needsIntervals = dependents(
+      roots,
+      (node) => this.monitored.has(node) || (isSquare(node) && this.moving.has(node) && inArguments.has(node)),
     );
   }
 
-  hull(formula: Expr): Hull {
-    return cached(this.hulls, formula, () => {
-      const first = HULL.length * (this.sampled.push(formula) - 1);
-      return Object.fromEntries(HULL.map((name, k) => [name, this.g.symbol("hull", first + k)])) as Hull;
+  enclosure(formula: Expr): Enclosure {
+    return cached(this.enclosures, formula, () => {
+      const first = ENCLOSURE.length * (this.sampled.push(formula) - 1);
+      return Object.fromEntries(ENCLOSURE.map((name, k) => [name, this.g.symbol("enclosure", first + k)])) as Enclosure;
     });
   }
 
-  /** Whether the step resolves a watched node, by the samples of its argument. One that is undefined counts as resolved. */
+  /**
+   * Whether the step resolves a monitored node, by the samples of its argument. One that is undefined counts as
+   * resolved.
+   */
   resolved(node: Expr): Expr {
     const { g } = this;
-    const { low, high } = this.hull(this.argumentOf(node));
+    const { low, high } = this.enclosure(this.argumentOf(node));
     const change = g.sub(high, low);
     const distance = g.apply("max", low, g.neg(high));
     const within = (limit: Operand): Expr => g.apply("le", change, limit);
@@ -184,7 +193,7 @@ class Bounds {
     const known = new Map<Expr, Expr>();
     const of = (node: Expr): Expr => known.get(node) ?? this.g.number(0);
     for (const node of postorder(this.roots, smoothArguments)) {
-      if (this.watched.has(node) || smoothArguments(node).some((x) => !isNumber(of(x), 0))) {
+      if (this.monitored.has(node) || smoothArguments(node).some((x) => !isNumber(of(x), 0))) {
         known.set(node, this.missedOf(node, node.args.map(of)));
       }
     }
@@ -208,7 +217,7 @@ class Bounds {
         );
       case "div": {
         const inverse = (): Interval => this.intervals.apply("div", [[g.number(1), g.number(1)], this.range(y)]);
-        const ofInverse = this.watched.has(node) || !isNumber(v, 0) ? this.throughFunction(node, inverse(), y, v) : v;
+        const ofInverse = this.monitored.has(node) || !isNumber(v, 0) ? this.throughFunction(node, inverse(), y, v) : v;
         return g.add(
           this.scaled(u, inverse),
           this.scaled(ofInverse, () => this.range(x)),
@@ -232,13 +241,13 @@ class Bounds {
     }
   }
 
-  /** How far the argument of a kink goes to the side that the stages may not have seen. */
+  /** How far the argument of a kink goes beyond zero, on the side that the stages may not have sampled. */
   private beyondKink(node: Expr): Expr {
     const { g } = this;
     const argument = this.argumentOf(node);
-    const { low, high, first, last } = this.hull(argument);
+    const { low, high, first, last } = this.enclosure(argument);
     const [rtol, epsilon, shortStep] = Object.values(TOLERANCE).map((k) => g.symbol("tolerance", k));
-    // Between its ends, a step knows the state only to the tolerance.
+    // Inside a step the state is accurate only to the tolerance, so a smaller excursion is ignored.
     const returns = g.apply("le", 0, g.mul(g.apply("sign", first), g.apply("sign", last)));
     const share = this.ofState.has(argument) ? g.apply("select", returns, rtol, epsilon) : epsilon;
     const depth = g.sub(g.apply("min", high, g.neg(low)), g.mul(share, magnitudes(g, [argument])[0]));
@@ -264,7 +273,7 @@ class Bounds {
         0,
       );
     }
-    if (!this.watched.has(node)) return inherited;
+    if (!this.monitored.has(node)) return inherited;
     let resolved = this.resolved(node);
     if (![PERIODIC, EXPONENTIAL, SIGMOID].some((ops) => ops.has(node.op)) && !this.hasMovingExponent(node)) {
       // No step resolves a singularity. A pole is left to the error estimate, and one such as sin(t)/t is harmless.
@@ -289,11 +298,12 @@ class Bounds {
   }
 
   private range(root: Expr): Interval {
-    const { ranges, composite, intervals } = this;
-    for (const node of postorder([root], (x) => (composite.has(x) && !ranges.has(x) ? x.args : []))) {
+    const { ranges, needsIntervals, intervals } = this;
+    for (const node of postorder([root], (x) => (needsIntervals.has(x) && !ranges.has(x) ? x.args : []))) {
       cached(ranges, node, (): Interval => {
         if (!this.moving.has(node) || node.op === "number") return [node, node];
-        if (!composite.has(node) || node.op === "symbol") return [this.hull(node).low, this.hull(node).high];
+        if (!needsIntervals.has(node) || node.op === "symbol")
+          return [this.enclosure(node).low, this.enclosure(node).high];
         const args = node.args.map((x) => ranges.get(x)!);
         return isSquare(node) ? intervals.square(args[0]) : intervals.apply(node.op, args);
       });

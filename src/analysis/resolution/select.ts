@@ -1,7 +1,7 @@
-// Chooses the functions whose arguments a step has to resolve. Watching one costs time in every step, so a function of
-// the state alone is chosen only if the form of its argument allows a narrow pulse.
+// Chooses the functions whose arguments a step has to resolve. Monitoring one costs time in every step, so a function
+// of the state alone is chosen only if the form of its argument allows a narrow pulse.
 import { type Expr, isNumber, nodesOf, type SymbolExpr } from "../../expr/graph.js";
-import { isRole, tainted } from "../../expr/search.js";
+import { isRole, dependents } from "../../expr/search.js";
 import { cached, sum } from "../../support/arrays.js";
 
 export const KINKS: ReadonlySet<string> = new Set(["abs", "min", "max"]);
@@ -12,7 +12,8 @@ export const SIGMOID: ReadonlySet<string> = new Set(["tanh", "atan"]);
 const SINGULAR_AT_ZERO: ReadonlySet<string> = new Set(["div", "pow", "sqrt", "log", "log10"]);
 
 export const isSquare = ({ op, args }: Expr): boolean => op === "mul" && args[0] === args[1];
-export const changesInStep = (node: Expr): boolean => isRole(node, "time", "since", "unknown", "past", "pastSlope");
+export const changesInStep = (node: Expr): boolean =>
+  isRole(node, "time", "since", "unknown", "delayed", "delayedSlope");
 
 /** The arguments in which a node is nonlinear in a way that can make a feature narrower than the argument's own. */
 function nonlinearArguments({ op, args }: Expr): readonly Expr[] {
@@ -28,12 +29,12 @@ export function clocksOf(rights: readonly Expr[], masses: readonly Expr[]): Set<
   const rates = rights.slice(0, masses.length);
   const clocks = new Set<number>();
   const isState = (node: Expr): node is SymbolExpr =>
-    node.op === "symbol" && (node.role === "past" || (node.role === "unknown" && !clocks.has(node.index)));
+    node.op === "symbol" && (node.role === "delayed" || (node.role === "unknown" && !clocks.has(node.index)));
   const isConstraintOnItself = (i: number): boolean =>
     nodesOf([rates[i]]).every((node) => !isState(node) || (node.role === "unknown" && node.index === i));
   for (let before = -1; clocks.size > before;) {
     before = clocks.size;
-    const ofState = tainted(rates, isState);
+    const ofState = dependents(rates, isState);
     rates.forEach((rate, i) => {
       if (isNumber(masses[i], 0) ? isConstraintOnItself(i) : !ofState.has(rate) && !isNumber(rate, 0)) clocks.add(i);
     });
@@ -47,7 +48,7 @@ function affineForms(nodes: readonly Expr[], moving: ReadonlySet<Expr>): Map<Exp
   for (const node of nodes) {
     const [inner, other] = node.args.filter((arg) => moving.has(arg));
     const form = other ? undefined : forms.get(inner);
-    if (isRole(node, "unknown", "past")) forms.set(node, { x: node, offset: false });
+    if (isRole(node, "unknown", "delayed")) forms.set(node, { x: node, offset: false });
     else if (!form) continue;
     else if (node.op === "add" || node.op === "sub") forms.set(node, { ...form, offset: true });
     else if (node.op === "neg" || node.op === "mul" || (node.op === "div" && inner === node.args[0])) {
@@ -67,8 +68,8 @@ function combinesThresholds(root: Expr, thresholds: readonly Expr[]): boolean {
   return uses.get(root)! > 1;
 }
 
-/** The nodes to watch in the right sides `rates`, and in the `observed` formulas, which no error estimate covers. */
-export function watchedNodes(
+/** The nodes to monitor in the right sides `rates`, and in the `observed` formulas, which no error estimate covers. */
+export function monitoredNodes(
   clocks: ReadonlySet<number>,
   nonnegative: ReadonlySet<number>,
   rates: readonly Expr[],
@@ -76,11 +77,11 @@ export function watchedNodes(
 ): Set<Expr> {
   const roots = [...rates, ...observed];
   const nodes = nodesOf(roots);
-  const moving = tainted(roots, changesInStep);
+  const moving = dependents(roots, changesInStep);
   const affine = affineForms(nodes, moving);
   const argumentsOf = (op: string, k: number): Expr[] => nodes.flatMap((x) => (x.op === op ? [x.args[k]] : []));
 
-  // A wave of the state is seen by the error estimate, unless another function makes pulses of it.
+  // The error estimate detects a periodic function of the state, unless an outer function turns it into pulses.
   const inNonlinear = new Set(nodesOf([...observed, ...nodes.flatMap(nonlinearArguments)]));
   const isWave = (node: Expr): boolean => PERIODIC.has(node.op) && moving.has(node) && inNonlinear.has(node);
 
@@ -100,7 +101,7 @@ export function watchedNodes(
   const inDivisors = new Set(nodesOf(argumentsOf("div", 1)));
   const isThreshold = (node: Expr): boolean =>
     SIGMOID.has(node.op) ? moving.has(node) : node.op === "exp" && inDivisors.has(node) && affine.has(node.args[0]);
-  const withThreshold = tainted(roots, isThreshold);
+  const withThreshold = dependents(roots, isThreshold);
   const windowEdges = new Set<Expr>();
   for (const root of roots.filter((x) => withThreshold.has(x))) {
     const byQuantity = new Map<Expr, Expr[]>();
@@ -114,7 +115,10 @@ export function watchedNodes(
 
   const isClock = (node: Expr): boolean =>
     isRole(node, "time", "since") || (node.op === "symbol" && node.role === "unknown" && clocks.has(node.index));
-  const pulsing = tainted(roots, (node) => isClock(node) || isWave(node) || isExtreme(node) || windowEdges.has(node));
+  const pulsing = dependents(
+    roots,
+    (node) => isClock(node) || isWave(node) || isExtreme(node) || windowEdges.has(node),
+  );
   return new Set(
     nodes.filter((node) =>
       KINKS.has(node.op)

@@ -2,7 +2,7 @@
 // This finds the sizes down to which the formulas can tell one value of an unknown from another.
 import { gradients } from "../../expr/derivative.js";
 import { type Expr, type Graph, isNumber, nodesOf } from "../../expr/graph.js";
-import { isRole, reads, tainted } from "../../expr/search.js";
+import { isRole, reads, dependents } from "../../expr/search.js";
 import { cached } from "../../support/arrays.js";
 import { withZeros } from "../growth/groups.js";
 import { sizeOfTerms } from "../rounding.js";
@@ -30,15 +30,15 @@ export function planScales(
   hoist: (roots: readonly Expr[]) => Expr[],
 ): ScalePlan | undefined {
   const roots = [...formulas, ...comparisons];
-  const ofState = tainted(roots, (node) => isRole(node, "unknown"));
+  const ofState = dependents(roots, (node) => isRole(node, "unknown"));
   const isAlgebraic = ({ op, args }: Expr): boolean =>
     ["symbol", "add", "sub", "neg", "mul", "abs", "sqrt", "pow"].includes(op) ||
     (op === "div" && !ofState.has(args[1]));
-  const transcendental = tainted(roots, (node) => ofState.has(node) && !isAlgebraic(node));
+  const transcendental = dependents(roots, (node) => ofState.has(node) && !isAlgebraic(node));
   const suits = (x: Expr): boolean =>
     ofState.has(x) &&
     !transcendental.has(x) &&
-    !reads([x], "peak", "past") &&
+    !reads([x], "peak", "delayed") &&
     nodesOf([x]).filter((node) => isRole(node, "unknown")).length <= MAX_UNKNOWNS;
 
   const logarithms = new Set(nodesOf(roots).flatMap(({ op, args }) => (op === "log" || op === "log10" ? args : [])));
@@ -49,7 +49,7 @@ export function planScales(
   const largest = new Map<number, Expr[]>();
   gradients(g, all, ({ role, index }) => (role === "unknown" ? index : undefined)).forEach((row, k) => {
     for (const [i, slope] of row) {
-      // With no constant term, x > y shows no size, and v/abs(v) would stop v from passing through zero.
+      // Without a constant term, x > y has no scale, and v/abs(v) would keep v from passing through zero.
       const counts = logarithms.has(all[k]) || (operands.has(all[k]) && keepsSign(i)) ? g.number(1) : constants[k];
       if (isNumber(counts, 0)) continue;
       const ratio = g.div(g.apply("abs", slope), sizeOfTerms(g, all[k]));

@@ -1,16 +1,18 @@
 // The formulas with which a lane keeps unknowns from going below zero by numerical error alone.
 import { type Expr, type Graph, isNumber, nodesOf } from "../../expr/graph.js";
-import { tainted } from "../../expr/search.js";
+import { dependents } from "../../expr/search.js";
 import type { Analysis } from "../analyse.js";
 import { quasiPositive } from "./prove.js";
 
 export interface SignPlan {
   /** The unknowns that the equations are expected to keep at zero or above. */
   readonly unknowns: readonly number[];
-  /** For each, a formula with the sign of its change over a step of the signed `length`. */
+  /**
+   * For each, a formula with the sign of its change over a step, where the symbol `h` is the direction of integration.
+   */
   readonly rates: readonly Expr[];
-  /** For each, whether its rate has a root of it, so that it can run out in a finite time. */
-  readonly runsOut: readonly boolean[];
+  /** For each, whether its rate has a root of it, so that it can reach zero in a finite time. */
+  readonly canReachZero: readonly boolean[];
 }
 
 const isRoot = ({ op }: Expr): boolean => op === "sqrt" || op === "pow";
@@ -33,19 +35,19 @@ export function signedUnknowns(analysis: Analysis): number[] {
 }
 
 /**
- * Roots and broken powers read zero where a stage takes one of the `unknowns` below it. They stay undefined for an
- * unknown that was negative before the step.
+ * * Roots and fractional powers read zero where a stage takes one of the `unknowns` below it. They stay undefined for
+ * an unknown that was negative before the step.
  */
 export function withRootsGuarded(g: Graph, roots: readonly Expr[], unknowns: readonly number[]): Expr[] {
   const symbols = new Set(unknowns.map((i) => g.symbol("unknown", i)));
-  const reading = tainted(roots, (node) => symbols.has(node));
+  const reading = dependents(roots, (node) => symbols.has(node));
   return g.rewrite(roots, (node, args) => {
     if (node.op === "number" || node.op === "symbol" || !isRoot(node) || !reading.has(node.args[0])) return undefined;
     const [base, ...rest] = args;
     const [clipped] = g.rewrite([base], (x) => {
       if (x.op !== "symbol" || !symbols.has(x)) return undefined;
-      const strayed = g.apply("and", g.apply("lt", x, 0), g.apply("le", 0, g.symbol("stepStart", x.index)));
-      return g.apply("select", strayed, 0, x);
+      const turnedNegative = g.apply("and", g.apply("lt", x, 0), g.apply("le", 0, g.symbol("stepStart", x.index)));
+      return g.apply("select", turnedNegative, 0, x);
     });
     const isDefined = node.op === "pow" ? g.apply("eq", rest[0], g.apply("floor", rest[0])) : 0;
     return g.apply(node.op, g.apply("select", isDefined, base, clipped), ...rest);
@@ -69,6 +71,6 @@ export function planSigns(
         g.apply("select", masses[i], g.mul(g.mul(rates[i], g.apply("sign", masses[i])), g.symbol("h")), -1),
       ),
     ),
-    runsOut: unknowns.map((i) => nodesOf(bases(i)).includes(g.symbol("unknown", i))),
+    canReachZero: unknowns.map((i) => nodesOf(bases(i)).includes(g.symbol("unknown", i))),
   };
 }

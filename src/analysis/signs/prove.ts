@@ -2,7 +2,7 @@
 // and the others are not negative. Such a system is called quasi-positive.
 import { evaluate } from "../../expr/evaluate.js";
 import { type Expr, nodesOf, type SymbolExpr } from "../../expr/graph.js";
-import { isRole, tainted } from "../../expr/search.js";
+import { isRole, dependents } from "../../expr/search.js";
 import { range } from "../../support/arrays.js";
 import { postorder } from "../../support/postorder.js";
 
@@ -47,15 +47,14 @@ function signOfOperation({ op, args }: Expr, [x, y, z]: number[]): number {
 }
 
 /**
- * `rates` has the derivative of each unknown, or nothing for one that must stay free. `typical` gives the inputs.
- *
- * The proof takes each part that reads only inputs to have its usual sign, and each that reads the time or a switch to
- * have the sign that helps. That need not hold for every member, so a lane confirms it before it acts.
+ * `rates` has the derivative of each unknown, or nothing for one to leave out. `typical` gives the inputs. The proof
+ * assumes that each part that reads only inputs has its default sign, and that each that reads the time or a switch is
+ * not negative. That need not hold for every member, so the kernel tests the rate before it clips.
  */
 export function quasiPositive(rates: readonly (Expr | undefined)[], typical: (symbol: SymbolExpr) => number): number[] {
   const roots = rates.filter((rate) => rate !== undefined);
-  const ofState = tainted(roots, (node) => isRole(node, "unknown", "past"));
-  const varying = tainted(roots, (node) => node.op === "symbol" && node.role !== "input");
+  const ofState = dependents(roots, (node) => isRole(node, "unknown", "delayed"));
+  const varying = dependents(roots, (node) => node.op === "symbol" && node.role !== "input");
   const constants = nodesOf(roots).filter((node) => !varying.has(node));
   const usual = new Map(evaluate(constants, typical).map((value, k) => [constants[k], value]));
   const kept = new Set(range(rates.length).filter((i) => rates[i]));
@@ -67,7 +66,7 @@ export function quasiPositive(rates: readonly (Expr | undefined)[], typical: (sy
     ),
   );
 
-  /** A forcing that is added is left to the lane, and one that multiplies counts as positive. */
+  /** An added forcing is left to the kernel's test, and one that multiplies counts as positive. */
   function holds(i: number): boolean {
     const signs = new Map<Expr, number>();
     const isTerm = (parent: Expr, x: Expr): boolean =>
@@ -82,7 +81,7 @@ export function quasiPositive(rates: readonly (Expr | undefined)[], typical: (sy
           const inner = node.args.map((x) => (summands.has(node) && isTerm(node, x) ? ZERO : signs.get(x)!));
           return signOfOperation(node, inner);
         }
-        return node.role === "past"
+        return node.role === "delayed"
           ? POSITIVE
           : node.index === i
             ? ZERO
@@ -100,7 +99,7 @@ export function quasiPositive(rates: readonly (Expr | undefined)[], typical: (sy
     for (const node of nodesOf([rates[i]!]))
       if (node.op === "symbol" && node.role === "unknown") readers[node.index].push(i);
   }
-  // An unknown that loses its proof takes with it those that relied on its sign.
+  // If the proof fails for an unknown, those whose proofs assumed its sign are checked again.
   for (const queue = [...kept]; queue.length > 0;) {
     const i = queue.pop()!;
     if (kept.has(i) && !holds(i) && kept.delete(i)) queue.push(...readers[i]);

@@ -3,7 +3,7 @@
 import { gradients } from "../../expr/derivative.js";
 import { evaluate } from "../../expr/evaluate.js";
 import { type Expr, type Graph, nodesOf } from "../../expr/graph.js";
-import { isRole, reads, tainted } from "../../expr/search.js";
+import { isRole, reads, dependents } from "../../expr/search.js";
 import { cached } from "../../support/arrays.js";
 import { stronglyConnected } from "../../support/components.js";
 import type { Analysis } from "../analyse.js";
@@ -32,7 +32,7 @@ export function planSingularities(
   const divisors = linearDivisors(analysis, rates, nonnegative);
   const determinants = analysis.index > 1 ? [] : constraintDeterminants(analysis);
   if (divisors.length + determinants.length === 0) return undefined;
-  const withPole = tainted(rates, ({ op, args }) => op === "div" && divisors.includes(args[1]));
+  const withPole = dependents(rates, ({ op, args }) => op === "div" && divisors.includes(args[1]));
   return {
     divisors: hoist(divisors),
     divisorSizes: hoist(magnitudes(analysis.g, divisors)),
@@ -42,8 +42,8 @@ export function planSingularities(
 }
 
 function linearDivisors({ g, typical }: Analysis, rates: readonly Expr[], nonnegative: ReadonlySet<number>): Expr[] {
-  const ofState = tainted(rates, (node) => isRole(node, "unknown"));
-  const nonlinear = tainted(rates, (node) => {
+  const ofState = dependents(rates, (node) => isRole(node, "unknown"));
+  const nonlinear = dependents(rates, (node) => {
     if (node.op === "symbol") return node.role !== "unknown" && node.role !== "input" && node.role !== "mode";
     if (!ofState.has(node) || ["add", "sub", "neg"].includes(node.op)) return false;
     return node.op === "mul" ? node.args.every((x) => ofState.has(x)) : node.op !== "div" || ofState.has(node.args[1]);
@@ -77,7 +77,7 @@ function constraintDeterminants({ g, equations }: Analysis): Expr[] {
         group.map((i) => group.map((j) => rows[i].get(j))),
       ),
     )
-    .filter((value) => !reads([value], "past"));
+    .filter((value) => !reads([value], "delayed"));
 }
 
 /** Laplace's expansion. `columns` has a bit for each column that the rows from `row` on still use. */

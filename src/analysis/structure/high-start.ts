@@ -49,7 +49,7 @@ export function highIndexStart(
   const residual = (i: number): Expr => residualOf(g, equations[i], (j) => slopes[j]);
 
   const differential = new Set(equations.flatMap(({ terms }) => [...terms.keys()]));
-  const frame = matrix.map((row) => {
+  const systemJacobian = matrix.map((row) => {
     const entries = g.rewrite([...row.values()], (x) =>
       x.op === "symbol" && x.role === "derivative" ? slopes[x.index] : undefined,
     );
@@ -70,12 +70,12 @@ export function highIndexStart(
     systems.push(...squares);
     if (complete) continue;
     const residuals = range(n).map((i) => active.get(i) ?? g.number(0));
-    systems.push({ unknowns, residuals, frame: { matrix: frame, columns } });
+    systems.push({ unknowns, residuals, systemJacobian: { matrix: systemJacobian, columns } });
   }
   return { slots: slots.length, systems, slopes };
 }
 
-/** Free slots hold mere guesses. They go first, so that a jump does not move consistent values to meet them. */
+/** Solves first for the `free` slots, which hold only guesses, so that consistent values are not moved to fit them. */
 function stage(
   g: Graph,
   sampler: Sampler,

@@ -16,8 +16,8 @@ import type { Structure } from "./types.js";
 
 export type { Start, StartSystem, Structure } from "./types.js";
 
-const HIGHEST_INDEX = 3;
-/** Multiplications spent on looking for a singularity that the pattern does not show. */
+const MAX_INDEX = 3;
+/** Multiplications spent on looking for a singularity that the pattern does not show. A choice. */
 const CHECK_BUDGET = 1_000_000;
 
 /** `typical` gives each symbol's value at the default start. Throws a `ModelError` for what cannot be solved. */
@@ -29,19 +29,19 @@ export function analyse(
 ): Structure {
   const n = equations.length;
   const indices = equations.map(() => 1);
-  const plain = invert(equations.map(explicitUnknown));
-  if (!plain.includes(-1)) return { equations: plain.map((i) => equations[i]), index: 0, indices };
+  const explicitRows = invert(equations.map(explicitUnknown));
+  if (!explicitRows.includes(-1)) return { equations: explicitRows.map((i) => equations[i]), index: 0, indices };
 
   const added = ({ role, index }: SymbolExpr): boolean => role === "derivative" || (role === "unknown" && index >= n);
   const sampler = new Sampler((symbol) => (added(symbol) ? 0 : typical(symbol)));
-  const bare = unmark(g, equations);
-  const found = analyseReduced(g, sampler, reduce(g, sampler, bare), names, n);
+  const unmarked = unmark(g, equations);
+  const found = analyseReduced(g, sampler, reduce(g, sampler, unmarked), names, n);
   if (found.index > 1) return found;
   // An equation that was not combined with others gets its stiff() marks back, for the methods that read them.
   const written = new Map(equations.map(({ label }, i) => [label, i]));
   const marked = found.equations.map((row) => {
     const i = written.get(row.label);
-    return i !== undefined && bare[i].right === row.right ? { ...row, right: equations[i].right } : row;
+    return i !== undefined && unmarked[i].right === row.right ? { ...row, right: equations[i].right } : row;
   });
   return { ...found, equations: marked };
 }
@@ -86,7 +86,7 @@ function analyseHighIndex(g: Graph, sampler: Sampler, rows: readonly Equation[],
   const { c, d } = offsets(sigma, columnOf);
   const indices = unknownIndices(sigma, columnOf);
   const index = indices.reduce((a, b) => Math.max(a, b), 2);
-  if (index > HIGHEST_INDEX) {
+  if (index > MAX_INDEX) {
     const most = c.reduce((a, b) => Math.max(a, b));
     const worst = range(rows.length).filter((i) => c[i] === most);
     throw indexTooHigh(index, labelsOf(rows, worst), most);

@@ -13,7 +13,7 @@ export function jacobian(g: Graph, sampler: Sampler, roots: readonly Expr[]): Ro
   );
 }
 
-/** Added to `-log|entry|`, by how likely the entry is to vanish in some member at some time. */
+/** Added to `-log|entry|`, by how likely the entry is to vanish in some member at some time. The values are choices. */
 const PENALTY = { literal: 0, constant: 1, moving: 3, zeroAtStart: 50, zeroNearStart: 200 };
 
 /** Costs whose cheapest assignment has the largest product of pivots, favouring those that cannot vanish. */

@@ -5,8 +5,8 @@ import { ancestry, eliminate, type ReducedRow, type Row, weightsOf } from "./ran
 import { constantOf, type Sampler, vanishes } from "./sample.js";
 
 /** The same equations, with each dependent row replaced by the combination of right sides that must vanish. */
-export function reduce(g: Graph, sampler: Sampler, given: readonly Equation[]): Equation[] {
-  const equations = given.map((equation) => ({
+export function reduce(g: Graph, sampler: Sampler, original: readonly Equation[]): Equation[] {
+  const equations = original.map((equation) => ({
     ...equation,
     terms: new Map([...equation.terms].filter(([, x]) => !vanishes(sampler.of(x)))),
   }));

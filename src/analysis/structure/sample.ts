@@ -14,9 +14,9 @@ export type Sample = readonly number[];
 
 /** Symbols are of order 1 at all points but the last, where they are near their typical values. */
 const POINTS = 3;
-/** A value is zero if it is below this multiple of its error: some hundreds of roundings. */
+/** A value is zero if it is below this multiple of its error, which is some hundreds of roundings. A choice. */
 const NOISE = 1e-13;
-const NUDGE = 2 ** -40;
+const DIFFERENCE_STEP = 2 ** -40;
 
 export const exactly = (value: number): Sample => [value, value, value, 0, 0, 0];
 
@@ -124,7 +124,7 @@ export class Sampler {
     const out = [...this.arbitrary(node)];
     for (let p = 0, e = POINTS; p < POINTS; p++, e++) {
       const value = OPERATIONS[op].value(...args.map((x) => x[p]));
-      const error = (OPERATIONS[op].value(...args.map((x) => x[p] + NUDGE * x[e])) - value) / NUDGE;
+      const error = (OPERATIONS[op].value(...args.map((x) => x[p] + DIFFERENCE_STEP * x[e])) - value) / DIFFERENCE_STEP;
       const extreme = (op === "exp" || op === "pow") && Math.abs(Math.log10(Math.abs(value))) > 4;
       if (Number.isFinite(error) && !extreme) [out[p], out[e]] = [value, error + this.rounding(value)];
     }

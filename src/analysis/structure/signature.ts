@@ -24,7 +24,7 @@ function readers(sigma: Signature): number[][] {
 }
 
 /** Visits every equation, and again each one that a visit names, until none is named. */
-function settle(n: number, visit: (i: number, again: (i: number) => void) => void): void {
+function iterateToFixedPoint(n: number, visit: (i: number, again: (i: number) => void) => void): void {
   const pending = new Set(range(n));
   for (const i of pending) {
     pending.delete(i);
@@ -37,7 +37,7 @@ export function offsets(sigma: Signature, columnOf: readonly number[]): Offsets 
   const rowOf = invert(columnOf);
   const d = rowOf.map((i, j) => sigma[i].get(j)!);
   const c = (i: number): number => d[columnOf[i]] - sigma[i].get(columnOf[i])!;
-  settle(sigma.length, (i, again) => {
+  iterateToFixedPoint(sigma.length, (i, again) => {
     for (const [j, order] of sigma[i]) {
       if (order + c(i) <= d[j]) continue;
       d[j] = order + c(i);
@@ -51,7 +51,7 @@ export function offsets(sigma: Signature, columnOf: readonly number[]): Offsets 
 export function unknownIndices(sigma: Signature, columnOf: readonly number[]): number[] {
   const columns = readers(sigma);
   const degrees = invert(columnOf).map((i, j) => -sigma[i].get(j)!);
-  settle(sigma.length, (i, again) => {
+  iterateToFixedPoint(sigma.length, (i, again) => {
     const j = columnOf[i];
     let highest = 0;
     for (const [k, order] of sigma[i]) if (k !== j) highest = Math.max(highest, order + degrees[k]);

@@ -22,11 +22,16 @@ export interface Start {
   readonly slopes: readonly Expr[];
 }
 
-/** Without a frame it is square, and has its pivots on the diagonal. */
+/** Without `systemJacobian` it is square, and has its pivots on the diagonal. */
 export interface StartSystem {
   readonly unknowns: readonly number[];
   /** They may read `before` j, the value of unknown j before any system ran. */
   readonly residuals: readonly Expr[];
-  /** The matrix that stands for the Jacobian, and which of its columns belongs to each of the `unknowns`. */
-  readonly frame?: { readonly matrix: readonly ReadonlyMap<number, Expr>[]; readonly columns: readonly number[] };
+  /**
+   * Pryce's system Jacobian, which replaces the Jacobian, and which of its columns belongs to each of the `unknowns`.
+   */
+  readonly systemJacobian?: {
+    readonly matrix: readonly ReadonlyMap<number, Expr>[];
+    readonly columns: readonly number[];
+  };
 }

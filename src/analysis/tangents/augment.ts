@@ -1,85 +1,67 @@
 // Turns a problem into the larger one that holds its tangents too.
-import type { Gradient } from "../../expr/derivative.js";
 import { type Expr, type Graph, isNumber } from "../../expr/graph.js";
 import { reads } from "../../expr/search.js";
 import { NEVER } from "../../model/system.js";
 import { range } from "../../support/arrays.js";
-import type { Analysis } from "../analyse.js";
 import type { StartPlan } from "../consistent-start.js";
 import type { Elimination } from "../elimination.js";
-import type { Slide } from "../events/sliding.js";
-import type { Switch } from "../events/switches.js";
-import type { Problem } from "../formulate.js";
-import { finiteSlopes, type Hoister } from "../hoist.js";
+import { finiteSlopes } from "../hoist.js";
+import type { Problem } from "../problem.js";
 import { planRange } from "../range/plan.js";
-import { type Formulas, planResolution } from "../resolution/plan.js";
+import { planResolution } from "../resolution/plan.js";
 import { magnitudes } from "../rounding.js";
 import { constraintRoundoff, responses } from "../roundoff.js";
 import { steadyStateFormulas } from "../steady-state.js";
 import { timeDerivative } from "../time-derivative.js";
-import { type Derive, Deriver, withTangents } from "./derive.js";
+import { type Derive, Differentiator, withTangents } from "./derive.js";
 import { differences } from "./difference.js";
-import { augmentAgenda, followModes } from "./jumps.js";
+import type { Intermediates } from "./intermediates.js";
+import { augmentSchedule, allocateTangentModes } from "./jumps.js";
 import type { Seeding } from "./types.js";
 
 const UNCONTROLLED = 1e37;
 
-/** What was found on the way to the plain problem. */
-export interface Workings {
-  readonly analysis: Analysis;
-  readonly hoister: Hoister;
-  /** The whole right sides, and the Jacobian of their implicit part. */
-  readonly rates: readonly Expr[];
-  readonly jacobian: readonly Gradient[];
-  /** The diagonal of the mass matrix. */
-  readonly masses: readonly Expr[];
-  readonly resting: readonly Expr[];
-  readonly reportable: readonly Expr[];
-  readonly observed: Omit<Formulas, "rates" | "masses">;
-  readonly slides: ReadonlyMap<Switch, Slide>;
-}
-
-export function augment(plain: Problem, workings: Workings, seeding: Seeding): Problem {
-  const { analysis, hoister, jacobian } = workings;
+export function augment(primal: Problem, intermediates: Intermediates, seeding: Seeding): Problem {
+  const { analysis, hoister, jacobian } = intermediates;
   const { g, equations, inputs } = analysis;
   const { hoist } = hoister;
-  const { size: n, schedule } = plain;
+  const { size: n, schedule } = primal;
   const { method, perLane: count, startInputs } = seeding;
-  const deriver = new Deriver(analysis, hoister, seeding, plain.modes);
-  const followed = schedule && followModes(schedule, deriver);
-  const tracked = plain.history?.tracked.map((lag) => ({ ...lag, tangents: deriver.followModes(lag.mode, 2) }));
-  const strides = { unknown: n, derivative: n, before: n, peak: 2 * plain.peaks.length };
-  const [exact, timed] = [deriver.along(strides), deriver.along(strides, followed?.delays)];
+  const deriver = new Differentiator(analysis, hoister, seeding, primal.modes);
+  const followed = schedule && allocateTangentModes(schedule, deriver);
+  const tracked = primal.history?.tracked.map((lag) => ({ ...lag, tangents: deriver.addTangentModes(lag.mode, 2) }));
+  const strides = { unknown: n, derivative: n, before: n, peak: 2 * primal.peaks.length };
+  const [exact, timed] = [deriver.along(strides), deriver.along(strides, followed?.dtdpMode)];
 
-  const [rates, masses] = [hoist(workings.rates), hoist(workings.masses)];
+  const [rates, masses] = [hoist(intermediates.rates), hoist(intermediates.masses)];
   const respond = responses(g, masses, jacobian);
   const response = (changes: readonly Expr[]): Expr[] => hoist(changes.map((change, i) => respond(i, change)));
   const difference = method === "difference" ? differences(g, deriver, exact[0], rates, response) : undefined;
   // Above index 1, the noise of a differenced constraint would grow without bound as the step shrinks.
-  const constraints = new Set(rates.filter((_, i) => plain.index > 1 && equations[i].terms.size === 0));
+  const constraints = new Set(rates.filter((_, i) => primal.index > 1 && equations[i].terms.size === 0));
   const flow: Derive[] = difference ? [(x) => (constraints.has(x) ? exact[0](x) : difference.quotient(x))] : exact;
 
   const roundoff = flow.flatMap((derive, k) => {
     const rights = rates.map((rate) => derive(rate));
     const linearised = equations.map((equation, i) => ({ ...equation, right: rights[i] }));
     const bound =
-      plain.mass.length > 0 ? constraintRoundoff(g, linearised, jacobian, plain.index > 1, (k + 1) * n) : [];
+      primal.mass.length > 0 ? constraintRoundoff(g, linearised, jacobian, primal.index > 1, (k + 1) * n) : [];
     const sizes = hoist(magnitudes(g, rights).map((size, i) => g.add(respond(i, size), bound[i] ?? 0)));
-    // A direct tangent misses its constraint by what the last step left, which no shorter step can mend.
-    // Nor can one mend the jumps of the past's slope between its records, which a constraint hands on.
+    // Two errors in algebraic tangents do not shrink with the step, and so are not controlled: the residual that a
+    // direct tangent keeps from the last step, and the jumps in a delayed slope between records of the history.
     const misses =
       method === "direct" ||
       reads(
         rights.filter((_, i) => equations[i].terms.size === 0),
-        "pastSlope",
+        "delayedSlope",
       );
     return sizes.map((size, i) => (misses ? g.apply("select", masses[i], size, UNCONTROLLED) : size));
   });
 
-  const steadyState = plain.steadyState && steadyStateFormulas(g, withTangents(flow, rates), masses);
-  const columns = withTangents(timed, plain.columns).map((x, i) => {
-    if (i < plain.columns.length) return x;
-    const column = plain.columns[i % plain.columns.length];
+  const steadyState = primal.steadyState && steadyStateFormulas(g, withTangents(flow, rates), masses);
+  const columns = withTangents(timed, primal.columns).map((x, i) => {
+    if (i < primal.columns.length) return x;
+    const column = primal.columns[i % primal.columns.length];
     const derivative = seeding.logarithmic ? g.apply("select", x, g.div(x, column), 0) : x;
     const optional = column.op === "select" && isNumber(column.args[2], NEVER);
     return optional ? g.apply("select", column.args[0], derivative, NEVER) : derivative;
@@ -91,12 +73,12 @@ export function augment(plain: Problem, workings: Workings, seeding: Seeding): P
       g.number(0),
     ),
   );
-  const jumps = schedule && augmentAgenda(plain, workings, timed, followed!);
+  const jumps = schedule && augmentSchedule(primal, intermediates, timed, followed!);
   const starts =
     startInputs === undefined
-      ? withTangents(deriver.ofInputs, plain.starts)
-      : [...plain.starts, ...range(n * count).map((i) => g.symbol("input", startInputs + i))];
-  let history = plain.history;
+      ? withTangents(deriver.ofInputs, primal.starts)
+      : [...primal.starts, ...range(n * count).map((i) => g.symbol("input", startInputs + i))];
+  let history = primal.history;
   if (history) {
     const { terms, histories } = history;
     const tangents = exact.flatMap((derive, k) =>
@@ -111,43 +93,46 @@ export function augment(plain: Problem, workings: Workings, seeding: Seeding): P
       histories: [...histories.slice(0, terms.length), ...tangents, ...slopes],
     };
   }
-  const dfdt = withTangents(exact, plain.dfdt);
-  const { values, conditions } = workings.observed;
+  const dfdt = withTangents(exact, primal.dfdt);
+  const { values, conditions } = intermediates.observed;
   const allRates = withTangents(exact, rates);
   return {
-    ...plain,
-    ...(plain.plan && coupled(g, plain.plan, plain.matrix, count, method === "direct" ? [] : exact)),
-    ...{ columns, steadyState, schedule: jumps?.agenda, modes: deriver.modes },
-    defaults: range(seeding.inputs).map((i) => plain.defaults[i] ?? 0),
+    ...primal,
+    ...(primal.plan && coupled(g, primal.plan, primal.matrix, count, method === "direct" ? [] : exact)),
+    ...{ columns, steadyState, schedule: jumps?.schedule, modes: deriver.modes },
+    defaults: range(seeding.inputs).map((i) => primal.defaults[i] ?? 0),
     ...{ starts, history },
-    indices: range(count + 1).flatMap(() => plain.indices),
-    explicit: withTangents(flow, plain.explicit),
-    implicit: withTangents(flow, plain.implicit),
-    peaks: withTangents(timed, plain.peaks),
-    peakSlopes: plain.peaks.map(timeDerivative(g, (j) => g.symbol("derivative", j))),
-    mass: withTangents(exact, plain.mass),
+    indices: range(count + 1).flatMap(() => primal.indices),
+    explicit: withTangents(flow, primal.explicit),
+    implicit: withTangents(flow, primal.implicit),
+    peaks: withTangents(timed, primal.peaks),
+    peakSlopes: primal.peaks.map(timeDerivative(g, (j) => g.symbol("derivative", j))),
+    mass: withTangents(exact, primal.mass),
     // A forcing with an amplitude of zero still drives the tangents.
     resolution: planResolution(
       g,
-      { ...workings.observed, rates: allRates, masses, values: hoist(values), conditions: hoist(conditions) },
+      { ...intermediates.observed, rates: allRates, masses, values: hoist(values), conditions: hoist(conditions) },
       hoist,
     ),
     range: planRange(
       g,
-      { rates: allRates, masses, values: [...values, ...conditions, ...workings.reportable], response: respond },
+      { rates: allRates, masses, values: [...values, ...conditions, ...intermediates.reportable], response: respond },
       hoist,
     ),
-    roundoff: [...range(n).map((i) => plain.roundoff[i] ?? g.number(0)), ...roundoff],
-    dfdt: [...plain.dfdt, ...finiteSlopes(g, dfdt.slice(plain.dfdt.length))],
-    start: plain.start && augmentStart(g, plain.start, n, deriver, followed?.delays),
+    roundoff: [...range(n).map((i) => primal.roundoff[i] ?? g.number(0)), ...roundoff],
+    dfdt: [...primal.dfdt, ...finiteSlopes(g, dfdt.slice(primal.dfdt.length))],
+    start: primal.start && augmentStart(g, primal.start, n, deriver, followed?.dtdpMode),
     tangents: {
-      ...{ method, count, scales, shifts: jumps?.shifts, difference: difference?.perturbation },
-      resting: hoist(workings.resting),
+      ...{ method, count, scales, eventTimes: jumps?.eventTimes, difference: difference?.perturbation },
+      isHeld: hoist(intermediates.isHeld),
     },
   };
 }
 
-/** The matrix of the larger system has the plain one all down its diagonal, and the derivatives of that below. */
+/**
+ * The matrix of the larger system is block triangular, with the model's own matrix on the diagonal and its derivatives
+ * below.
+ */
 function coupled(
   g: Graph,
   plan: Elimination,
@@ -168,19 +153,21 @@ function coupled(
   };
 }
 
-/** The tangents go through each iteration, so that they are right also where it projects from afar. */
-function augmentStart(g: Graph, start: StartPlan, n: number, deriver: Deriver, delays?: number): StartPlan {
+/**
+ * The tangents are iterated with the unknowns, so that they are right even if the guess is far from the constraints.
+ */
+function augmentStart(g: Graph, start: StartPlan, n: number, deriver: Differentiator, dtdpMode?: number): StartPlan {
   const { slots } = start;
-  const systems = start.systems.map(({ unknowns, residuals, plan, matrix, lift }) => {
+  const systems = start.systems.map(({ unknowns, residuals, plan, matrix, corrections }) => {
     const size = residuals.length / 2;
-    const derives = deriver.along({ unknown: slots, before: n, derivative: size }, delays);
+    const derives = deriver.along({ unknown: slots, before: n, derivative: size }, dtdpMode);
     const values = withTangents(derives, residuals.slice(0, size));
     return {
       ...coupled(g, plan, matrix, deriver.count, derives),
       unknowns: range(deriver.count + 1).flatMap((k) => unknowns.map((slot) => slot + k * slots)),
       residuals: [...values, ...residuals.slice(size), ...magnitudes(g, values.slice(size))],
-      lift: lift && withTangents(derives, lift),
+      corrections: corrections && withTangents(derives, corrections),
     };
   });
-  return { slots, systems, slopes: withTangents(deriver.along({ unknown: slots, before: n }, delays), start.slopes) };
+  return { slots, systems, slopes: withTangents(deriver.along({ unknown: slots, before: n }, dtdpMode), start.slopes) };
 }

@@ -36,7 +36,7 @@ function guardedTerm(g: Graph): Direction["term"] {
   };
 }
 
-export class Deriver {
+export class Differentiator {
   readonly count: number;
   /** The number of modes so far. */
   modes: number;
@@ -54,10 +54,10 @@ export class Deriver {
   ) {
     const { g, inputs } = analysis;
     [this.count, this.modes, this.term] = [seeding.perLane, modes, guardedTerm(g)];
-    const muted = new Set(seeding.muted);
+    const constantInputs = new Set(seeding.constantInputs);
     this.seeds = range(this.count).map((k) => {
       const seeds = new Map<Expr, Expr>();
-      for (const [input, weight] of this.weights(k)) if (!muted.has(input)) seeds.set(inputs[input], weight);
+      for (const [input, weight] of this.weights(k)) if (!constantInputs.has(input)) seeds.set(inputs[input], weight);
       return seeds;
     });
     this.ofInputs = this.seeds.map((seeds) => directional(g, { seeds, term: this.term, symbol: () => g.number(0) }));
@@ -83,8 +83,8 @@ export class Deriver {
     return (this.modes += count) - count;
   }
 
-  /** Gives some consecutive modes tangents, and returns the first of those in each direction. */
-  followModes(first: number, length: number): number[] {
+  /** Allocates tangents for some consecutive modes, and returns the first of those in each direction. */
+  addTangentModes(first: number, length: number): number[] {
     const firsts = range(this.count).map(() => this.newModes(length));
     for (const i of range(length)) {
       this.tangentModes.set(
@@ -101,25 +101,27 @@ export class Deriver {
     const { role, index } = symbol;
     if (role === "fixed") return this.hoister.hoist([this.ofInputs[k](this.hoister.fixed[index])])[0];
     if (role === "mode" && this.tangentModes.has(index)) return g.symbol("mode", this.tangentModes.get(index)![k]);
-    const stride = role === "pastRate" ? this.analysis.terms.all.length : strides[role as keyof Strides];
+    const stride = role === "delayedRate" ? this.analysis.terms.all.length : strides[role as keyof Strides];
     return stride === undefined ? g.number(0) : g.symbol(role, index + (k + 1) * stride);
   }
 
-  /** One for each direction. With `delays`, the time moves too, by that mode and those after it. */
-  along(strides: Strides, delays?: number): Derive[] {
+  /**
+   * One for each direction. With `dtdpMode`, these are total derivatives, where the modes from that one on hold dt/dp.
+   */
+  along(strides: Strides, dtdpMode?: number): Derive[] {
     const { g } = this.analysis;
     const { terms } = this.analysis;
     return this.seeds.map((seeds, k) => {
-      const time = delays === undefined ? g.number(0) : g.symbol("mode", delays + k);
+      const time = dtdpMode === undefined ? g.number(0) : g.symbol("mode", dtdpMode + k);
       const derive: Derive = directional(g, {
         ...{ seeds, term: this.term },
         symbol: (symbol) => {
           const { role, index } = symbol;
-          if (role !== "past") return role === "time" || role === "since" ? time : this.ofSymbol(symbol, k, strides);
-          // The past has a tangent of its own, and is read at a time that moves.
+          if (role !== "delayed") return role === "time" || role === "since" ? time : this.ofSymbol(symbol, k, strides);
+          // A delayed value has a tangent of its own, and the time at which it is read may depend on the inputs too.
           const moved = g.sub(time, derive(this.hoister.hoist([terms.lags[terms.all[index].lag]])[0]));
-          const own = g.symbol("past", index + (k + 1) * terms.all.length);
-          return isNumber(moved, 0) ? own : g.add(own, g.mul(g.symbol("pastSlope", index), moved));
+          const own = g.symbol("delayed", index + (k + 1) * terms.all.length);
+          return isNumber(moved, 0) ? own : g.add(own, g.mul(g.symbol("delayedSlope", index), moved));
         },
       });
       return derive;

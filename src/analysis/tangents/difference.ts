@@ -1,15 +1,15 @@
-// Internal differences (Franz and Kiehl). A lane holds a member y and its twins y + e s and y - e s, in the variables y
-// and s. They share every step by construction, and e can change between steps without touching s.
+// Internal differences (Franz and Kiehl). A lane holds a solution y and the perturbed solutions y + e s and y - e s, in
+// the variables y and s. They share every step by construction, and e can change between steps without changing s.
 import { type Expr, type Graph, isNumber, nodesOf } from "../../expr/graph.js";
 import { isRole } from "../../expr/search.js";
 import { magnitudes } from "../rounding.js";
 import { finiteOrZero } from "../time-derivative.js";
-import type { Derive, Deriver } from "./derive.js";
+import type { Derive, Differentiator } from "./derive.js";
 import type { Perturbation } from "./types.js";
 
 export function differences(
   g: Graph,
-  deriver: Deriver,
+  deriver: Differentiator,
   exact: Derive,
   rates: readonly Expr[],
   response: (changes: readonly Expr[]) => Expr[],
@@ -27,7 +27,7 @@ export function differences(
   const quotient: Derive = (root) => {
     const [up, down] = [moved(root, 1), moved(root, -1)];
     if (up === root) return g.number(0);
-    // At the edge of a domain only one twin exists.
+    // At the edge of a domain, one perturbed solution is undefined, so the difference is one-sided.
     const change = g.apply(
       "select",
       g.apply("finite", up),
@@ -44,7 +44,7 @@ export function differences(
         : undefined,
     );
   const slopes = rates.map((rate) => exact(rate));
-  const [quotients, aims] = [ahead(rates.map(quotient)), ahead(slopes)];
+  const [quotients, exactSlopes] = [ahead(rates.map(quotient)), ahead(slopes)];
   const abs = (x: Expr): Expr => g.apply("abs", x);
   /** The inverse of the largest of some ratios, or 0. */
   const reach = (ratios: Expr[]): Expr =>
@@ -56,13 +56,13 @@ export function differences(
       ),
     );
 
-  const parameters = nodesOf(rates).filter((x) => isRole(x, "fixed", "mode", "past"));
-  const [signals, sizes] = [magnitudes(g, aims), magnitudes(g, rates)];
+  const parameters = nodesOf(rates).filter((x) => isRole(x, "fixed", "mode", "delayed"));
+  const [signals, sizes] = [magnitudes(g, exactSlopes), magnitudes(g, rates)];
   return {
     quotient,
     perturbation: {
       mode,
-      outlook: response(slopes).map((change, i) => g.add(g.symbol("unknown", n + i), change)),
+      predicted: response(slopes).map((change, i) => g.add(g.symbol("unknown", n + i), change)),
       bounds: [
         reach(
           parameters
@@ -73,7 +73,7 @@ export function differences(
       ],
       motion: response(rates),
       truncation: magnitudes(g, quotients).map((roundoff, i) =>
-        finiteOrZero(g, g.div(abs(g.sub(quotients[i], aims[i])), roundoff)),
+        finiteOrZero(g, g.div(abs(g.sub(quotients[i], exactSlopes[i])), roundoff)),
       ),
     },
   };

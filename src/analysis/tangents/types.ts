@@ -20,8 +20,8 @@ export interface Seeding {
   readonly relative: boolean;
   /** Whether the derivative of a column is divided by the column. */
   readonly logarithmic: boolean;
-  /** Inputs that this kernel takes as given, whatever the direction. */
-  readonly muted: readonly number[];
+  /** Inputs that this kernel treats as constants in every direction. */
+  readonly constantInputs: readonly number[];
   /** The input that says which lane of its member this is. */
   readonly laneInput: number;
   /** If the tangents are given their start, the first of the inputs that hold it. */
@@ -35,20 +35,20 @@ export interface Tangents {
   readonly method: SensMethod;
   /** The directions in one lane. */
   readonly count: number;
-  /** For each, the size that a tangent is guessed to have over that of its unknown. They read inputs. */
+  /** For each, an estimate of the size of a tangent relative to its unknown. They read inputs. */
   readonly scales: readonly Expr[];
-  /** For each non-negative unknown, whether it rests at zero. */
-  readonly resting: readonly Expr[];
+  /** For each non-negative unknown, whether it is held at zero. */
+  readonly isHeld: readonly Expr[];
   readonly difference?: Perturbation;
-  readonly shifts?: ShiftPlan;
+  readonly eventTimes?: EventTimePlan;
 }
 
-/** The formulas that choose the size of a perturbation. They read the `length` of the next step. */
+/** The formulas that choose the size of a perturbation. They read the size `h` of the next step. */
 export interface Perturbation {
   /** The mode that holds it. */
   readonly mode: number;
   /** The tangents as they will roughly be after the step. The others take these as the `derivative` symbols. */
-  readonly outlook: readonly Expr[];
+  readonly predicted: readonly Expr[];
   /** About how far the unknowns will move. */
   readonly motion: readonly Expr[];
   /** The size that changes some parameter by its own size, and that which changes some rate so. Or else 0. */
@@ -57,14 +57,14 @@ export interface Perturbation {
   readonly truncation: readonly Expr[];
 }
 
-/** How the time of a restart moves with the inputs. A _delay_ is the derivative of such a time in one direction. */
-export interface ShiftPlan {
-  /** The first of the modes that hold the delays of what is happening. They are zero between restarts. */
+/** The sensitivity dt/dp of the time of a restart, in each direction. */
+export interface EventTimePlan {
+  /** The first of the modes that hold dt/dp of the cause that is being processed. They are zero between restarts. */
   readonly mode: number;
   /** The derivatives of the unknowns, where there is no mass matrix. */
   readonly rates: readonly Expr[];
   /** The mode of each switch, and that which says whether it slides, or the first again. */
   readonly switches: readonly (readonly [mode: number, flag: number])[];
   /** By switch and direction. They read the derivatives of the unknowns as the `derivative` symbols. */
-  readonly delays: readonly Expr[];
+  readonly dtdp: readonly Expr[];
 }

@@ -3,11 +3,14 @@ import { hasFailed } from "../../kernel/status.js";
 import type { Batch } from "../../scheduler/batch.js";
 import { range } from "../../support/arrays.js";
 import type { Audit, Result } from "../result.js";
-import { type Case, harmlessError, inputsOf, referenceSettings, succeeded } from "./case.js";
+import { type AuditedRun, acceptableError, inputsOf, referenceSettings, succeeded } from "./audited-run.js";
 import { type Discrepancy, explain } from "./explain.js";
 import { difference, floorsOf, timesAlong } from "./scales.js";
 
-/** The reference may take this many times the run's steps, and this many more, before its `atol` is taken to be too small. */
+/**
+ * The reference may take this many times the run's steps, and this many more, before its `atol` is taken to be too
+ * small. All three constants are choices.
+ */
 const [STEP_FACTOR, STEP_ALLOWANCE] = [40, 5000];
 /** The most columns whose discrepancy may turn out to be no error, before the search ends. */
 const MAX_EXPLAINED = 4;
@@ -17,15 +20,15 @@ export interface Finding extends Omit<Audit, "ms"> {
 }
 
 /** `own` has the run's results for the `members`. */
-export async function audit(given: Case, members: readonly number[], own: Batch): Promise<Finding> {
-  const { request, solve } = given;
+export async function audit(run: AuditedRun, members: readonly number[], own: Batch): Promise<Finding> {
+  const { request, solve } = run;
   const solved = range(members.length).filter((i) => !hasFailed(own.status[i]));
   if (solved.length === 0) return { verdict: "unchecked", members: 0, error: 0 };
   const chosen = solved.map((i) => members[i]);
-  const starts = chosen.map((member) => inputsOf(given, member)[request.from.column ?? -1]?.[1] ?? request.from.value);
+  const starts = chosen.map((member) => inputsOf(run, member)[request.from.column ?? -1]?.[1] ?? request.from.value);
   const span = Math.max(...solved.map((i, k) => Math.abs(own.reached[i] - starts[k])));
 
-  let settings = await referenceSettings(given, chosen, span);
+  let settings = await referenceSettings(run, chosen, span);
   const steps = Math.max(...solved.map((i) => own.steps[i] + own.rejected[i]));
   let reference = await solve({ ...settings, maxSteps: Math.min(1e6, STEP_FACTOR * steps + STEP_ALLOWANCE) });
   if (reference.report.failed > 0) {
@@ -43,7 +46,7 @@ export async function audit(given: Case, members: readonly number[], own: Batch)
   const first = direction * Math.min(...starts.map((t) => direction * t));
   const save = timesAlong(first, direction * Math.max(...solved.map((i) => direction * own.reached[i])));
   const paths = await solve({ ...settings, rtol: Math.max(settings.rtol, 1e-6), atolFactor: undefined, save });
-  const found = discrepancies(given, { own, positions: solved, reference, paths, compared }).map((x) => ({
+  const found = discrepancies(run, { own, positions: solved, reference, paths, compared }).map((x) => ({
     ...x,
     member: chosen[x.position],
   }));
@@ -54,12 +57,12 @@ export async function audit(given: Case, members: readonly number[], own: Batch)
     ...(error > 0 && { worst: { member, column, t } }),
   });
   for (const worst of found.slice(0, MAX_EXPLAINED)) {
-    if (worst.error <= harmlessError(given)) return { verdict: "accurate", ...finding(worst) };
-    const explanation = await explain(given, worst, { settings, paths, save, span });
+    if (worst.error <= acceptableError(run)) return { verdict: "accurate", ...finding(worst) };
+    const explanation = await explain(run, worst, { settings, paths, save, span });
     if (explanation) return { ...finding(worst), ...explanation };
   }
   const rest = found.at(MAX_EXPLAINED);
-  const accurate = !rest || rest.error <= harmlessError(given);
+  const accurate = !rest || rest.error <= acceptableError(run);
   return {
     verdict: accurate ? "accurate" : "unchecked",
     members: compared.length,
@@ -78,24 +81,27 @@ interface Solutions {
 
 /** The largest difference in each column and derivative, the largest first. */
 function discrepancies(
-  given: Case,
+  run: AuditedRun,
   { own, positions, reference, paths, compared }: Solutions,
 ): Omit<Discrepancy, "member">[] {
-  const { columns, derivatives } = given.request;
-  const floors = floorsOf(given, paths);
+  const { columns, derivatives } = run.request;
+  const floors = floorsOf(run, paths);
   const { length } = reference.times;
   const worstOf = (column: string, k: number): Omit<Discrepancy, "member"> => {
-    const truths = reference.values(column);
-    let worst = { column, error: 0, position: compared[0], row: 0, t: NaN, value: 0, truth: 0, floor: 0 };
+    const expectedValues = reference.values(column);
+    let worst = { column, error: 0, position: compared[0], row: 0, t: NaN, value: 0, expected: 0, floor: 0 };
     for (const position of compared) {
       const floor = floors[k][position];
       for (let row = 0; row < length; row++) {
-        const [value, truth] = [own.values[k][positions[position] * length + row], truths[position * length + row]];
+        const [value, expected] = [
+          own.values[k][positions[position] * length + row],
+          expectedValues[position * length + row],
+        ];
         // A saved time at the very end of a member, or after it came to rest, may be in one solution only.
         const inBoth = row === length - 1 || (row < own.saved[positions[position]] && reference.has(position, row));
-        const error = inBoth ? difference(value, truth, floor) : 0;
+        const error = inBoth ? difference(value, expected, floor) : 0;
         if (error > worst.error)
-          worst = { column, error, position, row, value, truth, floor, t: reference.time(position, row) };
+          worst = { column, error, position, row, value, expected, floor, t: reference.time(position, row) };
       }
     }
     return worst;

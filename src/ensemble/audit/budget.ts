@@ -1,7 +1,7 @@
 // Decides how much of an audit a run can afford when none was asked for. Work is counted in the operations of
 // `stepCost`, about 1e10 to a second, and never timed, so that the same run always gets the same audit.
 
-/** The share of a run's work that its audit may take. */
+/** The share of a run's work that its audit may take. This, `ALLOWANCE` and `FACTOR` are choices. */
 const SHARE = 0.03;
 /** What a new solver may spend beyond that, which is enough to compile and audit a small model. */
 const ALLOWANCE = 1e9;

@@ -1,10 +1,10 @@
-// Finds the cause of a difference between a run and its reference, by trying each cure on the member that shows it.
+// Finds the cause of a difference between a run and its reference, by trying each remedy on the member that shows it.
 import type { Options } from "../../plan/options.js";
 import { MIN_RTOL } from "../../scheduler/choose.js";
 import type { Audit, Result } from "../result.js";
 import {
-  type Case,
-  harmlessError,
+  type AuditedRun,
+  acceptableError,
   inputsOf,
   REFERENCE_ATOL,
   REFERENCE_STEPS,
@@ -13,15 +13,18 @@ import {
   tableOf,
   toleranceOf,
   unknownsOf,
-} from "./case.js";
+} from "./audited-run.js";
 import { difference, NEGLIGIBLE, peakOf } from "./scales.js";
 
-/** The errors of steps add up, so they are reported only from this many tolerances on. */
+/**
+ * Local errors add up, so a global error is reported only from this many tolerances on. These constants are all
+ * choices.
+ */
 const STEPS_MARGIN = 300;
 /** Rounding is the cause of an error if f64 does this many times better with the same settings. */
 const BETTER_IN_F64 = 4;
-/** Any other cure must do this many times better, and come within the margin. */
-const CURED = 10;
+/** Any other remedy must reduce the error by this factor, and to within the margin. */
+const MIN_IMPROVEMENT = 10;
 /** A relative change of the start that is far above rounding, and still small after it has grown. */
 const PERTURBATION = 1e-8;
 /** Growth of that change by this factor is taken for chaos. */
@@ -32,13 +35,13 @@ const PEAK = "audit_peak";
 
 export interface Discrepancy {
   readonly member: number;
-  /** Of that member among those of the reference. */
+  /** The position of that member in the reference. */
   readonly position: number;
   readonly column: string;
   readonly row: number;
   readonly t: number;
   readonly value: number;
-  readonly truth: number;
+  readonly expected: number;
   readonly floor: number;
   readonly error: number;
 }
@@ -56,7 +59,7 @@ interface Explanation {
   readonly warning?: string;
 }
 
-interface Cure {
+interface Remedy {
   readonly verdict: Audit["verdict"];
   readonly cause: string;
   readonly option: "atol" | "maxDt" | "rtol" | "dt";
@@ -66,33 +69,39 @@ interface Cure {
 const rounded = (x: number): number => Number(x.toPrecision(1));
 const shown = (x: number): string => (x >= 1e-3 ? String(x) : x.toExponential());
 
-/** In the order in which they are tried: those that name a cause come before the one that helps with anything. */
-function curesOf({ request, ran }: Case, span: number): Cure[] {
-  const cures = (verdict: Cure["verdict"], cause: string, option: Cure["option"], values: number[]): Cure[] =>
+/**
+ * In the order in which they are tried: those for a specific cause come before a tighter `rtol`, which helps with any.
+ */
+function remediesOf({ request, runOptions }: AuditedRun, span: number): Remedy[] {
+  const remedies = (verdict: Remedy["verdict"], cause: string, option: Remedy["option"], values: number[]): Remedy[] =>
     values.map((value) => ({ verdict, cause, option, value: rounded(value) }));
   const adding = "as the errors of its steps add up";
-  if (request.stepping === "fixed") return cures("steps", adding, "dt", [ran.dt! / 10, ran.dt! / 100]);
+  if (request.stepping === "fixed") return remedies("steps", adding, "dt", [runOptions.dt! / 10, runOptions.dt! / 100]);
   const lengths = request.steady || span === 0 ? [] : [span / REFERENCE_STEPS, span / (10 * REFERENCE_STEPS)];
-  const tighter = [ran.rtol / 100, ran.rtol / 1e4].filter((rtol) => rtol >= 10 * MIN_RTOL.f64);
+  const tighter = [runOptions.rtol / 100, runOptions.rtol / 1e4].filter((rtol) => rtol >= 10 * MIN_RTOL.f64);
   return [
-    ...cures(
+    ...remedies(
       "atol",
       "as a value fell below `atol`, where its digits were lost, and mattered later",
       "atol",
       [1e-20, 1e-40, 1e-100],
     ),
-    ...cures("feature", "as a long step passed over something brief", "maxDt", lengths),
-    ...cures("steps", adding, "rtol", tighter),
+    ...remedies("feature", "as a long step passed over something brief", "maxDt", lengths),
+    ...remedies("steps", adding, "rtol", tighter),
   ];
 }
 
-/** Nothing if the difference is no error of the run. */
-export async function explain(given: Case, found: Discrepancy, reference: Reference): Promise<Explanation | undefined> {
-  const { request, ran, precision, solve } = given;
+/** Returns nothing if the difference is not an error of the run. */
+export async function explain(
+  run: AuditedRun,
+  found: Discrepancy,
+  reference: Reference,
+): Promise<Explanation | undefined> {
+  const { request, runOptions, precision, solve } = run;
   const { member, column, row, value, floor, error } = found;
   const { settings, paths, span } = reference;
-  const same = sameSettings(given, [member]);
-  const margin = STEPS_MARGIN * toleranceOf(given);
+  const same = sameSettings(run, [member]);
+  const margin = STEPS_MARGIN * toleranceOf(run);
   const solved = async (options: Options): Promise<{ value: number; steps: number } | undefined> => {
     const result = await solve(options);
     return succeeded(result, 0) ? { value: result.values(column)[row], steps: result.steps[0] } : undefined;
@@ -100,42 +109,42 @@ export async function explain(given: Case, found: Discrepancy, reference: Refere
 
   const inF64 = precision === "f64" && error <= margin ? undefined : await solved(same);
   const isRounding =
-    inF64 && precision !== "f64" && BETTER_IN_F64 * difference(inF64.value, found.truth, floor) < error;
+    inF64 && precision !== "f64" && BETTER_IN_F64 * difference(inF64.value, found.expected, floor) < error;
   if (!isRounding && error <= margin) return { verdict: "accurate" };
 
-  if (await isNegligible(given, found, { ...settings, members: same.members })) return undefined;
+  if (await isNegligible(run, found, { ...settings, members: same.members })) return undefined;
 
-  // The reference may itself be wrong, so a second one must bear it out.
+  // The reference may itself be wrong, so a second one must confirm it.
   const alone = { ...settings, members: same.members, rtol: Math.max(settings.rtol / 10, 10 * MIN_RTOL.f64) };
   const maxDt = settings.maxDt && settings.maxDt / 7;
   const second =
     (await solved({ ...alone, maxDt, atolFactor: settings.atolFactor && REFERENCE_ATOL ** 4, maxSteps: 2e5 })) ??
     (await solved({ ...alone, maxDt }));
-  const truth = second?.value ?? found.truth;
-  if (CURED * difference(value, truth, floor) < error) return undefined;
-  const confirmed = CURED * difference(found.truth, truth, floor) < error;
+  const expected = second?.value ?? found.expected;
+  if (MIN_IMPROVEMENT * difference(value, expected, floor) < error) return undefined;
+  const confirmed = MIN_IMPROVEMENT * difference(found.expected, expected, floor) < error;
   const largest = Math.max(...unknownsOf(request).map((name) => peakOf(paths, name, found.position)));
-  const isZero = (x: number): boolean => Math.abs(x) <= toleranceOf(given) * largest;
-  // A column that is zero in truth, as the residual of a balance, has only noise to compare.
+  const isZero = (x: number): boolean => Math.abs(x) <= toleranceOf(run) * largest;
+  // A column whose exact value is zero, such as the residual of a balance, has only rounding errors to compare.
   if (
-    (!confirmed || Math.abs(truth) * CURED < Math.abs(value)) &&
-    [value, truth, peakOf(paths, column, found.position)].every(isZero)
+    (!confirmed || Math.abs(expected) * MIN_IMPROVEMENT < Math.abs(value)) &&
+    [value, expected, peakOf(paths, column, found.position)].every(isZero)
   ) {
-    if (!(confirmed && truth !== 0 && difference(found.truth, truth, 0) < 0.1)) return undefined;
+    if (!(confirmed && expected !== 0 && difference(found.expected, expected, 0) < 0.1)) return undefined;
   }
 
   const seen = `The audit found an error of ${error.toExponential(0)} in ${column} of member ${member}`;
-  async function tryCures(cures: readonly Cure[]): Promise<Explanation | undefined> {
-    for (const { verdict, cause, option, value: setting } of cures) {
-      const dt = option === "maxDt" ? undefined : ran.dt;
-      const cured = await solved({
+  async function tryRemedies(remedies: readonly Remedy[]): Promise<Explanation | undefined> {
+    for (const { verdict, cause, option, value: setting } of remedies) {
+      const dt = option === "maxDt" ? undefined : runOptions.dt;
+      const retried = await solved({
         ...same,
         dt,
         [option]: setting,
         ...(request.stepping !== "fixed" && { maxSteps: 2e5 }),
       }).catch(() => undefined);
-      const left = cured ? difference(cured.value, truth, floor) : Infinity;
-      if (CURED * left > error || (left > margin && verdict !== "steps")) continue;
+      const left = retried ? difference(retried.value, expected, floor) : Infinity;
+      if (MIN_IMPROVEMENT * left > error || (left > margin && verdict !== "steps")) continue;
       const typed = `\`${option}: ${shown(setting)}\``;
       return {
         verdict,
@@ -145,11 +154,12 @@ export async function explain(given: Case, found: Discrepancy, reference: Refere
     return undefined;
   }
 
-  // What a lost value or a missed feature brings about can look like chaos, and tighter steps help with chaos too.
-  const cures = curesOf(given, span);
-  const named = isRounding ? undefined : await tryCures(cures.filter(({ verdict }) => verdict !== "steps"));
+  // An error from `atol` or a skipped feature can look like chaos, so those come first. A tighter `rtol` comes last,
+  // since it also helps with chaos.
+  const remedies = remediesOf(run, span);
+  const named = isRounding ? undefined : await tryRemedies(remedies.filter(({ verdict }) => verdict !== "steps"));
   if (named) return named;
-  const growth = await perturbationGrowth(given, member, { ...alone, atolFactor: settings.atolFactor }, reference.save);
+  const growth = await perturbationGrowth(run, member, { ...alone, atolFactor: settings.atolFactor }, reference.save);
   if (growth > CHAOTIC) {
     return {
       verdict: "sensitive",
@@ -160,18 +170,21 @@ export async function explain(given: Case, found: Discrepancy, reference: Refere
   }
   if (isRounding) {
     const more =
-      precision === "f32" && ran.backend === "webgpu" ? '`precision: "df64"`' : '`precision: "f64"` on the CPU';
+      precision === "f32" && runOptions.backend === "webgpu" ? '`precision: "df64"`' : '`precision: "f64"` on the CPU';
     return {
       verdict: "rounding",
       warning: `${seen}, beyond the tolerance, from the rounding of ${precision}. For more digits, use ${more}.`,
     };
   }
 
-  const tightened = await tryCures(cures.filter(({ verdict }) => verdict === "steps"));
+  const tightened = await tryRemedies(remedies.filter(({ verdict }) => verdict === "steps"));
   if (tightened) return tightened;
   const tried = request.stepping === "fixed" ? "a smaller `dt`" : "a smaller `atol`, `maxDt` or `rtol`";
   return confirmed
-    ? { verdict: "steps", warning: `${seen}, and ${tried} did not cure it. Another method gave ${truth} for ${value}.` }
+    ? {
+        verdict: "steps",
+        warning: `${seen}, and ${tried} did not cure it. Another method gave ${expected} for ${value}.`,
+      }
     : {
         verdict: "sensitive",
         warning: `${seen}, and tighter solutions differ as much from each other. That number is a small difference of large ones, or lies on a jump. Do not rely on it.`,
@@ -180,26 +193,27 @@ export async function explain(given: Case, found: Discrepancy, reference: Refere
 
 /** Whether the error is harmless beside the column's true peak, which the samples along the run may have missed. */
 async function isNegligible(
-  given: Case,
-  { column, value, truth, floor }: Discrepancy,
+  run: AuditedRun,
+  { column, value, expected, floor }: Discrepancy,
   settings: Options,
 ): Promise<boolean> {
-  if (Math.abs(truth) > CURED * floor && CURED * Math.abs(value - truth) < Math.abs(truth)) return false;
+  if (Math.abs(expected) > MIN_IMPROVEMENT * floor && MIN_IMPROVEMENT * Math.abs(value - expected) < Math.abs(expected))
+    return false;
   const measure = { ...settings.measure, [PEAK]: `max(abs(${column}))` };
   // A derivative or a measure has no peak to ask for, and is refused.
-  const result = await given.solve({ ...settings, measure, columns: [PEAK], save: undefined }).catch(() => undefined);
+  const result = await run.solve({ ...settings, measure, columns: [PEAK], save: undefined }).catch(() => undefined);
   const peak = result?.values(PEAK)[0] || 0;
-  return difference(value, truth, floor + NEGLIGIBLE * peak) <= harmlessError(given);
+  return difference(value, expected, floor + NEGLIGIBLE * peak) <= acceptableError(run);
 }
 
 /** How many times over a small relative change of a member's start grows, if it grows exponentially. Otherwise 0. */
 async function perturbationGrowth(
-  given: Case,
+  run: AuditedRun,
   member: number,
   tight: Options,
   save: readonly number[],
 ): Promise<number> {
-  const { request, solve } = given;
+  const { request, solve } = run;
   if (
     request.fromSteady ||
     request.steady ||
@@ -208,7 +222,7 @@ async function perturbationGrowth(
   )
     return 0;
   const columns = unknownsOf(request);
-  const end = inputsOf(given, member)[request.to.column ?? -1]?.[1] ?? request.to.value;
+  const end = inputsOf(run, member)[request.to.column ?? -1]?.[1] ?? request.to.value;
   const options = { ...tight, save: [...new Set(save)].filter((t) => request.direction * (end - t) >= 0) };
   const base = await solve(options);
   const paths = columns.map((name) => base.values(name));
@@ -223,14 +237,14 @@ async function perturbationGrowth(
     name,
     paths[j][0] + ((paths[j][0] || paths[j][soon] || 0) * PERTURBATION) / (j + 1),
   ]);
-  const twin = await solve({
+  const perturbed = await solve({
     ...options,
-    members: tableOf([others(inputsOf(given, member))]),
+    members: tableOf([others(inputsOf(run, member))]),
     set: Object.fromEntries([...others(Object.entries(tight.set ?? {})), ...starts]),
   });
   const growthUpTo = (time: number): number => {
     const apart = (name: string, j: number): number[] =>
-      Array.from(twin.values(name), (x, k) =>
+      Array.from(perturbed.values(name), (x, k) =>
         request.direction * (time - base.times[k]) >= 0 ? Math.abs(x - paths[j][k]) / sizes[j] || 0 : 0,
       );
     return Math.max(...columns.flatMap(apart)) / PERTURBATION;

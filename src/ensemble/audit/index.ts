@@ -2,7 +2,7 @@
 import { LanewiseError } from "../../support/errors.js";
 import type { Access } from "../access.js";
 import type { Audit } from "../result.js";
-import type { Case } from "./case.js";
+import type { AuditedRun } from "./audited-run.js";
 import { type AuditSample, MAX_SAMPLE } from "./sample.js";
 
 export interface Audited {
@@ -10,7 +10,7 @@ export interface Audited {
   readonly warnings: readonly string[];
 }
 
-interface Means {
+interface AuditResources {
   readonly access: Access;
   readonly sample: AuditSample;
   /** How many of the wanted members the audit may take. Without it, the audit is required, and takes all. */
@@ -19,26 +19,31 @@ interface Means {
   readonly isFirst: boolean;
 }
 
-export async function auditRun(given: Case, { access, sample, affordable, isFirst }: Means): Promise<Audited> {
+export async function auditRun(
+  run: AuditedRun,
+  { access, sample, affordable, isFirst }: AuditResources,
+): Promise<Audited> {
   const began = performance.now();
-  const { request, ran } = given;
+  const { request, runOptions } = run;
   const warnings: string[] = [];
   try {
     const count = affordable?.(Math.max(sample.members.length, sample.pilot.length > 0 ? MAX_SAMPLE : 0)) ?? Infinity;
     const { pilot } = sample;
     if (pilot.length > 0 && count > 0) sample.watch(await access.trial(pilot), (i) => pilot[i]);
     const members = sample.members.slice(0, count);
-    // Both load only when they are needed, which keeps them out of the first script of a page.
+    // Both modules load on demand, which keeps them out of a page's initial bundle.
     if ((request.steady || request.fromSteady) && (count > 0 || isFirst)) {
-      warnings.push(...(await (await import("./stability.js")).unstableRests(given, count > 0 ? members : undefined)));
+      warnings.push(
+        ...(await (await import("./stability.js")).steadyStateWarnings(run, count > 0 ? members : undefined)),
+      );
     }
     if (count === 0) return { warnings };
-    const { warning, ...found } = await (await import("./audit.js")).audit(given, members, await access.trial(members));
-    // An audit that nobody asked for has nothing to say if it could not be done.
+    const { warning, ...found } = await (await import("./audit.js")).audit(run, members, await access.trial(members));
+    // An optional audit that could not be done gives no warning.
     if (warning && (found.verdict !== "unchecked" || !affordable)) warnings.push(warning);
     return { audit: { ...found, ms: performance.now() - began }, warnings };
   } catch (error) {
-    ran.signal?.throwIfAborted();
+    runOptions.signal?.throwIfAborted();
     const cause = error instanceof LanewiseError ? error.message : `${String(error)}.`;
     warnings.push(`The audit failed, so this run is unchecked. ${cause}`);
     return { audit: { verdict: "unchecked", members: 0, error: 0, ms: performance.now() - began }, warnings };

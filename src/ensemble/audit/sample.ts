@@ -1,4 +1,5 @@
-// Chooses the members that an audit solves again: the hardest, the extreme ones, and some from all over the run.
+// Chooses the members that an audit solves again: the hardest, the extreme ones, and some from all over the run. The
+// counts are choices.
 import { hasFailed } from "../../kernel/status.js";
 import type { Batch } from "../../scheduler/batch.js";
 import { range } from "../../support/arrays.js";
@@ -6,10 +7,12 @@ import { range } from "../../support/arrays.js";
 const SPREAD = 8;
 const MAX_COLUMNS = 6;
 export const MAX_SAMPLE = SPREAD + 3 + 2 * MAX_COLUMNS;
-/** The members that stand for a run whose rows never reach the host. */
+/** The size of the pilot sample, which stands for a run whose rows never reach the host. */
 const PILOT = 256;
 
-/** The ends, and between them steps of the golden ratio, which no grid's period can fall in with. */
+/**
+ * The first and last member, and between them a golden-ratio sequence, which cannot alias with the period of a grid.
+ */
 export function spread(count: number, size: number): number[] {
   if (count <= size) return range(count);
   return [...new Set([count - 1, ...range(size - 1).map((k) => Math.floor(((k * 0.6180339887498949) % 1) * count))])];
@@ -31,7 +34,7 @@ export class AuditSample {
     return this.extremes.length > 0 ? [] : spread(this.count, PILOT);
   }
 
-  /** The most telling first. A member with few steps may have missed what the others saw. */
+  /** The most informative first. A member with few steps may have skipped a feature that the others resolved. */
   get members(): number[] {
     const [steps = [], rejected = [], ...columns] = this.extremes;
     const found = [...steps.toReversed(), ...columns.flat(), ...rejected.slice(1)].map(({ member }) => member);

@@ -3,9 +3,9 @@ import { linspace } from "../../members/members.js";
 import { inputNames, inputValues } from "../../plan/names.js";
 import { range } from "../../support/arrays.js";
 import type { Result } from "../result.js";
-import { type Case, toleranceOf } from "./case.js";
+import { type AuditedRun, toleranceOf } from "./audited-run.js";
 
-/** Below this share of its peak, a column that keeps its sign is held to an absolute error. */
+/** Below this share of its peak, a column that keeps its sign is held to an absolute error. A choice. */
 export const NEGLIGIBLE = 1e-3;
 
 /** Times all along a run from `start` to `end`, denser at its start. */
@@ -30,16 +30,16 @@ export const peakOf = (paths: Result, name: string, member: number): number =>
   Math.max(...extentOf(paths, name, member).map(Math.abs));
 
 /** For each column and derivative of the run, and each member of `paths`, the size below which it counts as zero. */
-export function floorsOf(given: Case, paths: Result): number[][] {
-  const { system, columns, derivatives, atol, sens } = given.request;
-  const [names, values] = [inputNames(system), inputValues(system, given.ran.set)];
+export function floorsOf(run: AuditedRun, paths: Result): number[][] {
+  const { system, columns, derivatives, atol, sens } = run.request;
+  const [names, values] = [inputNames(system), inputValues(system, run.runOptions.set)];
   return [...columns, ...derivatives].map((name, k) =>
     range(paths.count).map((i) => {
       const [least, greatest] = extentOf(paths, name, i);
       // A column that changes sign has no relative accuracy at its zeros.
       const own = Math.max(NEGLIGIBLE * Math.max(greatest, -least), Math.min(greatest, -least));
       if (k < columns.length)
-        return own + (atol[system.unknowns.findIndex((x) => x.name === name)] ?? 0) / toleranceOf(given);
+        return own + (atol[system.unknowns.findIndex((x) => x.name === name)] ?? 0) / toleranceOf(run);
       // A derivative is negligible if doubling the input would hardly change the column.
       const by = sens!.names[Math.floor(k / columns.length) - 1];
       const input = paths.inputs.includes(by) ? paths.input(by)[i] : values[names.indexOf(by)];
@@ -50,8 +50,11 @@ export function floorsOf(given: Case, paths: Result): number[][] {
   );
 }
 
-/** The relative difference of two values. A time that came in one solution and not in the other differs wholly. */
-export function difference(value: number, truth: number, floor: number): number {
-  if (Number.isNaN(value) !== Number.isNaN(truth)) return 1;
-  return Math.abs(value - truth) / (Math.max(Math.abs(value), Math.abs(truth)) + floor) || 0;
+/**
+ * The relative difference of two values. It is 1 if only one is NaN, as for a first time that one solution never
+ * reached.
+ */
+export function difference(value: number, expected: number, floor: number): number {
+  if (Number.isNaN(value) !== Number.isNaN(expected)) return 1;
+  return Math.abs(value - expected) / (Math.max(Math.abs(value), Math.abs(expected)) + floor) || 0;
 }

@@ -1,21 +1,27 @@
-// Warns of steady states that are unstable. Long implicit steps damp a growing oscillation, and a start that is exactly
-// at rest never leaves it, so integration alone cannot tell.
+// Warns of unstable steady states. Integration alone cannot detect them: long implicit steps damp a growing
+// oscillation, and a start exactly at an equilibrium never leaves it.
 import { EigenvalueDecomposition, inverse, Matrix } from "ml-matrix";
 import { gradients } from "../../expr/derivative.js";
 import { evaluate } from "../../expr/evaluate.js";
 import { type Expr, Graph, nodesOf, type SymbolExpr } from "../../expr/graph.js";
-import { isRole, tainted } from "../../expr/search.js";
+import { isRole, dependents } from "../../expr/search.js";
 import { hasDelays } from "../../model/system.js";
 import { inputValues } from "../../plan/names.js";
 import type { Options } from "../../plan/options.js";
 import { range } from "../../support/arrays.js";
 import { stronglyConnected } from "../../support/components.js";
-import { type Case, inputsOf, sameSettings, tableOf } from "./case.js";
+import { type AuditedRun, inputsOf, sameSettings, tableOf } from "./audited-run.js";
 import { spread } from "./sample.js";
 
-/** The most members to test, and the most work for their eigenvalues, in cubes of the number of unknowns. */
+/**
+ * The most members to test, and the most work for their eigenvalues, in cubes of the number of unknowns. Both are
+ * choices.
+ */
 const [MAX_MEMBERS, MAX_WORK] = [128, 3e7];
-/** A real part counts from this share of its eigenvalue's modulus on, and above the rounding of the matrix. */
+/**
+ * A real part counts from this share of its eigenvalue's modulus on, and above the rounding of the matrix. Both are
+ * choices.
+ */
 const [MIN_GROWTH, ROUNDING] = [1e-5, 1e-9];
 
 /** The largest real part among the finite eigenvalues of `M y' = J y` that grow, or 0. */
@@ -35,8 +41,8 @@ function growthRate(jacobian: Matrix, mass: Matrix): number {
   return Math.max(...rates);
 }
 
-/** Returns the growth rate at a rest state, given the values of the model's symbols there. */
-function linearised({ request }: Case): (valueOf: (symbol: SymbolExpr) => number) => number {
+/** Returns the growth rate at a steady state, given the values of the model's symbols there. */
+function linearised({ request }: AuditedRun): (valueOf: (symbol: SymbolExpr) => number) => number {
   const { equations } = request.system;
   const g = new Graph();
   const rights = g.rewrite(
@@ -45,7 +51,7 @@ function linearised({ request }: Case): (valueOf: (symbol: SymbolExpr) => number
   );
   const slopes = gradients(g, rights, ({ role, index }) => (role === "unknown" ? index : undefined));
   const masses = equations.map(({ terms }) => terms);
-  const ofState = tainted(rights, (node) => isRole(node, "unknown"));
+  const ofState = dependents(rights, (node) => isRole(node, "unknown"));
   const switches = nodesOf(rights).filter((node) => ["lt", "le", "sign"].includes(node.op) && ofState.has(node));
   // With one derivative in each equation, each group of coupled unknowns has eigenvalues of its own.
   const rowOf = new Map(masses.flatMap((terms, i) => (terms.size === 1 ? [[[...terms.keys()][0], i]] : [])));
@@ -58,7 +64,7 @@ function linearised({ request }: Case): (valueOf: (symbol: SymbolExpr) => number
       switches.flatMap(({ args }) => [args[0], args[1] ?? g.number(0)]),
       valueOf,
     );
-    // A state that slides on a switch is held by both sides, and has no Jacobian.
+    // A state that slides on a switching surface is attracted from both sides, and has no Jacobian.
     if (switches.some((_, k) => Math.abs(sides[2 * k] - sides[2 * k + 1]) <= 1e-4 * Math.abs(sides[2 * k]) + 1e-12))
       return 0;
     const numbers = (rows: readonly ReadonlyMap<number, Expr>[]): Map<number, number>[] => {
@@ -89,8 +95,8 @@ function linearised({ request }: Case): (valueOf: (symbol: SymbolExpr) => number
 }
 
 /** Tests the `chosen` members and more from all over the run, or else just a few. Returns the warnings. */
-export async function unstableRests(given: Case, chosen?: readonly number[]): Promise<string[]> {
-  const { request, ran, solve } = given;
+export async function steadyStateWarnings(run: AuditedRun, chosen?: readonly number[]): Promise<string[]> {
+  const { request, runOptions, solve } = run;
   const { system } = request;
   if (hasDelays(system)) return [];
   const affordable = Math.max(1, Math.min(MAX_MEMBERS, Math.floor(MAX_WORK / system.unknowns.length ** 3)));
@@ -98,7 +104,7 @@ export async function unstableRests(given: Case, chosen?: readonly number[]): Pr
     0,
     affordable,
   );
-  const growthAt = linearised(given);
+  const growthAt = linearised(run);
   const assigned = system.events.flatMap(({ assignments }) => assignments.map(({ target }) => target));
   const nameOf = ({ role, index }: SymbolExpr): string | undefined =>
     role === "unknown"
@@ -119,18 +125,18 @@ export async function unstableRests(given: Case, chosen?: readonly number[]): Pr
       !Object.keys(overrides ?? {}).some((other) => bare(other) === bare(name));
     const isInput = ([name]: [string, number]): boolean => request.varied[request.members.names.indexOf(name)] >= 0;
     const rows = members.map((member) =>
-      inputsOf(given, member).filter((x) => kept(x) && (!overrides || x[0] !== "to" || isInput(x))),
+      inputsOf(run, member).filter((x) => kept(x) && (!overrides || x[0] !== "to" || isInput(x))),
     );
-    const set = { ...Object.fromEntries(Object.entries(ran.set ?? {}).filter(kept)), ...overrides };
+    const set = { ...Object.fromEntries(Object.entries(runOptions.set ?? {}).filter(kept)), ...overrides };
     const result = await solve({
-      ...sameSettings(given, members),
+      ...sameSettings(run, members),
       ...{ members: tableOf(rows), set, columns: [...changing], save: undefined },
       ...{ sens: undefined, sensMethod: undefined, sensRtol: undefined, sensRelative: undefined, ...more },
     });
     const rates = range(result.count).map((i) => {
       if (result.status(i) !== "ok") return 0;
       const inputs = inputValues(system, { ...set, ...Object.fromEntries(rows[i].filter(isInput)) });
-      const time = overrides ? (ran.from ?? 0) : result.reached[i];
+      const time = overrides ? (runOptions.from ?? 0) : result.reached[i];
       return growthAt((symbol) => {
         const name = nameOf(symbol);
         return name === undefined ? time : changing.has(name) ? result.values(name)[i] : inputs[symbol.index];
@@ -148,7 +154,7 @@ export async function unstableRests(given: Case, chosen?: readonly number[]): Pr
     ];
   }
 
-  const toRest = {
+  const toSteadyState = {
     fromSteady: undefined,
     steady: true,
     frozen: true,
@@ -160,10 +166,10 @@ export async function unstableRests(given: Case, chosen?: readonly number[]): Pr
     maxSteps: undefined,
   };
   return [
-    ...(ran.fromSteady
-      ? await test("steady start", ran.fromSteady, {
-          ...toRest,
-          rtol: request.stepping === "fixed" ? undefined : ran.rtol,
+    ...(runOptions.fromSteady
+      ? await test("steady start", runOptions.fromSteady, {
+          ...toSteadyState,
+          rtol: request.stepping === "fixed" ? undefined : runOptions.rtol,
         })
       : []),
     ...(request.steady ? await test("steady state", undefined, {}) : []),

@@ -1,13 +1,16 @@
-// The quartic through five samples of a step, in Bernstein's form. Its coefficients enclose it.
+// The quartic through five samples of a step, in Bernstein form. It lies between its least and greatest coefficient.
 import type { Builder } from "../../program/builder.js";
 import type { Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
 import type { Vec } from "./space.js";
 
-/** Chebyshev's points, which a periodic function cannot hide between as it can between even ones. */
+/**
+ * Chebyshev-Lobatto points on [0, 1]. Unlike equally spaced ones, they cannot all fall on one phase of a periodic
+ * function.
+ */
 export const NODES = [0, 0.5 - Math.SQRT1_2 / 2, 0.5, 0.5 + Math.SQRT1_2 / 2, 1];
 
-/** The coefficients of the quartic that is 1 at one node and 0 at the others. */
+/** The Bernstein coefficients of the Lagrange polynomial of a node. */
 function bernstein(node: number): number[] {
   const binomials = [1, 4, 6, 4, 1];
   let product = [1];
@@ -24,6 +27,6 @@ export function bernsteinWeights(b: Builder): Vec[] {
   return range(5).map((k) => b.realTable(basis.map((row) => row[k])));
 }
 
-/** An estimate of what the quartic misses, given its coefficients: as much as it adds to a cubic. */
-export const quarticDoubt = (c: readonly Real[]): Real =>
+/** An estimate of the quartic's interpolation error, from the fourth difference of its Bernstein coefficients. */
+export const quarticError = (c: readonly Real[]): Real =>
   c[0].add(c[4]).sub(c[1].add(c[3]).mul(4)).add(c[2].mul(6)).abs().div(64);

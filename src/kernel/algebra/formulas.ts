@@ -1,11 +1,11 @@
-// Turns expressions of the model into code, in either shape.
-import { type Loop, reroll } from "../../analysis/reroll.js";
+// Turns expressions of the model into code, either unrolled or as loops.
+import { type Loop, findLoops } from "../../analysis/loops.js";
 import { type Expr, nodesOf, type Role } from "../../expr/graph.js";
 import type { Index, Real } from "../../program/values.js";
 import { asReal, lower, type Lowered } from "./lower.js";
 import type { Space, Vec } from "./space.js";
 
-/** What each kind of symbol reads. */
+/** The values of each kind of symbol. */
 export type Bindings = Partial<Record<Role, Vec>>;
 
 /** Emits the code for some expressions, and gives their values. */
@@ -31,7 +31,7 @@ function straight({ b }: Space, roots: readonly Expr[]): Formulas {
 }
 
 function looped(space: Space, roots: readonly Expr[]): Formulas {
-  const { loops, size } = reroll(roots);
+  const { loops, size } = findLoops(roots);
   const emitters = loops.map((loop) => emitter(space, loop));
   return (bindings) => {
     const results = space.store(size);

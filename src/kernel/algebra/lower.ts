@@ -32,7 +32,7 @@ export function lower(op: OperationName, args: readonly Lowered[]): Lowered {
     case "eq":
       return x[op](y);
     case "mul":
-      // Drivers take a product with zero for zero, whatever the other factor.
+      // GPU drivers fold a product with a literal zero to zero, even if the other factor is NaN or infinite.
       if (x.constant === 0 || y.constant === 0) return x.add(y).isFinite().select(0, NaN);
       return x.mul(y);
     case "neg":

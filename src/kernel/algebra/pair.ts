@@ -1,27 +1,29 @@
-// Numbers as unevaluated sums of two reals, for times: a short step must advance a late time, also in f32.
+// Double-word arithmetic: a number is the unevaluated sum of two reals. Times use it, so that a short step still
+// advances a large time in f32.
 import { halves } from "../../program/elementary/split.js";
 import type { Bool, Real } from "../../program/values.js";
 
 export type Pair = readonly [high: Real, low: Real];
 
-export const exactly = (x: Real): Pair => [x, x.builder.real(0)];
+export const toPair = (x: Real): Pair => [x, x.builder.real(0)];
 export const negated = ([high, low]: Pair): Pair => [high.neg(), low.neg()];
-/** For a factor of 1 or -1. */
+/** Multiplies by a `sign` of 1 or -1. */
 export const signed = ([high, low]: Pair, sign: Real): Pair => [high.mul(sign), low.mul(sign)];
 
-export const either = (condition: Bool, yes: Pair, no: Pair): Pair => [
+export const pairSelect = (condition: Bool, yes: Pair, no: Pair): Pair => [
   condition.select(yes[0], no[0]),
   condition.select(yes[1], no[1]),
 ];
 
 /** `x - y`, rounded once. */
-export const gap = (x: Pair, y: Pair): Real => x[0].sub(y[0]).opaque().add(x[1].sub(y[1]).opaque());
+export const pairDiff = (x: Pair, y: Pair): Real => x[0].sub(y[0]).opaque().add(x[1].sub(y[1]).opaque());
 
-/** The rounded sum and its rounding error (Knuth). */
+/** Knuth's TwoSum: the rounded sum and its rounding error. */
 function twoSum(x: Real, y: Real): Pair {
   const sum = x.add(y).opaque();
   if (x.builder.precision === "df64") {
-    // Its sums are not correctly rounded, so only a difference that is small comes out well enough.
+    // Sums in df64 are not correctly rounded, which TwoSum needs. Dekker's Fast2Sum, with the larger term first, is
+    // accurate enough.
     const swap = x.abs().lt(y.abs());
     return [sum, swap.select(x, y).sub(sum.sub(swap.select(y, x)).opaque())];
   }
@@ -48,13 +50,13 @@ export function pairQuotient(x: Pair, y: Pair): Pair {
   const first = x[0].div(y[0]).opaque();
   return twoSum(
     first,
-    gap(x, pairProduct(y, exactly(first)))
+    pairDiff(x, pairProduct(y, toPair(first)))
       .div(y[0])
       .opaque(),
   );
 }
 
-/** The floor must fit one real. */
+/** The result must be representable as one real. */
 export function pairFloor([high, low]: Pair): Real {
   return high.floor().sub(high.floor().eq(high).and(low.lt(0)).select(1, 0));
 }

@@ -1,10 +1,10 @@
-// A dense LU with scaled row pivoting, for the members on which the planned order meets a bad pivot.
+// A dense LU with scaled partial pivoting, for members on which the fixed pivot order of the sparse LU fails.
 import type { Elimination } from "../../analysis/elimination.js";
 import type { Bool, Index } from "../../program/values.js";
 import type { Space, Store } from "./space.js";
 import type { Factors } from "./sparse-lu.js";
 
-/** Beyond this many unknowns a dense matrix for each lane is too large, and the member fails instead. */
+/** Beyond this many unknowns a dense matrix for each lane is too large, and the member fails instead. A choice. */
 export const MAX_PIVOTED_UNKNOWNS = 500;
 
 export function pivotingLu(space: Space, plan: Elimination): () => Factors {
@@ -79,7 +79,7 @@ export function pivotingLu(space: Space, plan: Elimination): () => Factors {
         return x;
       },
 
-      flipped: (shift, motion) =>
+      determinantFlipped: (shift, motion) =>
         space.fold(b.bool(false), (odd, k) => {
           const swapped = chosen(k).ne(k.toInt().toReal());
           const negative = w(at(k, k)).mul(shift).lt(0);

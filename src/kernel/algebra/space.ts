@@ -1,4 +1,4 @@
-// Vectors in two code shapes: unrolled into variables, or as loops over memory. The solver sees no difference.
+// Vectors whose code is either unrolled into variables, or loops over memory. The solver is written once for both.
 import type { Builder } from "../../program/builder.js";
 import type { Bool, Index, Real, Value } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
@@ -27,7 +27,7 @@ export class Space {
     readonly unrolled: boolean,
   ) {}
 
-  /** The same shape of code, for vectors of another size. */
+  /** A space for vectors of another size, unrolled if this one is. */
   sized(n: number): Space {
     return new Space(this.b, n, this.unrolled);
   }
@@ -39,8 +39,8 @@ export class Space {
   }
 
   /**
-   * For each stage from `first` to `last`: `before`, then `work`, then `after`. They pass values through stores and
-   * variables. The looped shape emits `work` once for all stages, which keeps compile times short.
+   * * For each stage from `first` to `last`: `before`, then `work`, then `after`. They pass values through stores and
+   * variables. Looped code has `work` once for all stages, which keeps compile times short.
    */
   stages<T>(
     first: number,
@@ -63,7 +63,7 @@ export class Space {
     return this.unrolled ? (i) => this.b.index(values[i.constant!]) : this.b.indexTable(values);
   }
 
-  /** A vector that lasts to the end of the current block. It holds nothing until it is written. */
+  /** A vector that lasts to the end of the current block. Its contents are undefined until it is written. */
   store(size = this.n): Store {
     const { b } = this;
     const cells = this.unrolled ? Array.from({ length: size }, () => b.variable(b.real(0))) : undefined;
@@ -73,7 +73,7 @@ export class Space {
     return Object.assign(get, { size, put, set: (value: Vec) => this.each(0, size, (i) => put(i, value(i))) });
   }
 
-  /** Computes a vector now, once. */
+  /** Evaluates a vector into a new store, so that later reads do not compute it again. */
   keep(value: Vec, size = this.n): Store {
     const store = this.store(size);
     store.set(value);
@@ -93,7 +93,7 @@ export class Space {
 
   /** Whether every element is finite, and not so large that their sum overflows. */
   finite(value: Vec): Bool {
-    const add = (total: Real, x: Real): Real => this.b.roughly(() => total.add(x));
+    const add = (total: Real, x: Real): Real => this.b.inLowPrecision(() => total.add(x));
     return this.fold(this.b.real(0), (total, i) => add(total, value(i))).isFinite();
   }
 
@@ -103,10 +103,10 @@ export class Space {
     const [largest, sum] = [b.variable(b.real(0)), b.variable(b.real(0))];
     this.each(0, size, (i) => {
       const element = value(i);
-      b.roughly(() => {
+      b.inLowPrecision(() => {
         const magnitude = element.abs();
         largest.set(i.constant === 0 ? magnitude : largest.get().max(magnitude));
-        // A maximum can hide a NaN, and a sum cannot.
+        // `max` may drop a NaN, so the sum is what detects one.
         sum.set(sum.get().add(magnitude));
       });
     });

@@ -4,25 +4,25 @@ import type { Space, Vec } from "./space.js";
 
 /** The factors of a matrix `shift - J`. They last to the end of the block that made them. */
 export interface Factors {
-  /** Factorises the entries, numbered as in the plan. Returns whether the result can be trusted. */
+  /** Factorises the entries, numbered as in the plan. Returns false if a pivot is too small or not finite. */
   factorise(entries: Vec, shift: Real): Bool;
   solve(right: Vec): Vec;
   /**
-   * Whether the determinant of some block has another sign than for a short step, so that some real eigenvalue of J is beyond
-   * the shift. Unknowns that do not move are left out.
+   * Whether the determinant of some diagonal block has the opposite sign to its limit for h -> 0. J then has a real
+   * eigenvalue above the shift. Unknowns whose `motion` is zero are left out.
    */
-  flipped(shift: Real, motion: Vec): Bool;
-  /** For a system with tangents, the factors of the plain one. */
-  readonly plain?: Factors;
+  determinantFlipped(shift: Real, motion: Vec): Bool;
+  /** For a system with tangents, the factors of the block of the model's own unknowns. */
+  readonly primal?: Factors;
 }
 
 /**
- * What makes a pivot untrustworthy. `smallness` is measured against the shift, and so needs the identity as mass
- * matrix. `growth` is a pivot that swamps its own entry. Fixed steps watch `both`, for want of an error test.
+ * How pivots are tested. `smallness` compares each with the shift, which needs the identity as mass matrix. `growth`
+ * compares it with its entry before the elimination. Fixed steps have no error test, and so use `both`.
  */
-export type Watch = "smallness" | "growth" | "both";
+export type PivotTest = "smallness" | "growth" | "both";
 
-export function sparseLu(space: Space, plan: Elimination, watch: Watch): () => Factors {
+export function sparseLu(space: Space, plan: Elimination, pivotTest: PivotTest): () => Factors {
   const { b, n } = space;
   const [row, column, lower, upper, firstUpdate, update] = [
     plan.rows,
@@ -32,10 +32,10 @@ export function sparseLu(space: Space, plan: Elimination, watch: Watch): () => F
     plan.firstUpdate,
     plan.updates,
   ].map((values) => space.table(values));
-  // A pivot this many times off costs a third of the digits. Eliminating a constraint may rightly cost more.
-  const allowed = Math.cbrt(1 / b.format.epsilon) ** (watch === "growth" ? 2 : 1);
-  const blocked = space.table(plan.blocks.flat());
-  const closes = b.realTable(plan.blocks.flatMap((block) => block.map((_, i) => Number(i === block.length - 1))));
+  // A choice: pivots may cost a third of the digits, or two thirds where constraints are eliminated.
+  const allowed = Math.cbrt(1 / b.format.epsilon) ** (pivotTest === "growth" ? 2 : 1);
+  const pivotByBlock = space.table(plan.blocks.flat());
+  const endsBlock = b.realTable(plan.blocks.flatMap((block) => block.map((_, i) => Number(i === block.length - 1))));
 
   return () => {
     // L below the diagonal, U above, and the reciprocals of the pivots on it.
@@ -48,11 +48,11 @@ export function sparseLu(space: Space, plan: Elimination, watch: Watch): () => F
           const pivot = w(k);
           const inverse = pivot.reciprocal();
           w.put(k, inverse);
-          b.roughly(() => {
-            if (watch !== "growth") worst.set(worst.get().add(inverse.mul(shift).abs()));
-            const scale = watch === "both" ? entries(k).abs().add(shift.abs()) : entries(k).abs();
-            if (watch !== "smallness") worst.set(worst.get().add(pivot.abs().div(scale)));
-            total.set(total.get().add(watch === "growth" ? inverse : pivot));
+          b.inLowPrecision(() => {
+            if (pivotTest !== "growth") worst.set(worst.get().add(inverse.mul(shift).abs()));
+            const scale = pivotTest === "both" ? entries(k).abs().add(shift.abs()) : entries(k).abs();
+            if (pivotTest !== "smallness") worst.set(worst.get().add(pivot.abs().div(scale)));
+            total.set(total.get().add(pivotTest === "growth" ? inverse : pivot));
           });
           space.each(lower(k), lower(k.add(1)), (l) => {
             const multiplier = w(l).mul(inverse);
@@ -63,7 +63,7 @@ export function sparseLu(space: Space, plan: Elimination, watch: Watch): () => F
             });
           });
         });
-        // Each harmless pivot adds about 2 at most.
+        // A well-sized pivot adds at most about 2 to `worst`.
         return worst
           .get()
           .add(total.get())
@@ -86,19 +86,19 @@ export function sparseLu(space: Space, plan: Elimination, watch: Watch): () => F
         return x;
       },
 
-      flipped(shift, motion) {
+      determinantFlipped(shift, motion) {
         const [odd, found] = [b.variable(b.bool(false)), b.variable(b.bool(false))];
-        const signed = (k: Index): Real => b.roughly(() => w(k).mul(shift));
-        // Nearly always every pivot has the sign of the shift.
+        const signed = (k: Index): Real => b.inLowPrecision(() => w(k).mul(shift));
+        // The blocks need examining only if some pivot differs in sign from the shift, which is rare.
         b.if(space.fold(b.real(0), (least, k) => least.min(signed(k))).lt(0), () =>
           space.each(0, n, (i) => {
-            const k = blocked(i);
+            const k = pivotByBlock(i);
             const sofar = odd.get().xor(
               signed(k)
                 .lt(0)
                 .and(motion(row(k)).ne(0)),
             );
-            const last = closes(i).eq(1);
+            const last = endsBlock(i).eq(1);
             odd.set(sofar.and(last.not()));
             found.set(found.get().or(sofar.and(last)));
           }),

@@ -1,7 +1,7 @@
 // The Jacobian of all stages of a fully implicit step. Block (s, r) is `inverse_sr M / h`, less J where s = r, with
 // M and J taken at stage s.
 import { type Elimination, planElimination } from "../../analysis/elimination.js";
-import type { Problem } from "../../analysis/formulate.js";
+import type { Problem } from "../../analysis/problem.js";
 import { isNumber } from "../../expr/graph.js";
 import type { Index } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
@@ -9,7 +9,7 @@ import type { Space } from "./space.js";
 
 interface Block {
   readonly size: number;
-  /** Pairs each entry of the problem's own matrix that the block has with its place in the whole. */
+  /** For each entry of the block, its number in the problem's matrix and in the matrix of all stages. */
   readonly from: (k: Index) => Index;
   readonly to: (k: Index) => Index;
 }
@@ -18,7 +18,7 @@ export interface StageMatrix {
   readonly plan: Elimination;
   readonly entries: number;
   readonly blocks: readonly (readonly Block[])[];
-  /** For each stage, where its unknowns are in the whole. */
+  /** For each stage, the positions of its unknowns in the vector of all stages. */
   readonly places: readonly ((i: Index) => Index)[];
 }
 
@@ -42,11 +42,11 @@ export function stageMatrix(space: Space, { plan: own, massEntries, size: n }: P
   for (const { row, column } of blocks.flat(2)) if (row < width) pattern[row].push(column);
   const below = blocks.flat(2).filter(({ row }) => row >= width);
   const plan = planElimination(pattern);
-  const ties = { rows: below.map(({ row }) => row), columns: below.map(({ column }) => column) };
-  const allColumns = [...plan.columns, ...ties.columns];
-  const numbers = new Map([...plan.rows, ...ties.rows].map((row, e) => [row * width + allColumns[e], e]));
+  const couplings = { rows: below.map(({ row }) => row), columns: below.map(({ column }) => column) };
+  const allColumns = [...plan.columns, ...couplings.columns];
+  const numbers = new Map([...plan.rows, ...couplings.rows].map((row, e) => [row * width + allColumns[e], e]));
   return {
-    plan: { ...plan, tangents: tangents && { count: tangents.count, ...ties } },
+    plan: { ...plan, tangents: tangents && { count: tangents.count, ...couplings } },
     entries: allColumns.length,
     blocks: blocks.map((line) =>
       line.map((block) => ({

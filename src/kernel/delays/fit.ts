@@ -1,14 +1,14 @@
-// Fits the quartics of a record to a step that was tried.
+// Fits a quartic to each delayed unknown over a trial step, for storage in the history.
 import type { Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
 import { NODES } from "../algebra/bernstein.js";
 import { minus, plus, type Vec } from "../algebra/space.js";
 import type { Integrator } from "../integrator.js";
 import type { Trial } from "../steppers/stepper.js";
-import { horner, type Record } from "./ring.js";
+import { horner, type StepRecord } from "./ring.js";
 
-/** The fraction of the step, between two nodes, at which the fit is judged. */
-const PROBE = 0.3;
+/** The fraction of the step at which the error of the fit is tested. A choice, between two nodes. */
+const TEST_POINT = 0.3;
 
 /** For each node after the first, the monomial coefficients from the linear one on of its Lagrange polynomial. */
 const BASIS = NODES.slice(1).map((node) =>
@@ -21,21 +21,23 @@ const BASIS = NODES.slice(1).map((node) =>
     .slice(1),
 );
 
-interface Wanted {
-  /** As the last try of this step left it. */
-  readonly record: Record;
+interface FitOptions {
+  /** The record from the previous fixed-point iteration of this step. */
+  readonly record: StepRecord;
   /** The unknown of each series. */
   readonly stored: readonly number[];
-  readonly judged: boolean;
-  /** Whether to put each point on the constraints, which an interpolant misses by more than they can bear to read. */
+  readonly controlled: boolean;
+  /** Whether to project each point onto the constraints, because the dense output violates them too much. */
   readonly projects: boolean;
 }
 
 export interface Fitted {
   /** The coefficients, from the linear one on. */
   readonly powers: readonly Vec[];
-  /** How far the points lie from the old record, summed, and the error between them. Both are in tolerances. */
-  readonly moved: Real;
+  /**
+   * The summed change from the previous record at the nodes, and the error at the test point. Both are in tolerances.
+   */
+  readonly change: Real;
   readonly error: Real;
 }
 
@@ -43,19 +45,19 @@ export function fitRecord(
   integrator: Integrator,
   trial: Trial,
   h: Real,
-  { record, stored, judged, projects }: Wanted,
+  { record, stored, controlled, projects }: FitOptions,
 ): Fitted {
   const { b, space, clock, y, tolerance, problem } = integrator;
   const unknown = space.table(stored);
   const powers = BASIS.map(() => space.keep(space.zero, stored.length));
-  const points = [...NODES.slice(1), ...(judged ? [PROBE] : [])];
+  const points = [...NODES.slice(1), ...(controlled ? [TEST_POINT] : [])];
   const point = b.realTable(points);
   const weights = BASIS.map((_, k) => b.realTable(points.map((_, j) => BASIS[j]?.[k] ?? 0)));
   const allowed = tolerance.allowed((i) => y(i).abs().max(trial.next(i).abs()));
-  const [moved, error] = [b.variable(b.real(0)), b.variable(b.real(0))];
+  const [change, error] = [b.variable(b.real(0)), b.variable(b.real(0))];
   const increment = space.store();
-  /** A distance from a point, in tolerances. */
-  const missed = (s: Parameters<Vec>[0], value: Real): Real => {
+  /** The distance of a value from the solution at the current point, in tolerances. */
+  const distance = (s: Parameters<Vec>[0], value: Real): Real => {
     const i = unknown(s);
     const roundoff = trial
       .next(i)
@@ -67,7 +69,7 @@ export function fitRecord(
 
   b.for(0, points.length, (j) => {
     const theta = point(j);
-    // An end that was put on the constraints is no longer that of the interpolant.
+    // An end point that was projected onto the constraints differs from the end of the dense output.
     const within = trial.denseOutput(theta);
     increment.set((i) => theta.eq(1).select(trial.increment(i), within(i)));
     if (projects) {
@@ -79,18 +81,18 @@ export function fitRecord(
     const old = theta.mul(h).div(record.h.get());
     space.each(0, stored.length, (s) => {
       powers.forEach((power, k) => power.put(s, power(s).add(increment(unknown(s)).mul(weights[k](j)))));
-      moved.set(moved.get().add(theta.eq(PROBE).select(0, missed(s, horner(record, s, old)[0]))));
+      change.set(change.get().add(theta.eq(TEST_POINT).select(0, distance(s, horner(record, s, old)[0]))));
     });
   });
 
-  if (judged && problem.index < 2) {
+  if (controlled && problem.index < 2) {
     const fit: Vec = (s) =>
-      powers.reduceRight((sum, power) => sum.add(power(s)).mul(PROBE), b.real(0)).add(y(unknown(s)));
-    error.set(space.largest((s) => missed(s, fit(s)), stored.length));
-    // On a stiff model a step can be right at its end and wrong in between.
+      powers.reduceRight((sum, power) => sum.add(power(s)).mul(TEST_POINT), b.real(0)).add(y(unknown(s)));
+    error.set(space.largest((s) => distance(s, fit(s)), stored.length));
+    // On a stiff model the dense output can be inaccurate even though the end point is accurate.
     const state = space.keep(plus(y, increment));
-    const within = trial.defect?.(b.real(PROBE), state);
+    const within = trial.defect?.(b.real(TEST_POINT), state);
     if (within) error.set(error.get().add(tolerance.norm(within, y, state)));
   }
-  return { powers, moved: moved.get(), error: error.get() };
+  return { powers, change: change.get(), error: error.get() };
 }

@@ -1,13 +1,13 @@
-// Reads and writes a lane's past. A step that is longer than a lag reads its own interpolant, and is repeated until
-// that no longer changes.
+// Stores the solution so far, and looks up delayed values in it. A step that is longer than a lag needs its own dense
+// output, which is found by fixed-point iteration.
 import type { HistoryPlan } from "../../analysis/delays/plan.js";
 import type { Cell } from "../../program/builder.js";
 import { all, type Bool, type Index, type Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
 import type { Bindings } from "../algebra/formulas.js";
-import { gap } from "../algebra/pair.js";
+import { pairDiff } from "../algebra/pair.js";
 import type { Store, Vec } from "../algebra/space.js";
-import type { Moment } from "../clock.js";
+import type { ModelTime } from "../clock.js";
 import type { Field } from "../dynamics.js";
 import type { Hooks } from "../hooks.js";
 import type { Integrator } from "../integrator.js";
@@ -15,15 +15,17 @@ import type { Flag } from "../memory.js";
 import { CODE } from "../status.js";
 import type { Step } from "../step.js";
 import type { Trial } from "../steppers/stepper.js";
-import { Breaks, NONE } from "./breaks.js";
+import { BreakingPoints, NONE } from "./breaking-points.js";
 import { fitRecord } from "./fit.js";
-import { horner, recordRows, Ring } from "./ring.js";
+import { horner, recordRows, StepRing } from "./ring.js";
 
-/** A repeated step has settled when its interpolant moves by less than this share of the tolerance. */
-const SETTLED = 0.1;
-/** The rest of a record is not worth a step of its own below this share of one. */
-const SLIVER = 0.01;
-/** A lag below this share of the step is treated implicitly. A choice: the repeats then converge at about this rate. */
+/** The iteration has converged when the dense output changes by less than this share of the tolerance. A choice. */
+const FIXED_POINT_TOLERANCE = 0.1;
+/** `limitStep` ignores the rest of a record if that is below this share of a step. A choice. */
+const MIN_REMAINDER = 0.01;
+/**
+ * A lag below this share of the step is treated implicitly. A choice: the iteration then converges at about this rate.
+ */
 const SHORT_LAG = 1 / 8;
 
 /**
@@ -33,7 +35,7 @@ const SHORT_LAG = 1 / 8;
 const [MAX_ITERATIONS, MAX_FIXED_ITERATIONS] = [8, 100];
 
 export const FIRST_CAPACITY = 256;
-/** The rows of a lane, which 64 lanes of a GPU must fit into one buffer. */
+/** The most buffer rows for one lane's history, so that 64 lanes fit into one GPU buffer. */
 const MAX_ROWS = 450_000;
 
 const seriesOf = ({ terms }: HistoryPlan): number[] => [...new Set(terms.map(({ unknown }) => unknown))];
@@ -45,13 +47,13 @@ export function nextCapacity(plan: HistoryPlan, directions: number, capacity: nu
   return next > capacity ? next : undefined;
 }
 
-/** The values of one lag's terms, as a store to fill. */
-export interface Reading {
-  /** The time to read, as a span from now. */
+/** The look-up of all delayed values at one lag. */
+export interface LagLookup {
+  /** The time to read, relative to the current time. */
   readonly offset: Real;
   /** Calls `each` for every term of the lag and its tangents, with its place in `values` and its series in the ring. */
   readonly terms: (each: (place: Index, series: Index, unknown: Index) => void) => void;
-  /** The history at a span from now, laid out as `values`. */
+  /** The initial history at a time relative to the current one, laid out as `values`. */
   history(offset: Real): Vec;
   /** The terms, their tangents, and the slopes of both by the time that is read. */
   readonly values: Store;
@@ -60,13 +62,13 @@ export interface Reading {
 export class History implements Hooks {
   readonly readsDenseOutput = true;
   readonly symbols = {
-    roles: ["past", "pastSlope", "pastRate"] as const,
-    values: (t: Moment, y: Vec): Bindings => this.read(t, y),
+    roles: ["delayed", "delayedSlope", "delayedRate"] as const,
+    values: (t: ModelTime, y: Vec): Bindings => this.read(t, y),
   };
-  readonly ring: Ring;
-  readonly breaks: Breaks;
-  /** How often the step that is under way has been tried, and whether this try has read that step itself. */
-  readonly tries: Cell<Real>;
+  readonly ring: StepRing;
+  readonly breakingPoints: BreakingPoints;
+  /** The fixed-point iterations of the current step so far, and whether this one has read values inside the step. */
+  readonly iterations: Cell<Real>;
   readonly overlaps: Flag;
   private readonly cursors: Cell<Real>[];
   /** The unknown or tangent of each series. */
@@ -82,20 +84,20 @@ export class History implements Hooks {
     const { space, memory, clock, model, problem } = integrator;
     const directions = problem.tangents?.count ?? 0;
     this.stored = range(directions + 1).flatMap((k) => seriesOf(plan).map((unknown) => unknown + k * problem.size));
-    this.ring = new Ring(space, memory, clock, capacity, this.stored.length, directions);
-    this.breaks = new Breaks(integrator, this.ring, plan.tracked);
-    [this.tries, this.overlaps] = [memory.real(), memory.flag()];
+    this.ring = new StepRing(space, memory, clock, capacity, this.stored.length, directions);
+    this.breakingPoints = new BreakingPoints(integrator, this.ring, plan.tracked);
+    [this.iterations, this.overlaps] = [memory.real(), memory.flag()];
     this.cursors = plan.lags.map(() => memory.real());
     this.lags = model.field([...plan.lags, ...plan.lagSlopes]);
     this.histories = model.field(plan.histories);
   }
 
   start(): void {
-    this.breaks.start();
+    this.breakingPoints.start();
   }
 
-  /** The symbols `past`, `pastSlope` and `pastRate` at a moment. */
-  private read(t: Moment, y: Vec): Bindings {
+  /** The symbols `delayed`, `delayedSlope` and `delayedRate` at a time. */
+  private read(t: ModelTime, y: Vec): Bindings {
     const { integrator, plan, stored } = this;
     const { b, space, clock, problem } = integrator;
     const count = plan.terms.length;
@@ -113,38 +115,38 @@ export class History implements Hooks {
         space.table(list),
       );
       const length = lags(b.index(k));
-      const reading: Reading = {
-        ...{ values, offset: t.ahead.sub(length) },
+      const reading: LagLookup = {
+        ...{ values, offset: t.offset.sub(length) },
         terms: (each) => space.each(0, places.length, (j) => each(place(j), series(j), unknown(j))),
         history: (offset) => this.histories(clock.time(offset), y),
       };
       const eachSlope = (each: (term: Index, slope: Index, series: Index) => void): void =>
         space.each(0, places.length, (j) => each(place(j), place(j).add(blocks * count), series(j)));
       this.lookUp(k, length, reading, eachSlope);
-      this.followState(k, t, y, reading);
+      this.makeImplicit(k, t, y, reading);
       eachSlope((term, slope) => {
-        // The future is not known.
+        // A negative lag would read the future, so it gives NaN.
         values.put(term, length.isFinite().and(length.ge(0)).select(values(term), NaN));
         rates.put(term, values(slope).mul(b.real(1).sub(lags(b.index(plan.lags.length + k)))));
       });
     });
-    return { past: values, pastSlope: (j) => values(j.add(blocks * count)), pastRate: rates };
+    return { delayed: values, delayedSlope: (j) => values(j.add(blocks * count)), delayedRate: rates };
   }
 
   /**
-   * Reads a short lag as the present state, less the change of the step's interpolant over the lag. That is the same
-   * value once the repeats have converged, but the stages are implicit in it, as a stiff term needs.
+   * Writes the value at a short lag as the stage value minus the change of the dense output over the lag. That is the
+   * same value at convergence, but makes the stage equations implicit in it, as a stiff term needs.
    */
-  private followState(lag: number, t: Moment, state: Vec, { values, terms }: Reading): void {
+  private makeImplicit(lag: number, t: ModelTime, state: Vec, { values, terms }: LagLookup): void {
     const { integrator, ring } = this;
     const { b, model, y } = integrator;
     const tracked = this.plan.tracked.at(lag);
-    if (!tracked || tracked.rough) return;
+    if (!tracked || tracked.isAlgebraic) return;
     b.if(model.modes(b.index(tracked.implicit)).gt(0), () => {
       const record = ring.record(ring.count.get());
-      const theta = t.ahead.sub(ring.offsetOf(ring.count.get())).div(record.h.get());
+      const theta = t.offset.sub(ring.offsetOf(ring.count.get())).div(record.h.get());
       terms((place, series, unknown) => {
-        const present = this.tries
+        const present = this.iterations
           .get()
           .eq(0)
           .select(y(unknown), horner(record, series, theta)[0]);
@@ -157,21 +159,23 @@ export class History implements Hooks {
   private lookUp(
     lag: number,
     length: Real,
-    reading: Reading,
+    reading: LagLookup,
     eachSlope: (each: (term: Index, slope: Index, series: Index) => void) => void,
   ): void {
     const { integrator, ring } = this;
     const { b, clock, y } = integrator;
     const { offset, values } = reading;
-    const piece = this.breaks.pieces.at(lag);
+    const piece = this.breakingPoints.pieces.at(lag);
     const [first, next] = [piece?.first.get() ?? b.real(-1), piece?.next.get() ?? b.real(NONE)];
     const top = next.sub(1).min(ring.count.get());
-    // Rounding must not take a read back across the breaking point that its lag has passed.
-    const slack = length
+    // Rounding must not move a look-up back across a breaking point that its lag has already passed.
+    const timeTolerance = length
       .abs()
       .mul(8 * b.format.epsilon)
       .add(clock.timeTolerance.mul(4));
-    const early = top.lt(0).or(offset.add(first.ge(0).select(slack, 0)).lt(gap(integrator.from, clock.now)));
+    const early = top
+      .lt(0)
+      .or(offset.add(first.ge(0).select(timeTolerance, 0)).lt(pairDiff(integrator.from, clock.now)));
 
     b.if(
       early,
@@ -182,24 +186,26 @@ export class History implements Hooks {
       },
       () => {
         const isBefore = (record: Real): Bool =>
-          offset.add(record.eq(first).select(slack, 0)).lt(ring.offsetOf(record));
+          offset.add(record.eq(first).select(timeTolerance, 0)).lt(ring.offsetOf(record));
         const at = this.seek(lag, top, isBefore);
         integrator.endIf(ring.oldest.gt(0).and(top.lt(ring.oldest).or(isBefore(at))), "history");
 
         const [record, own] = [ring.record(at), at.ge(ring.count.get())];
-        const blind = own.and(this.tries.get().eq(0));
-        this.overlaps.set(this.overlaps.get().or(own.and(offset.gt(slack))));
+        const hasNoIterate = own.and(this.iterations.get().eq(0));
+        this.overlaps.set(this.overlaps.get().or(own.and(offset.gt(timeTolerance))));
         const span = record.h.get();
         const theta = offset.sub(ring.offsetOf(at)).div(span);
         reading.terms((place, series, unknown) =>
-          values.put(place, blind.select(y(unknown), horner(record, series, theta)[0])),
+          values.put(place, hasNoIterate.select(y(unknown), horner(record, series, theta)[0])),
         );
-        eachSlope((_, slope, series) => values.put(slope, blind.select(0, horner(record, series, theta)[1].div(span))));
+        eachSlope((_, slope, series) =>
+          values.put(slope, hasNoIterate.select(0, horner(record, series, theta)[1].div(span))),
+        );
       },
     );
   }
 
-  /** The last record up to `top` that the time is not before. A lag's reads are close together, so it walks. */
+  /** The record that contains a time, up to `top`. Successive look-ups are close together, so the search is linear. */
   private seek(lag: number, top: Real, isBefore: (record: Real) => Bool): Real {
     const { b } = this.integrator;
     const { oldest } = this.ring;
@@ -219,16 +225,16 @@ export class History implements Hooks {
   }
 
   /**
-   * Shortens a step so that a constraint reads one record alone. A constraint hands on the corners between records, and
-   * steps that had to resolve them would multiply with each delay that passes.
+   * Shortens a step so that a constraint reads from one record only. A constraint does not smooth the kinks between
+   * records, so the steps needed to resolve them would multiply with every delay interval.
    */
   limitStep(wanted: Real): Real {
     const { integrator, ring } = this;
     const { b, clock, y } = integrator;
-    return this.plan.tracked.reduce((length, { rough }, k) => {
-      if (!rough) return length;
+    return this.plan.tracked.reduce((length, { isAlgebraic }, k) => {
+      if (!isAlgebraic) return length;
       const lag = this.lags(clock.time(), y)(b.index(k));
-      const offset = wanted.mul(SLIVER).sub(lag);
+      const offset = wanted.mul(MIN_REMAINDER).sub(lag);
       const isBefore = (record: Real): Bool => offset.lt(ring.offsetOf(record));
       const at = this.seek(k, ring.count.get(), isBefore);
       const room = ring.offsetOf(at.add(1)).add(lag);
@@ -238,48 +244,55 @@ export class History implements Hooks {
   }
 
   jump(order: Real): void {
-    this.breaks.mark(order);
+    this.breakingPoints.mark(order);
   }
 
   /** Later steps read all of this one's dense output, so under error control that must meet the tolerance too. */
   checkStep(step: Step): void {
-    const { integrator, tries } = this;
-    const { stands, error } = this.record(step.trial, step.h, step.estimate !== undefined);
+    const { integrator, iterations } = this;
+    const { converged, error } = this.record(step.trial, step.h, step.estimate !== undefined);
     step.raiseError(error.isFinite().select(error, 0));
-    step.require(stands.and(error.isFinite()));
+    step.require(converged.and(error.isFinite()));
     if (step.estimate) {
       step.repeat = all(
-        stands.not(),
+        converged.not(),
         step.trial.failure.eq(CODE.ok),
-        tries.get().gt(0),
-        tries.get().lt(MAX_ITERATIONS),
+        iterations.get().gt(0),
+        iterations.get().lt(MAX_ITERATIONS),
       );
     } else {
-      step.repeat = stands.not();
-      integrator.endIf(step.repeat.and(tries.get().ge(MAX_FIXED_ITERATIONS)), "unstable");
+      step.repeat = converged.not();
+      integrator.endIf(step.repeat.and(iterations.get().ge(MAX_FIXED_ITERATIONS)), "unstable");
     }
   }
 
   discard({ repeat }: Step): void {
-    this.integrator.b.if(repeat.not(), () => this.forget());
+    this.integrator.b.if(repeat.not(), () => this.resetIteration());
   }
 
-  /** Writes the record of a step that was tried. Says whether the step stands, or must be tried again. */
-  private record(trial: Trial, length: Real, judged: boolean): { stands: Bool; error: Real } {
+  /**
+   * Writes the record of a trial step. Returns whether the fixed-point iteration has converged, and the error of the
+   * fit.
+   */
+  private record(trial: Trial, length: Real, controlled: boolean): { converged: Bool; error: Real } {
     const { integrator, ring, stored } = this;
     const { b, clock, y } = integrator;
     const record = ring.record(ring.count.get());
-    const fitted = fitRecord(integrator, trial, length, { record, stored, judged, projects: this.plan.projects });
-    const repeated = all(this.tries.get().gt(0), fitted.moved.isFinite(), fitted.moved.le(SETTLED * stored.length));
-    const stands = this.overlaps.get().not().or(repeated);
+    const fitted = fitRecord(integrator, trial, length, { record, stored, controlled, projects: this.plan.projects });
+    const repeated = all(
+      this.iterations.get().gt(0),
+      fitted.change.isFinite(),
+      fitted.change.le(FIXED_POINT_TOLERANCE * stored.length),
+    );
+    const converged = this.overlaps.get().not().or(repeated);
 
     const unknown = integrator.space.table(stored);
     record.start.forEach((cell, k) => cell.set(clock.now[k]));
     record.h.set(length);
     record.coefficients.forEach((store, k) => store.set(k === 0 ? (s) => y(unknown(s)) : fitted.powers[k - 1]));
     const finite = fitted.powers.map((power) => integrator.space.largest(power, stored.length).isFinite());
-    this.tries.set(all(b.bool(true), ...finite).select(this.tries.get().add(1), 0));
-    return { stands, error: fitted.error };
+    this.iterations.set(all(b.bool(true), ...finite).select(this.iterations.get().add(1), 0));
+    return { converged, error: fitted.error };
   }
 
   beforeStep(h: Real): void {
@@ -291,24 +304,24 @@ export class History implements Hooks {
     this.overlaps.set(false);
   }
 
-  /** The next step starts afresh, without the interpolant of this one. */
-  private forget(): void {
+  /** Ends the fixed-point iteration, so that the next step does not start from this one's dense output. */
+  private resetIteration(): void {
     const { b, model } = this.integrator;
     for (const { implicit } of this.plan.tracked) model.modes.put(b.index(implicit), b.real(0));
-    this.tries.set(0);
+    this.iterations.set(0);
   }
 
   commit(): void {
     const { ring } = this;
-    this.breaks.keep(ring.record(ring.count.get()));
+    this.breakingPoints.writeTo(ring.record(ring.count.get()));
     ring.count.set(ring.count.get().add(1));
     this.integrator.endIf(ring.count.get().ge(1 / this.integrator.b.format.epsilon), "maxsteps");
-    this.forget();
+    this.resetIteration();
   }
 
   /** Moves a lag past its next breaking point. */
   breakingPoint(lag: number): void {
     const { b, clock, y } = this.integrator;
-    this.breaks.pass(lag, this.lags(clock.time(), y)(b.index(lag)));
+    this.breakingPoints.pass(lag, this.lags(clock.time(), y)(b.index(lag)));
   }
 }

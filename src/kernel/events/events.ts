@@ -2,30 +2,30 @@
 import type { ScheduledEvent } from "../../analysis/events/schedule.js";
 import { all, type Bool } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
-import { gap, type Pair } from "../algebra/pair.js";
+import { pairDiff, type Pair } from "../algebra/pair.js";
 import type { Integrator } from "../integrator.js";
-import type { Delays } from "../tangents/event-times.js";
+import type { TimeSensitivities } from "../tangents/event-times.js";
 import { assign } from "./assign.js";
-import { countTimes, delaysOf, type Propose } from "./timers.js";
+import { countTimes, timedDtdp, type Propose } from "./timers.js";
 
 export interface LaneEvent {
-  /** Called at the start of each restart. Returns the event's part in it. */
-  open(fresh: Bool, horizon: Pair, propose: Propose): Firing;
+  /** Called at the start of each restart. Returns the event's operations for that restart. */
+  open(isFirst: Bool, horizon: Pair, propose: Propose): Firing;
 }
 
 export interface Firing {
-  /** Called on a state whose modes are up to date. Returns whether the event waits to fire. */
+  /** Whether the event is due. The modes must be up to date. */
   due(first: Bool): Bool;
   fire(): void;
-  /** With tangents: the delays of its next firing. Called at the end of each cause's turn, with that one's delays. */
-  delays(current: Delays): Delays;
+  /** The sensitivities of the event's time. Called after each cause of a restart, with those of that cause. */
+  dtdp(current: TimeSensitivities): TimeSensitivities;
 }
 
 export function laneEvent(integrator: Integrator, event: ScheduledEvent): LaneEvent {
   const { b, model, memory, clock, y } = integrator;
 
   function act(): void {
-    if (event.passes !== undefined) return void integrator.call("breakingPoint", event.passes);
+    if (event.breakingPointOf !== undefined) return void integrator.call("breakingPoint", event.breakingPointOf);
     assign(integrator, event);
     integrator.call("jump", b.real(0));
   }
@@ -34,12 +34,12 @@ export function laneEvent(integrator: Integrator, event: ScheduledEvent): LaneEv
   if (trigger.kind !== "when") {
     const fired = memory.real();
     return {
-      open(fresh, horizon, propose) {
-        b.if(fresh, () => fired.set(countTimes(integrator, trigger, clock.justBefore)));
+      open(isFirst, horizon, propose) {
+        b.if(isFirst, () => fired.set(countTimes(integrator, trigger, clock.justBefore)));
         const count = countTimes(integrator, trigger, horizon, propose);
         return {
           due: () => fired.get().lt(count),
-          delays: () => delaysOf(integrator, event, fired.get(), count),
+          dtdp: () => timedDtdp(integrator, event, fired.get(), count),
           fire() {
             fired.set(fired.get().add(1));
             act();
@@ -50,31 +50,34 @@ export function laneEvent(integrator: Integrator, event: ScheduledEvent): LaneEv
   }
 
   const conditions = model.field(event.conditions!);
-  const held = memory.flag();
-  const watch = accumulation(integrator, event.lingers);
+  const wasTrue = memory.flag();
+  const checkZeno = zenoTest(integrator, event.leavesConditionTrue);
   return {
     open() {
-      const waiting = b.variable(b.bool(false));
-      const was = b.variable(held.get());
-      const causes = range(integrator.problem.tangents?.count ?? 0).map(() => b.variable(b.real(0)));
+      const pending = b.variable(b.bool(false));
+      const wasTrueBefore = b.variable(wasTrue.get());
+      const causeDtdp = range(integrator.problem.tangents?.count ?? 0).map(() => b.variable(b.real(0)));
       return {
-        // It moves with whatever made its condition true.
-        delays(current) {
-          causes.forEach((delay, k) => delay.set(was.get().or(waiting.get()).select(delay.get(), current[k])));
-          was.set(conditions(clock.time(), y)(b.index(1)).ne(0));
-          return causes.map((delay) => delay.get());
+        // The event's time has the sensitivities of whatever made its condition true.
+        dtdp(current) {
+          causeDtdp.forEach((delay, k) =>
+            delay.set(wasTrueBefore.get().or(pending.get()).select(delay.get(), current[k])),
+          );
+          wasTrueBefore.set(conditions(clock.time(), y)(b.index(1)).ne(0));
+          return causeDtdp.map((delay) => delay.get());
         },
         due(first) {
           const values = conditions(clock.time(), y);
-          const [written, locked] = [0, 1].map((k) => values(b.index(k)).ne(0));
-          // At the start it is the condition as written that counts: t > 0 is false there, and turns true at once.
-          waiting.set(waiting.get().or(locked.and(first.select(written, held.get()).not())));
-          held.set(locked);
-          return waiting.get();
+          const [written, inModes] = [0, 1].map((k) => values(b.index(k)).ne(0));
+          // At the start, the condition is evaluated as written, not from the modes: t > 0 is false there, and turns
+          // true at once.
+          pending.set(pending.get().or(inModes.and(first.select(written, wasTrue.get()).not())));
+          wasTrue.set(inModes);
+          return pending.get();
         },
         fire() {
-          waiting.set(b.bool(false));
-          if (event.passes === undefined) watch();
+          pending.set(b.bool(false));
+          if (event.breakingPointOf === undefined) checkZeno();
           act();
         },
       };
@@ -83,36 +86,39 @@ export function laneEvent(integrator: Integrator, event: ScheduledEvent): LaneEv
 }
 
 /**
- * Ends a member whose event comes ever faster, towards a time before its end. A bouncing ball soon rises by no more
- * than a rounding error. If the event puts it back on the floor, it then hops on for ever, which shows. If the event
- * `lingers`, its condition never turns false again and the ball falls through, so that must be foreseen.
+ * Detects Zeno behaviour, where the times of an event accumulate before the end, and fails the member as `chatter`.
+ *
+ * The bounces of a ball soon fall below the rounding error. If the event puts the ball back on the floor, the intervals
+ * then stop shrinking, which confirms the failure. If the event leaves its condition true, the ball falls through the
+ * floor with no further event, so the member must fail as soon as the accumulation is predicted.
  */
-function accumulation(integrator: Integrator, lingers: boolean): () => void {
+function zenoTest(integrator: Integrator, leavesConditionTrue: boolean): () => void {
   const { b, memory, clock } = integrator;
   const last = memory.pair();
-  const [lastGap, firstGap, run] = [memory.real(), memory.real(), memory.real()];
-  const doomed = memory.flag();
-  // A rise goes with the square of the interval, so this keeps it well above rounding.
-  const shrunk = b.precision === "f32" ? 1e-2 : 1e-5;
+  const [lastInterval, firstInterval, streak] = [memory.real(), memory.real(), memory.real()];
+  const isAccumulating = memory.flag();
+  // A choice. The height of a bounce goes with the square of the interval, so at this ratio it is still well above
+  // rounding.
+  const minRatio = b.precision === "f32" ? 1e-2 : 1e-5;
   return () => {
-    const interval = gap(clock.now, last.get());
-    const shorter = run.get().gt(1).and(interval.lt(lastGap.get()));
-    if (!lingers)
+    const interval = pairDiff(clock.now, last.get());
+    const shorter = streak.get().gt(1).and(interval.lt(lastInterval.get()));
+    if (!leavesConditionTrue)
       integrator.endIf(
-        doomed
+        isAccumulating
           .get()
           .and(shorter.not())
-          .and(interval.lt(firstGap.get().mul(shrunk))),
+          .and(interval.lt(firstInterval.get().mul(minRatio))),
         "chatter",
       );
 
-    const left = interval.mul(interval).div(lastGap.get().sub(interval));
-    run.set(shorter.select(run.get().add(1), run.get().add(1).min(2)));
-    firstGap.set(shorter.select(firstGap.get(), interval));
-    const converges = doomed.get().or(left.lt(clock.until(integrator.to)));
-    doomed.set(all(run.get().gt(3), interval.lt(firstGap.get().mul(shrunk)), converges));
-    if (lingers) integrator.endIf(doomed.get(), "chatter");
-    lastGap.set(interval);
+    const timeToLimit = interval.mul(interval).div(lastInterval.get().sub(interval));
+    streak.set(shorter.select(streak.get().add(1), streak.get().add(1).min(2)));
+    firstInterval.set(shorter.select(firstInterval.get(), interval));
+    const converges = isAccumulating.get().or(timeToLimit.lt(clock.until(integrator.to)));
+    isAccumulating.set(all(streak.get().gt(3), interval.lt(firstInterval.get().mul(minRatio)), converges));
+    if (leavesConditionTrue) integrator.endIf(isAccumulating.get(), "chatter");
+    lastInterval.set(interval);
     last.set(clock.now);
   };
 }

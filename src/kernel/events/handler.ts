@@ -1,7 +1,8 @@
-// A member's run as smooth segments with restarts between them: at its start, at known stops, and at crossings.
+// Integrates a member in smooth segments. It restarts at the start, at stops (times known in advance), and at zero
+// crossings.
 import type { EventSchedule } from "../../analysis/events/schedule.js";
 import { all, Real } from "../../program/values.js";
-import { gap } from "../algebra/pair.js";
+import { pairDiff } from "../algebra/pair.js";
 import type { Vec } from "../algebra/space.js";
 import type { Hooks } from "../hooks.js";
 import type { Integrator } from "../integrator.js";
@@ -15,15 +16,15 @@ import { steadyStateTest } from "./steady-state.js";
 
 /** This many crossings in a row, each so soon after the last that the run would never end, are chattering. A choice. */
 const MAX_RAPID_CROSSINGS = 50;
-/** After this many, the solution may only be grazing the switch. */
+/** After this many rapid crossings, the solution is taken to graze the switching surface. A choice. */
 const GRAZING = 3;
-/** A real counts exactly up to here, also in f32. */
+/** The largest count that f32 holds exactly. */
 const MAX_EXTRA_STEPS = 2 ** 24;
 
 interface Parts {
   readonly stepper: Stepper;
   readonly saves: Saves;
-  /** Gives the driver the derivative with which the member begins to move. */
+  /** Gives the driver the initial derivative, from which it chooses the first step. */
   readonly begin: (derivative: Vec) => void;
 }
 
@@ -33,11 +34,11 @@ export function withoutEvents(integrator: Integrator, { stepper, saves, begin }:
   return {
     initialise() {
       saves.skipEarlier();
-      const given = integrator.makeConsistent();
-      integrator.call("settled");
+      const consistentSlope = integrator.makeConsistent();
+      integrator.call("afterModeUpdate");
       b.if(integrator.running, () => saves.writeNow());
       integrator.call("beforeMethod");
-      const derivative = stepper.begin(given);
+      const derivative = stepper.begin(consistentSlope);
       integrator.startTolerances(derivative);
       begin(derivative);
       integrator.endIf(integrator.span.le(0), "ok");
@@ -59,13 +60,13 @@ export function eventHandler(
   const findCrossing = crossingFinder(integrator, schedule);
   /** Whether a restart is due, whether it is the member's first, and whether a crossing caused it. */
   const [due, isFirst, crossed] = [memory.flag(), memory.flag(), memory.flag()];
-  /** Set while nothing has shown the scale of the unknowns, as before a first dose. */
+  /** True while the state and its derivative are zero, as before a first dose, so that tolerances have no scale yet. */
   const unscaled = memory.flag();
   const [extraSteps, rapidCrossings] = [memory.real(), memory.real()];
 
   /** Crossings that follow each other within this time are rapid. */
-  function rapid(): Real {
-    const rounding = gap(clock.now, integrator.from).mul(100 * b.format.epsilon);
+  function chatterInterval(): Real {
+    const rounding = pairDiff(clock.now, integrator.from).mul(100 * b.format.epsilon);
     return steadyState ? rounding : rounding.max(integrator.span.mul(1e-9));
   }
 
@@ -76,19 +77,19 @@ export function eventHandler(
       crossed: crossed.get(),
       inconsistent: crossed.get().or(b.bool(alwaysInconsistent)),
     };
-    const { stops, changed, derivative: given } = restarter.restart(cause);
+    const { stops, changed, derivative: consistentSlope } = restarter.restart(cause);
     b.if(integrator.running, () => {
       saves.writeNow();
       integrator.endIf(stops, "stopped");
       b.if(changed, () => {
-        // After a stop, the tangents stay as they are for the last row.
+        // After a stop event, the tangents must stay unchanged for the last row.
         b.if(integrator.running, () => integrator.call("beforeMethod"));
-        const derivative = stepper.begin(given);
+        const derivative = stepper.begin(consistentSlope);
         b.if(isFirst.get().or(unscaled.get()), () => {
           unscaled.set(integrator.startTolerances(derivative));
           begin(derivative);
         });
-        tolerance.follow(y);
+        tolerance.trackPeaks(y);
         integrator.endIf(space.finite(derivative).not().and(clock.until(integrator.to).gt(0)), "nonfinite");
       });
     });
@@ -110,8 +111,8 @@ export function eventHandler(
     checkStep(step) {
       if (!findCrossing) return;
       const { found, theta } = findCrossing(step.trial, step.h, step.acceptable.and(integrator.running));
-      // A solution that grazes a switch crosses it by rounding errors, until a longer step takes it clear.
-      const least = rapidCrossings.get().ge(GRAZING).select(rapid().mul(0.5).div(step.h).min(1), 0);
+      // A grazing solution crosses the surface again and again by rounding errors, so a minimum advance is enforced.
+      const least = rapidCrossings.get().ge(GRAZING).select(chatterInterval().mul(0.5).div(step.h).min(1), 0);
       [step.crossed, step.fraction] = [found, theta.max(least)];
     },
     afterStep({ stopped, crossed: now }) {
@@ -119,17 +120,19 @@ export function eventHandler(
       crossed.set(now);
       const forStop = b.sharedIndex(SHARED_INT.stepsPerStop).toInt().toReal();
       extraSteps.set(extraSteps.get().add(stopped.select(forStop, 0)).min(MAX_EXTRA_STEPS));
-      rapidCrossings.set(clock.sinceRestart.gt(rapid()).select(0, rapidCrossings.get().add(now.select(1, 0))));
+      rapidCrossings.set(
+        clock.sinceRestart.gt(chatterInterval()).select(0, rapidCrossings.get().add(now.select(1, 0))),
+      );
       integrator.lastFailure.set(now.select(b.int(CODE.chatter), integrator.lastFailure.get()));
       integrator.endIf(rapidCrossings.get().ge(MAX_RAPID_CROSSINGS), "chatter");
     },
     betweenSteps() {
       const atEnd = clock.until(integrator.to).le(0);
-      // The test at the end comes before the restart there, which forgets how the member has moved.
+      // The steady-state test at the end must precede the restart there, which resets that test.
       const noEventsLeft = all(
         isFirst.get().not(),
         atEnd.or(due.get().not()),
-        gap(integrator.to, restarter.stop()).le(0),
+        pairDiff(integrator.to, restarter.stop()).le(0),
       );
       const isSteady = steadyState?.check(noEventsLeft, atEnd.or(integrator.outOfSteps(0)));
       b.if(due.get().and(integrator.running), restart);

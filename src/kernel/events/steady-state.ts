@@ -1,36 +1,41 @@
-// Tells when a member has come to rest. It gets there by integration alone, which keeps every conservation law and
-// never needs the inverse of a singular Jacobian.
+// Detects a steady state. It is reached by integration alone, which keeps every conservation law and works with a
+// singular Jacobian. All constants in this file are choices.
 import type { Expr } from "../../expr/graph.js";
 import { all, any, type Bool } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
 import type { Integrator } from "../integrator.js";
 
-/** A rate within this many of its rounding errors may be zero. */
+/** A rate within this multiple of its rounding error may be zero. */
 const ROUNDING = 8;
-/** It is zero once it should have moved its unknown by this many tolerances, and nothing has moved. */
-const PROOF = 100;
-/** A fading rate is negligible if it would need this many times the time so far to move by the tolerance. */
-const OUTLOOK = 1e3;
+/**
+ * Such a rate counts as zero once it should have moved its unknown by this many tolerances, and the unknown has not
+ * moved.
+ */
+const STANDSTILL_TOLERANCES = 100;
+/** A decaying rate is negligible if moving its unknown by one tolerance would take this many times the elapsed time. */
+const HORIZON_FACTOR = 1e3;
 
 /**
- * In a model with a conserved total, rounding makes that total drift, which moves the state and holds the steps back.
- * A smooth solution that has moved by no more than `MAX_DRIFT` tolerances doubles its time in one step. So `STALLED`
- * steps for one doubling show such a drift. Both are choices.
+ * Rounding makes a conserved total drift, which moves the state and limits the step size. Without drift, a solution
+ * that has moved by less than `MAX_DRIFT` tolerances doubles its time in one step. So `STALLED_STEPS` steps for one
+ * doubling indicate drift.
  */
-const [STALLED, MAX_DRIFT] = [6, 100];
+const [STALLED_STEPS, MAX_DRIFT] = [6, 100];
 
-/** `formulas` are those of `restFormulas`. */
+/** `formulas` are those of `steadyStateFormulas`. */
 export function steadyStateTest(
   integrator: Integrator,
   formulas: readonly Expr[],
-): { reset(): void; check(free: Bool, last: Bool): Bool } {
+): { reset(): void; check(noEventsLeft: Bool, last: Bool): Bool } {
   const { b, space, memory, clock, y, tolerance } = integrator;
   const { n } = space;
   const { epsilon, least } = b.format;
   const field = integrator.model.field(formulas);
-  /** Each speed at the last check and at its fastest, and the state at the last restart and since it last moved. */
-  const [previous, fastest, origin, anchor] = [memory.vector(), memory.vector(), memory.vector(), memory.vector()];
-  const [nextCheck, anchored, quiet] = [memory.real(), memory.real(), memory.real()];
+  /**
+   * Each speed at the last check and its maximum; the state at the last restart, and where it last moved significantly.
+   */
+  const [previous, fastest, origin, reference] = [memory.vector(), memory.vector(), memory.vector(), memory.vector()];
+  const [nextCheck, referenceTime, decayingChecks] = [memory.real(), memory.real(), memory.real()];
 
   /** Whether the state has stood still with all rates within rounding, and the steps at the last check. */
   const [quiescent, stepsBefore] = [memory.flag(), memory.real()];
@@ -43,23 +48,24 @@ export function steadyStateTest(
     );
     const values = field(now, integrator.reported(now, y), { bound });
     const [allowed, floor] = [tolerance.allowed(y), tolerance.negligibleError];
-    const moved = space.largest((i) => y(i).sub(anchor(i)).div(allowed(i)));
+    const moved = space.largest((i) => y(i).sub(reference(i)).div(allowed(i)));
     b.if(moved.gt(quiescent.get().select(MAX_DRIFT, 1)), () => {
       quiescent.set(false);
-      anchor.set(y);
-      anchored.set(elapsed);
+      reference.set(y);
+      referenceTime.set(elapsed);
     });
     // A step spreads the rounding error of one rate over all unknowns that share a total with it.
     const largestNoise = space.largest((i) => values(i.add(n))).mul(ROUNDING * epsilon);
-    const watched = elapsed.sub(anchored.get());
+    const stillFor = elapsed.sub(referenceTime.get());
 
-    const [still, fading, inRounding] = range(3).map(() => b.variable(b.bool(true)));
+    const [still, decaying, inRounding] = range(3).map(() => b.variable(b.bool(true)));
     space.each(0, n, (i) => {
       const speed = values(i).abs();
       fastest.put(i, fastest(i).max(speed));
       const roundoff = values(i.add(n)).mul(ROUNDING * epsilon);
-      // An unknown that drifts ends up so large that rounding swallows its rate.
-      const drowned = all(
+      // An unknown that grows steadily becomes so large that its rate is below the rounding error. That is no steady
+      // state.
+      const lostInRounding = all(
         fastest(i).gt(0),
         roundoff.gt(fastest(i)),
         y(i)
@@ -68,12 +74,12 @@ export function steadyStateTest(
           .gt(y(i).abs().mul(0.5).add(allowed(i))),
       );
       const forced = values(i.add(2 * n));
-      const regular = all(speed.isFinite(), forced.isFinite(), forced.le(ROUNDING * epsilon), drowned.not());
+      const regular = all(speed.isFinite(), forced.isFinite(), forced.le(ROUNDING * epsilon), lostInRounding.not());
       const spurious = speed.le(roundoff).and(
         speed
-          .mul(watched)
-          .ge(allowed(i).mul(PROOF))
-          .or(last.and(watched.gt(elapsed.mul(0.5)))),
+          .mul(stillFor)
+          .ge(allowed(i).mul(STANDSTILL_TOLERANCES))
+          .or(last.and(stillFor.gt(elapsed.mul(0.5)))),
       );
       const vanished = integrator.has("atolFactor")
         ? y(i)
@@ -86,41 +92,41 @@ export function steadyStateTest(
         : b.bool(false);
       const zero = any(speed.le(least / epsilon), vanished, spurious);
       const small = any(
-        speed.mul(elapsed).mul(last.select(1, OUTLOOK)).le(allowed(i)),
+        speed.mul(elapsed).mul(last.select(1, HORIZON_FACTOR)).le(allowed(i)),
         y(i).abs().le(floor(i).mul(100)),
       );
       inRounding.set(all(inRounding.get(), regular, any(zero, speed.le(largestNoise), small)));
       still.set(all(still.get(), regular, zero));
-      fading.set(
-        all(fading.get(), regular, zero.or(small.and(speed.le(last.select(fastest(i), previous(i)).mul(0.5))))),
+      decaying.set(
+        all(decaying.get(), regular, zero.or(small.and(speed.le(last.select(fastest(i), previous(i)).mul(0.5))))),
       );
       previous.put(i, speed);
     });
-    // A slow mode can hide behind a fast one that fades, but not at two checks in a row, since its own rate stays.
-    quiet.set(fading.get().select(quiet.get().add(1), 0));
+    // A fast decaying mode can mask a slow one at one check, but not at two in a row, since the slow rate remains.
+    decayingChecks.set(decaying.get().select(decayingChecks.get().add(1), 0));
     nextCheck.set(elapsed.mul(2));
     const steps = integrator.steps.get().toReal();
-    const drifts = all(quiescent.get(), inRounding.get(), steps.sub(stepsBefore.get()).ge(STALLED));
-    b.if(drifts, () => y.set(anchor));
+    const drifts = all(quiescent.get(), inRounding.get(), steps.sub(stepsBefore.get()).ge(STALLED_STEPS));
+    b.if(drifts, () => y.set(reference));
     // In f32, a true slow mode can lie within the rounding of the fast ones.
-    quiescent.set(all(b.bool(b.precision !== "f32"), inRounding.get(), watched.gt(elapsed.mul(0.7))));
+    quiescent.set(all(b.bool(b.precision !== "f32"), inRounding.get(), stillFor.gt(elapsed.mul(0.7))));
     stepsBefore.set(steps);
-    const isSteady = any(still.get(), drifts, quiet.get().ge(last.select(1, 2)));
+    const isSteady = any(still.get(), drifts, decayingChecks.get().ge(last.select(1, 2)));
     return integrator.call("isUnsteady").reduce((steady, unsteady) => steady.and(unsteady.not()), isSteady);
   }
 
   return {
     reset() {
-      space.assign([previous, space.zero], [fastest, space.zero], [origin, y], [anchor, y]);
-      for (const cell of [nextCheck, anchored, quiet]) cell.set(0);
+      space.assign([previous, space.zero], [fastest, space.zero], [origin, y], [reference, y]);
+      for (const cell of [nextCheck, referenceTime, decayingChecks]) cell.set(0);
       quiescent.set(false);
     },
-    check(free, last) {
-      const rests = b.variable(b.bool(false));
-      b.if(all(integrator.running, free, last.or(clock.sinceRestart.ge(nextCheck.get()))), () =>
-        rests.set(check(last)),
+    check(noEventsLeft, last) {
+      const isSteadyNow = b.variable(b.bool(false));
+      b.if(all(integrator.running, noEventsLeft, last.or(clock.sinceRestart.ge(nextCheck.get()))), () =>
+        isSteadyNow.set(check(last)),
       );
-      return rests.get();
+      return isSteadyNow.get();
     },
   };
 }

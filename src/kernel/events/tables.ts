@@ -1,12 +1,15 @@
 // Tables of inputs. A restart finds each table's segment and sets its polynomial as modes, so steps look nothing up.
 import type { EventSchedule } from "../../analysis/events/schedule.js";
 import type { Real } from "../../program/values.js";
-import { gap, type Pair, signed } from "../algebra/pair.js";
+import { pairDiff, type Pair, signed } from "../algebra/pair.js";
 import type { Integrator } from "../integrator.js";
 import { POINT, SHARED_INT } from "../layout.js";
 import type { Propose } from "./timers.js";
 
-/** `now` is the time of the tables, and `horizon` a little after it, both in the direction of travel. */
+/**
+ * `now` is the time at which the tables are read, and `horizon` is one time tolerance later. Both are the integrator's
+ * times.
+ */
 export function setTables(
   integrator: Integrator,
   { tables, tableValues }: EventSchedule,
@@ -29,13 +32,13 @@ export function setTables(
       b.sharedReal(offset, point.max(0).min(count.sub(1)).toInt().mul(POINT.length).add(start));
     const timeOf = (point: Real): Pair => [field(point, POINT.timeHigh), field(point, POINT.timeLow)];
 
-    // How many points are to the left of the segment ahead.
+    // Binary search for the number of points to the left of the next segment.
     const [low, high] = [b.variable(b.real(0)), b.variable(count)];
     b.while(
       () => low.get().lt(high.get()),
       () => {
         const middle = low.get().add(high.get()).mul(0.5).floor();
-        const beyond = gap(timeOf(middle), signed(horizon, clock.direction));
+        const beyond = pairDiff(timeOf(middle), signed(horizon, clock.direction));
         const left = beyond.lt(0).or(forward.and(beyond.eq(0)));
         low.set(left.select(middle.add(1), low.get()));
         high.set(left.select(high.get(), middle));
@@ -48,11 +51,11 @@ export function setTables(
     // The polynomial is linear in the values, so that of a tangent is found in the same way.
     [mode, ...tangents].forEach((first, block) => {
       const valueOf = (point: Real): Real => {
-        const given = block === 0 ? field(point, POINT.value) : b.real(0);
-        if (tableValues.length === 0) return given;
+        const literal = block === 0 ? field(point, POINT.value) : b.real(0);
+        if (tableValues.length === 0) return literal;
         const formula = field(point, POINT.formula);
         const position = formula.add((block * tableValues.length) / (1 + tangents.length));
-        return formula.gt(0).select(formulas.get(position.toInt()), given);
+        return formula.gt(0).select(formulas.get(position.toInt()), literal);
       };
       if (kind === "step") return setMode(first, valueOf(left));
 
@@ -61,15 +64,17 @@ export function setTables(
       const slopeFrom = (point: Real): Real =>
         valueOf(point.add(1))
           .sub(valueOf(point))
-          .div(gap(timeOf(point.add(1)), timeOf(point)));
+          .div(pairDiff(timeOf(point.add(1)), timeOf(point)));
       const slope = inside.select(slopeFrom(left), 0);
       const before = left.sub(1);
       const curvature =
         kind === "linear"
           ? b.real(0)
-          : inside.and(before.ge(0)).select(slope.sub(slopeFrom(before)).div(gap(timeOf(right), timeOf(before))), 0);
+          : inside
+              .and(before.ge(0))
+              .select(slope.sub(slopeFrom(before)).div(pairDiff(timeOf(right), timeOf(before))), 0);
       const [fromLeft, fromRight] = [left, right].map((point) =>
-        inside.select(gap(signed(now, clock.direction), timeOf(point)), 0),
+        inside.select(pairDiff(signed(now, clock.direction), timeOf(point)), 0),
       );
       setMode(first, valueOf(left).add(fromLeft.mul(slope.add(curvature.mul(fromRight)))));
       setMode(first + 1, slope.add(curvature.mul(fromLeft.add(fromRight))));

@@ -4,9 +4,9 @@ import type { Trigger } from "../../model/system.js";
 import type { Bool, Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
 import {
-  either,
-  exactly,
-  gap,
+  pairSelect,
+  toPair,
+  pairDiff,
   negated,
   type Pair,
   pairFloor,
@@ -17,13 +17,13 @@ import {
 } from "../algebra/pair.js";
 import type { Integrator } from "../integrator.js";
 import { split } from "../layout.js";
-import type { Delays } from "../tangents/event-times.js";
-import { precise } from "./precise.js";
+import type { TimeSensitivities } from "../tangents/event-times.js";
+import { precise } from "./double-word.js";
 
 /** Offers a time as the next stop. */
 export type Propose = (time: Pair, valid: Bool) => void;
 
-/** How many times of a timed event are at or before the horizon. The next one is proposed, if anything asks. */
+/** How many times of a timed event are at or before the horizon. With `propose`, the next one is offered as a stop. */
 export function countTimes(
   integrator: Integrator,
   trigger: Exclude<Trigger, { kind: "when" }>,
@@ -48,22 +48,22 @@ export function countTimes(
         .max(0);
     // The last time counts, though a decimal period may not divide the span to the last bit.
     const total = last
-      ? upTo(pairSum(last, exactly(period[0].mul(1e-9).add(last[0].abs().mul(1e-13)))))
+      ? upTo(pairSum(last, toPair(period[0].mul(1e-9).add(last[0].abs().mul(1e-13)))))
       : b.real(b.format.greatest);
-    // A time that is computed from a far first one may fall on either side of the time that it stands for.
-    const doubt = first[0].abs().mul(integrator.clock.relativeTimeTolerance * (propose ? 1 : -1));
-    const count = upTo(pairSum(horizon, exactly(doubt))).min(total);
-    // Beyond this, a real no longer tells one count from the next.
+    // The rounding error of `first + k * period` is proportional to `first`, and may have either sign.
+    const uncertainty = first[0].abs().mul(integrator.clock.relativeTimeTolerance * (propose ? 1 : -1));
+    const count = upTo(pairSum(horizon, toPair(uncertainty))).min(total);
+    // Beyond this count, consecutive integers are no longer distinct reals.
     integrator.endIf(valid.not().or(count.ge(1 / b.format.epsilon)), "badevent");
-    propose?.(pairSum(first, pairProduct(period, exactly(count))), count.lt(total));
+    propose?.(pairSum(first, pairProduct(period, toPair(count))), count.lt(total));
     return count;
   }
 
   const count = b.variable(b.real(0));
   const note = (time: Pair): void => {
-    const past = gap(time, horizon).le(0);
-    count.set(count.get().add(past.select(1, 0)));
-    propose?.(time, past.not());
+    const isPast = pairDiff(time, horizon).le(0);
+    count.set(count.get().add(isPast.select(1, 0)));
+    propose?.(time, isPast.not());
   };
   const known = trigger.times.flatMap((time) => (time.op === "number" ? [split(b.precision, time.value)] : []));
   if (known.length > 0) {
@@ -80,26 +80,26 @@ export function countTimes(
   return count.get();
 }
 
-/** The delays of a timed event that has `fired` so often, of the `count` times that it is due. */
-export function delaysOf(
+/** The sensitivities of the time of a timed event that has `fired` so many of the `count` times that it is due. */
+export function timedDtdp(
   integrator: Integrator,
-  { trigger, delays }: ScheduledEvent,
+  { trigger, dtdp }: ScheduledEvent,
   fired: Real,
   count: Real,
-): Delays {
+): TimeSensitivities {
   const { b, clock, model, problem } = integrator;
   const directions = range(problem.tangents!.count);
-  const values = model.field(delays!)(clock.time(), integrator.y);
+  const values = model.field(dtdp!)(clock.time(), integrator.y);
   const ofTime = (time: number): Real[] => directions.map((k) => values(b.index(time * directions.length + k)));
   if (trigger.kind !== "at") return ofTime(0).map((first, k) => first.add(ofTime(1)[k].mul(fired)));
 
-  // Of the times that are now, those that are formulas take the last turns.
-  let [result, turn] = [directions.map(() => b.real(0)), count];
+  // Among coinciding times, literal numbers fire first and formulas last.
+  let [result, position] = [directions.map(() => b.real(0)), count];
   const formulas = trigger.times.filter(({ op }) => op !== "number");
   precise(integrator, formulas).forEach((time, j) => {
     const now = clock.until(time).abs().le(clock.timeTolerance.mul(2));
-    turn = turn.sub(now.select(1, 0));
-    result = result.map((other, k) => now.and(turn.eq(fired)).select(ofTime(j)[k], other));
+    position = position.sub(now.select(1, 0));
+    result = result.map((other, k) => now.and(position.eq(fired)).select(ofTime(j)[k], other));
   });
   return result;
 }
@@ -130,8 +130,8 @@ export function setTimedSwitches(
     }
     integrator.endIf(value[0].isNaN(), "nonfinite");
     const wait = pairQuotient(
-      pairSum(exactly(target), negated(value)),
-      either(ahead, slope, exactly(integrator.b.real(1))),
+      pairSum(toPair(target), negated(value)),
+      pairSelect(ahead, slope, toPair(integrator.b.real(1))),
     );
     propose(pairSum(horizon, wait), ahead.and(wait[0].isFinite()));
   }

@@ -1,4 +1,4 @@
-// Loops over the groups of unknowns that can grow from a seed, and what the lane knows of each.
+// The groups of unknowns that can grow exponentially from a tiny value, with their state and loops over their members.
 import type { GrowthPlan } from "../../analysis/growth/plan.js";
 import type { Index, Real } from "../../program/values.js";
 import { range, sum } from "../../support/arrays.js";
@@ -10,11 +10,14 @@ export class Groups {
   readonly count: number;
   /** The group of an unknown or a tangent. It is `count` for one that is in none. */
   readonly groupOf: (i: Index) => Index;
-  /** Whether some group is far below its peak, in the step that is under way. */
+  /** Whether some group is far below its peak in the current step. */
   readonly anyLow: Flag;
-  /** In that step, the size of each group as a share of its peak. It is 1 for a group that has a supply or is not low. */
-  readonly depth: Store;
-  /** Nonzero for a group that has fallen out of the range of the precision. */
+  /**
+   * The size of each group as a share of its peak. It is 1 for a group that has a source term or is not far below its
+   * peak.
+   */
+  readonly shareOfPeak: Store;
+  /** Nonzero for a group that has underflowed. */
   readonly underflowed: Store;
   private readonly unknown: (k: Index) => Index;
   private readonly firstOf: (group: Index) => Index;
@@ -29,25 +32,25 @@ export class Groups {
     const numbers = new Map(groups.flatMap((group, k) => group.map((i) => [i, k])));
     this.groupOf = space.table(range(space.n).map((i) => numbers.get(i % problem.size) ?? count));
     this.anyLow = memory.flag();
-    this.depth = space.store(count);
+    this.shareOfPeak = space.store(count);
     this.underflowed = memory.vector(count + 1);
     this.unknown = space.table(groups.flat());
     this.firstOf = space.table(range(count + 1).map((k) => sum(groups.slice(0, k).map((x) => x.length))));
     this.directions = problem.tangents?.count ?? 0;
   }
 
-  /** Below this size, the relative tolerance is less than the least absolute one. */
+  /** Below this size, `rtol` times the size is less than the smallest absolute tolerance that the precision allows. */
   get smallestSize(): Real {
     const { b, tolerance } = this.integrator;
     return b.real(b.format.least / b.format.epsilon).div(tolerance.rtol);
   }
 
   /** A tiny group that has grown by this factor at once has been given a new value by an event. A choice. */
-  get reseeded(): number {
+  get reseedFactor(): number {
     return this.integrator.b.format.greatest ** 0.2;
   }
 
-  /** Visits the first `count` groups, unless none is low, as is nearly always so. */
+  /** Visits the first `count` groups. It skips the loop in the usual case that no group is far below its peak. */
   eachIfLow(body: (group: Index) => void, count = this.count): void {
     this.integrator.b.if(this.anyLow.get(), () => this.integrator.space.each(0, count, body));
   }
@@ -63,7 +66,10 @@ export class Groups {
     return most.get();
   }
 
-  /** The same for the tangents of a group, where the unknowns give zero: an absent invader's tangents still grow. */
+  /**
+   * `ofUnknowns`, or where that is zero, the largest `value` of the group's tangents. Those can grow while the group is
+   * zero.
+   */
   orTangents(group: Index, ofUnknowns: Real, value: Vec): Real {
     const { b, problem } = this.integrator;
     if (this.directions === 0) return ofUnknowns;

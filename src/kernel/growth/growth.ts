@@ -6,11 +6,20 @@ import type { Integrator } from "../integrator.js";
 import { Groups } from "./groups.js";
 import { IntegratingFactor } from "./integrating-factor.js";
 
-/** A group's tolerances fall with it from this share of its peak on, where they are still a hundredth of `rtol`. */
-const LOW = 1e-2;
-/** Only a group below this share of its peak can underflow. One that is small throughout has its own test. */
+/**
+ * Below this share of its peak, a group's absolute tolerances shrink in proportion to it. These three constants are
+ * choices.
+ */
+const LOW_SHARE = 1e-2;
+/**
+ * Only a group below this share of its peak counts as underflowing. `Tolerance.underflows` covers one that is always
+ * tiny.
+ */
 const NEGLIGIBLE = 1e-11;
-/** A group that has underflowed stays at this share of the least tolerance, since from zero it could not rise. */
+/**
+ * An underflowed group is held at this share of the smallest tolerance, since it could not grow again from exactly
+ * zero.
+ */
 const FLOOR = 1e-4;
 
 export function growth(integrator: Integrator, plan: GrowthPlan): Hooks[] {
@@ -29,25 +38,25 @@ function fallingTolerances(integrator: Integrator, groups: Groups, plan: GrowthP
 
   function isLow(group: Index): Bool {
     const low = b.variable(b.bool(true));
-    groups.eachUnknown(group, (i) => low.set(low.get().and(tolerance.isBelowPeak(i, y(i), LOW))));
+    groups.eachUnknown(group, (i) => low.set(low.get().and(tolerance.isBelowPeak(i, y(i), LOW_SHARE))));
     return low.get();
   }
 
   function update(h: Real): void {
     const values = formulas(clock.time(), y);
-    const supplied = (k: Index): Real => {
+    const sourceAmount = (k: Index): Real => {
       const amount = values(k.add(count)).mul(h);
       return amount.isFinite().select(amount, 0);
     };
     space.each(0, count, (group) => {
-      const own = groups.largest(group, (i, k) => tolerance.shareOfPeak(i, y(i).abs().add(supplied(k))));
+      const own = groups.largest(group, (i, k) => tolerance.shareOfPeak(i, y(i).abs().add(sourceAmount(k))));
       const share = groups.orTangents(group, own, (i) => tolerance.shareOfPeak(i, y(i).abs()));
-      const follows = all(values(group).ne(0), isLow(group), share.gt(0), share.lt(LOW));
-      factors.put(group, follows.select(share.mul(1 / LOW), 1));
-      const [size, hasSupply] = [groups.size(group, y), groups.largest(group, (_, k) => supplied(k)).gt(0)];
-      groups.depth.put(group, follows.and(hasSupply.not()).select(share, 1));
-      // An event or a supply replaces what was left of the group.
-      const replaced = any(size.gt(groups.smallestSize.mul(groups.reseeded)), hasSupply, size.eq(0));
+      const follows = all(values(group).ne(0), isLow(group), share.gt(0), share.lt(LOW_SHARE));
+      factors.put(group, follows.select(share.mul(1 / LOW_SHARE), 1));
+      const [size, hasSource] = [groups.size(group, y), groups.largest(group, (_, k) => sourceAmount(k)).gt(0)];
+      groups.shareOfPeak.put(group, follows.and(hasSource.not()).select(share, 1));
+      // An event or a source term makes the underflowed values irrelevant.
+      const replaced = any(size.gt(groups.smallestSize.mul(groups.reseedFactor)), hasSource, size.eq(0));
       underflowed.put(group, replaced.select(0, underflowed(group)));
     });
   }
@@ -66,7 +75,7 @@ function fallingTolerances(integrator: Integrator, groups: Groups, plan: GrowthP
   };
 }
 
-/** A group that has left the range of the precision is reported as zero, and fails its member if it comes back. */
+/** An underflowed group is reported as zero. If it grows again, its digits are lost, and the member fails. */
 function underflowCheck(integrator: Integrator, groups: Groups, plan: GrowthPlan): Hooks {
   const { b, space, model, clock, y } = integrator;
   const rises = model.field(plan.rises);
@@ -86,13 +95,13 @@ function underflowCheck(integrator: Integrator, groups: Groups, plan: GrowthPlan
     afterStep() {
       groups.eachIfLow((group) => {
         const size = groups.size(group, y);
-        const regrown = size.gt(groups.smallestSize.mul(groups.reseeded));
+        const regrown = size.gt(groups.smallestSize.mul(groups.reseedFactor));
         integrator.endIf(underflowed(group).gt(0).and(regrown), "underflow");
         // With a mass matrix, no test keeps a long step from damping a growing mode, so the group might never come back.
         if (plan.rises.length > 0) {
           b.if(underflowed(group).gt(0), () => integrator.endIf(rises(clock.time(), y)(group).gt(0), "underflow"));
         }
-        const leaves = all(groups.depth(group).lt(NEGLIGIBLE), size.gt(0), size.lt(groups.smallestSize));
+        const leaves = all(groups.shareOfPeak(group).lt(NEGLIGIBLE), size.gt(0), size.lt(groups.smallestSize));
         underflowed.put(group, leaves.select(1, underflowed(group)));
       });
     },

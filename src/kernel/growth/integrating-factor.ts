@@ -9,19 +9,22 @@ import { all, type Bool, type Index, type Int, type Real } from "../../program/v
 import { range } from "../../support/arrays.js";
 import type { Bindings } from "../algebra/formulas.js";
 import type { Store, Vec } from "../algebra/space.js";
-import type { Moment } from "../clock.js";
+import type { ModelTime } from "../clock.js";
 import type { Hooks } from "../hooks.js";
 import type { Integrator } from "../integrator.js";
 import { SHARED_INT } from "../layout.js";
 import type { Groups } from "./groups.js";
 
-// These numbers are choices.
-/** The factor begins at this share of the group's peak, if nothing reads its digits. Otherwise it begins near underflow. */
+// The following constants are choices.
+/**
+ * The factor is used below this share of the group's peak if no formula depends on its digits, and otherwise near
+ * underflow.
+ */
 const NEGLIGIBLE = 1e-20;
 const NEAR_UNDERFLOW = 64;
 /** The rate is estimated again when the logarithm of u has drifted this far. */
 const MAX_DRIFT = 2;
-/** A group that is below exp(-700) of its size at the beginning, and has cost this many steps, is left to underflow. */
+/** A group that has shrunk by exp(-700) under the factor, and has cost this many steps, is allowed to underflow. */
 const [MIN_EXPONENT, MAX_STEPS] = [-700, 20_000];
 /** Up to this many such steps do not count against the default limit. */
 const MAX_EXTRA_STEPS = 1e6;
@@ -54,7 +57,7 @@ export class IntegratingFactor implements Hooks {
     }
   }
 
-  /** A rising group must not become significant within a step. */
+  /** Limits the step so that a growing group cannot become significant within it. */
   limitStep(h: Real): Real {
     const { b, clock } = this.integrator;
     const limit = b.variable(h);
@@ -71,7 +74,7 @@ export class IntegratingFactor implements Hooks {
     const { integrator, groups } = this;
     this.eachWithFactor((group) => {
       const size = groups.size(group, integrator.y);
-      integrator.b.if(size.eq(0).or(size.gt(this.keptSize(group).mul(groups.reseeded))), () => this.end(group));
+      integrator.b.if(size.eq(0).or(size.gt(this.keptSize(group).mul(groups.reseedFactor))), () => this.end(group));
     });
   }
 
@@ -82,7 +85,7 @@ export class IntegratingFactor implements Hooks {
     groups.eachIfLow((group) => {
       const [size, least] = [groups.size(group, y), groups.smallestSize.mul(NEAR_UNDERFLOW)];
       const isTiny = groups
-        .depth(group)
+        .shareOfPeak(group)
         .lt(size.lt(least).select(Math.sqrt(NEGLIGIBLE), this.plan.early ? NEGLIGIBLE : 0));
       b.if(all(keptSize(group).eq(0), groups.underflowed(group).eq(0), isTiny, size.gt(0)), () => {
         keptSize.put(group, size.max(least));
@@ -121,19 +124,19 @@ export class IntegratingFactor implements Hooks {
     return changes;
   }
 
-  reported(t: Moment, state: Vec): Vec {
+  reported(t: ModelTime, state: Vec): Vec {
     const { integrator, groups, plan } = this;
     const { b, space, clock } = integrator;
     const factors = space.keep(() => b.real(1), groups.count + 1);
     this.eachWithFactor((group) => {
-      const ahead = this.rate(group).mul(t.ahead).mul(clock.direction);
+      const ahead = this.rate(group).mul(t.offset).mul(clock.direction);
       factors.put(group, exp(this.exponentNow(group).add(ahead)));
     });
     return (i) =>
       (groups.groupOf(i).constant ?? 0) >= plan.linear ? state(i) : state(i).mul(factors(groups.groupOf(i)));
   }
 
-  /** A rising group may still be reported as zero. */
+  /** A growing group is not steady, even while its reported value is zero. */
   isUnsteady(): Bool {
     const { integrator, groups } = this;
     const rises = integrator.b.variable(integrator.b.bool(false));
@@ -145,7 +148,7 @@ export class IntegratingFactor implements Hooks {
   }
 
   extraSteps(): Int {
-    // A limit that the run gives has no additions.
+    // A step limit that the user gives is not extended.
     const isDefault = this.integrator.b.sharedIndex(SHARED_INT.stepsPerStop).toInt().gt(0);
     return isDefault.select(this.steps.get(), 0).toInt();
   }

@@ -5,7 +5,7 @@ import type { Integrator } from "../integrator.js";
 
 /** The error that may be left in the solution, as a share of the tolerance. It is their kappa, with RADAU5's value. */
 const KAPPA = 0.03;
-/** A rate of contraction from this on counts as divergence. */
+/** A contraction rate of this or more counts as divergence. A choice. */
 export const DIVERGING = 0.9;
 
 export interface Progress {
@@ -15,9 +15,12 @@ export interface Progress {
 }
 
 export class ConvergenceTest {
-  /** Their eta: the error of an iterate over its correction. It carries over to the next solve with the same matrix. */
+  /** Their eta, which estimates the error of an iterate as eta times its correction. The next solve starts from it. */
   private readonly eta: Cell<Real>;
-  /** Above index 1, an error needs some iterations to reach the unknowns that are measured. */
+  /**
+   * Above index 1, the error in a higher-index unknown takes some iterations to show in the unknowns that the norm
+   * covers.
+   */
   readonly minIterations: number;
 
   constructor(private readonly integrator: Integrator) {
@@ -29,17 +32,20 @@ export class ConvergenceTest {
     this.eta.set(this.integrator.b.format.greatest);
   }
 
-  /** `size` and `previous` are the norms of two corrections in tolerances. `isFull` says that the Jacobian is new each time. */
+  /**
+   * `size` and `previous` are the norms of the last two corrections, in tolerances. `isFull` selects full Newton
+   * iteration.
+   */
   test(size: Real, previous: Real, iteration: Real, isFull: Bool): Progress {
     const { b, tolerance } = this.integrator;
     const { epsilon } = b.format;
     const mayEnd = iteration.ge(this.minIterations);
     const measured = previous.gt(0).and(mayEnd);
     const rate = measured.select(size.div(previous), 0);
-    // An eta from an earlier solve is trusted only as far as its square root.
+    // Until a rate is measured, the square root of the previous eta serves as a cautious estimate.
     const eta = measured.select(rate.div(b.real(1).sub(rate.min(DIVERGING))), this.eta.get().sqrt());
     const relative = size.mul(tolerance.rtol);
-    // The full method converges fast until only rounding is left.
+    // Full Newton iteration converges quadratically, so small corrections that shrink slowly are rounding errors.
     const atRounding = relative.le(epsilon).or(all(isFull, rate.gt(0.5), relative.le(Math.sqrt(epsilon) / 10)));
     this.eta.set(measured.select(eta.max(epsilon), this.eta.get()));
     return {

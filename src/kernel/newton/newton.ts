@@ -15,10 +15,10 @@ const MAX_ITERATIONS = 7;
 const [SLOW, MAX_FULL_ITERATIONS, MAX_HALVINGS] = [0.3, 100, 4];
 
 export interface Equations {
-  /** The increments that are solved for, which hold a guess at first, and the space of those that are iterated on. */
+  /** The increments to solve for, which hold the predictor at first, and the space of those that are iterated on. */
   readonly z: Store;
   readonly space: Space;
-  /** Factorises the Jacobian at `z`, and returns whether the factors can be trusted. */
+  /** Factorises the Jacobian at `z`. Returns false if a pivot is too small or not finite. */
   factorise(): Bool;
   /** Whether that must be done before the first iteration. */
   readonly needsFactors?: boolean;
@@ -27,7 +27,7 @@ export interface Equations {
   norm(change: Vec, correction: Vec): Real;
 }
 
-/** It may solve several equations in turn. Once one has failed, the others are passed over. */
+/** Solves the systems of one step in turn. After a failure, it skips the remaining ones. */
 export class Newton {
   private readonly convergence: ConvergenceTest;
   private readonly converged: Cell<Bool>;
@@ -53,7 +53,7 @@ export class Newton {
     ]);
   }
 
-  /** Takes note of a factorisation that was made outside `solve`, and whether it can be trusted. */
+  /** Records the outcome of a factorisation that was made outside `solve`. */
   useFactors(regular: Bool): void {
     this.regular.set(regular.and(this.regular.get()));
     this.converged.set(this.converged.get().and(this.regular.get()));
@@ -64,12 +64,12 @@ export class Newton {
     const { integrator, convergence } = this;
     const { b } = integrator;
     const { z, space, needsFactors = false } = equations;
-    const [going, isFull] = [b.variable(this.converged.get()), b.variable(b.bool(false))];
+    const [iterating, isFull] = [b.variable(this.converged.get()), b.variable(b.bool(false))];
     const [previous, iteration] = [b.variable(b.real(0)), b.variable(b.real(0))];
     const fallback = this.fallsBack ? this.fallback(equations, { isFull, previous, iteration }) : undefined;
 
     b.while(
-      () => going.get(),
+      () => iterating.get(),
       () => {
         const full = fallback ? isFull.get() : b.bool(false);
         b.if(full.or(b.bool(needsFactors).and(iteration.get().eq(0))), () => this.regular.set(equations.factorise()));
@@ -80,12 +80,12 @@ export class Newton {
         const progress = convergence.test(size, previous.get(), iteration.get(), full);
         this.converged.set(progress.converged);
         this.finite.set(size.isFinite());
-        if (fallback) return going.set(fallback(correction, size, progress));
+        if (fallback) return iterating.set(fallback(correction, size, progress));
 
         space.assign([z, plus(z, correction)]);
         previous.set(size);
         const mayGoOn = iteration.get().lt(MAX_ITERATIONS + convergence.minIterations - 1);
-        going.set(all(progress.converged.not(), size.isFinite(), progress.rate.lt(DIVERGING), mayGoOn));
+        iterating.set(all(progress.converged.not(), size.isFinite(), progress.rate.lt(DIVERGING), mayGoOn));
       },
     );
   }
@@ -100,7 +100,7 @@ export class Newton {
     const [applied, halvings] = [space.keep(space.zero), b.variable(b.real(0))];
 
     return (correction, size, { rate, converged }) => {
-      // The full method takes back half of a correction that made things worse, or left the model's domain.
+      // Damping: half of the last correction is undone if the next one is no smaller, or is not finite.
       const before = equations.norm(applied, correction).mul(halvings.get().exp2());
       const worse = size
         .isFinite()
@@ -116,16 +116,16 @@ export class Newton {
       previous.set(halves.select(previous.get(), size));
 
       const mayGoOn = halves.or(size.isFinite().and(this.regular.get())).and(iteration.get().lt(MAX_FULL_ITERATIONS));
-      const going = converged.not().and(isFull.get().not().or(mayGoOn));
+      const iterating = converged.not().and(isFull.get().not().or(mayGoOn));
       const isSlow = any(size.isFinite().not(), rate.gt(SLOW), iteration.get().ge(2 * MAX_ITERATIONS));
-      b.if(all(going, isFull.get().not(), isSlow), () => {
-        // The guess may be what misled it, so the full method starts from the integrator's state.
+      b.if(all(iterating, isFull.get().not(), isSlow), () => {
+        // The predictor may have caused the failure, so full Newton iteration starts from a zero increment.
         space.assign([z, space.zero]);
         isFull.set(b.bool(true));
         previous.set(0);
         this.convergence.reset();
       });
-      return going;
+      return iterating;
     };
   }
 }
@@ -138,6 +138,6 @@ export function correctionNorm(
 ): (change: Vec, state: Vec) => Real {
   const { tolerance, y } = integrator;
   // Above index 1, only the unknowns of index 1 are measured.
-  const slack = tolerance.upToIndex(1, y, stepSize);
-  return (change, state) => tolerance.norm(tolerance.beyondRoundoff(change), y, state, slack, size);
+  const extraTolerance = tolerance.indexTolerance(1, y, stepSize);
+  return (change, state) => tolerance.norm(tolerance.beyondRoundoff(change), y, state, extraTolerance, size);
 }

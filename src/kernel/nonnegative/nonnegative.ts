@@ -21,7 +21,7 @@ export function nonnegative(integrator: Integrator): Hooks {
   return {
     changesState: true,
     start: () => integrator.endIf(space.largest(deficit(y)).gt(0), "inconsistent"),
-    // What a step cuts off counts as its error.
+    // The amount that clipping removes is added to the local error.
     localError: (error, { increment }) =>
       space.keep((i) =>
         error(i)
@@ -35,13 +35,13 @@ export function nonnegative(integrator: Integrator): Hooks {
       const value = problem.tangents
         ? all(least(j).eq(0), y(j).gt(0), state(j).lt(0), least(i).ne(0)).select(0, state(i))
         : state(i);
-      // The rounding errors of an iteration must not lift an unknown that is held at zero.
+      // Rounding errors of Newton's method must not move an unknown that is held at zero.
       const roundoff = y(i).eq(0).select(tolerance.allowed(space.zero)(i).mul(b.format.epsilon), 0);
       return all(least(i).eq(0), value.isFinite(), value.lt(roundoff)).select(0, value);
     },
     beforeMethod() {
       if (!problem.tangents) return;
-      const isHeld = model.field(problem.tangents.resting)(clock.time(), y);
+      const isHeld = model.field(problem.tangents.isHeld)(clock.time(), y);
       const unknown = space.table(problem.nonnegative);
       space.each(0, problem.nonnegative.length, (j) => {
         for (const k of range(problem.tangents!.count)) {

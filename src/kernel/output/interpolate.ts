@@ -1,16 +1,19 @@
 // Interpolation inside a step under error control, with its own error test.
 import { all, type Bool, type Real } from "../../program/values.js";
-import { gap, type Pair } from "../algebra/pair.js";
+import { pairDiff, type Pair } from "../algebra/pair.js";
 import type { Vec } from "../algebra/space.js";
 import type { Hooks } from "../hooks.js";
 import type { Integrator } from "../integrator.js";
 import { FAILED_STEP_ERROR, Step } from "../step.js";
 import type { Saves } from "./saves.js";
 
-/** An interpolated value may be off by this many tolerances, since its error does not carry on. A choice. */
-export const INTERPOLATION_SLACK = 3;
-/** Where the dense output is tested if conditions or extremes read it. It is off the middle, where errors may cancel. */
-const PROBE = 0.4;
+/** An interpolated value may be off by this many tolerances, since its error does not propagate. A choice. */
+export const INTERPOLATION_TOLERANCE = 3;
+/**
+ * Where the dense output is tested if events or peaks read it. A choice that avoids the middle, where errors may
+ * cancel.
+ */
+const TEST_POINT = 0.4;
 
 /** The state at a distance into a step, and the error of its interpolation in tolerances. */
 export function interpolate(integrator: Integrator, { trial, h }: Step, distance: Real): { state: Vec; error: Real } {
@@ -21,7 +24,7 @@ export function interpolate(integrator: Integrator, { trial, h }: Step, distance
   const state = space.keep((i) => inside.select(between(i), trial.next(i)));
   const others = integrator.call("interpolationError", state, trial.next).reduce((most, x) => most.max(x), b.real(0));
   if (!trial.defect || problem.index > 1) return { state, error: others };
-  // On a stiff model a step can be right at its end and wrong in between.
+  // On a stiff model the dense output can be inaccurate even though the end point is accurate.
   const error = tolerance.norm(trial.defect(theta, state), y, state);
   return { state, error: inside.select(error.isFinite().select(error.max(others), FAILED_STEP_ERROR), 0) };
 }
@@ -30,7 +33,7 @@ export function interpolate(integrator: Integrator, { trial, h }: Step, distance
 export const denseOutputCheck = (integrator: Integrator): Hooks => ({
   checkStep: (step) =>
     integrator.b.if(step.acceptable, () =>
-      step.raiseError(interpolate(integrator, step, step.h.mul(PROBE)).error.div(INTERPOLATION_SLACK)),
+      step.raiseError(interpolate(integrator, step, step.h.mul(TEST_POINT)).error.div(INTERPOLATION_TOLERANCE)),
     ),
 });
 
@@ -40,17 +43,17 @@ export const denseOutputCheck = (integrator: Integrator): Hooks => ({
  */
 export function interpolatedOutput(integrator: Integrator, saves: Saves, interpolates: boolean): Hooks {
   const { b, clock, problem } = integrator;
-  // A saved time at a restart waits for its events.
-  const waits = (stop: Pair): Bool =>
-    problem.schedule ? gap(stop, saves.next).le(clock.timeToleranceAt(stop)) : b.bool(false);
-  const waypoint = (stop: Pair): Real => {
+  // A saved time that coincides with a restart is written after that restart's events.
+  const isAtRestart = (stop: Pair): Bool =>
+    problem.schedule ? pairDiff(stop, saves.next).le(clock.timeToleranceAt(stop)) : b.bool(false);
+  const preferredEnd = (stop: Pair): Real => {
     const distance = clock.until(saves.next);
-    return all(saves.pending, distance.lt(clock.until(stop)), waits(stop).not()).select(distance, 0);
+    return all(saves.pending, distance.lt(clock.until(stop)), isAtRestart(stop).not()).select(distance, 0);
   };
   let savedBefore: Real;
 
   return {
-    ...(!interpolates && { waypoint }),
+    ...(!interpolates && { preferredEnd }),
     checkStep(step) {
       const { stop, reachesStop, crossed, taken } = step;
       const [retryLength, untested] = [b.variable(b.real(0)), b.variable(crossed)];
@@ -59,8 +62,8 @@ export function interpolatedOutput(integrator: Integrator, saves: Saves, interpo
         const passed = clock
           .until(saves.next)
           .le(taken)
-          .or(all(reachesStop, crossed.not(), gap(stop, saves.next).ge(0)));
-        return all(saves.pending, passed, waits(stop).not());
+          .or(all(reachesStop, crossed.not(), pairDiff(stop, saves.next).ge(0)));
+        return all(saves.pending, passed, isAtRestart(stop).not());
       };
       b.while(
         () => step.acceptable.and(isDue().or(untested.get())),
@@ -71,8 +74,8 @@ export function interpolatedOutput(integrator: Integrator, saves: Saves, interpo
           const t = clock.time(distance);
           b.if(saving, () => saves.write(t, integrator.projected(t, state)));
           untested.set(untested.get().and(saving));
-          step.raiseError(error.div(saving.select(INTERPOLATION_SLACK, 1)));
-          // A step that ends on that point needs no interpolation.
+          step.raiseError(error.div(saving.select(INTERPOLATION_TOLERANCE, 1)));
+          // After a rejection, the next step ends on this point, and so needs no interpolation.
           retryLength.set(step.acceptable.select(0, distance));
         },
       );

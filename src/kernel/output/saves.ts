@@ -3,7 +3,7 @@ import type { Cell } from "../../program/builder.js";
 import type { Bool, Int, Real } from "../../program/values.js";
 import type { Pair } from "../algebra/pair.js";
 import type { Vec } from "../algebra/space.js";
-import type { Moment } from "../clock.js";
+import type { ModelTime } from "../clock.js";
 import type { Field } from "../dynamics.js";
 import type { Hooks } from "../hooks.js";
 import { hasSucceeded, type Integrator } from "../integrator.js";
@@ -11,7 +11,7 @@ import { LANE_INT, SHARED_INT } from "../layout.js";
 import { CODE } from "../status.js";
 
 export class Saves implements Hooks {
-  /** How many are behind the member. Setting it back takes rows back. */
+  /** How many saved times have been passed. Lowering it discards rows. */
   readonly count: Cell<Real>;
   /** The count after the first row that had a value that is not finite, or 0. */
   private readonly firstNonfinite: Cell<Real>;
@@ -44,14 +44,14 @@ export class Saves implements Hooks {
   }
 
   /** Writes the row of the next time. */
-  write(t: Moment, y: Vec): void {
+  write(t: ModelTime, y: Vec): void {
     const { count, firstNonfinite, hasNonfinite } = this;
     const finite = this.row(count.get(), t, y);
     count.set(count.get().add(1));
     firstNonfinite.set(hasNonfinite.select(firstNonfinite.get(), finite.select(0, count.get())));
   }
 
-  /** Writes the saved times that are now. */
+  /** Writes the rows of the saved times that equal the current time. */
   writeNow(): void {
     const { b, clock, problem, y } = this.integrator;
     b.while(
@@ -79,7 +79,7 @@ export class Saves implements Hooks {
   }
 
   /** Returns whether the row's values are finite. */
-  private row(position: Real, t: Moment, y: Vec): Bool {
+  private row(position: Real, t: ModelTime, y: Vec): Bool {
     const { b, space, problem } = this.integrator;
     const width = problem.columns.length;
     // A column that the model itself declares infinite is no failure.

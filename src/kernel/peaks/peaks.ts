@@ -1,24 +1,27 @@
-// Follows the greatest value that some formulas have had, and when, on the interpolant of each step.
+// Tracks the maximum of some formulas and its time, on the dense output of each step.
 import type { Bool, Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
 import { bernsteinWeights, NODES } from "../algebra/bernstein.js";
 import type { Bindings } from "../algebra/formulas.js";
 import { minus, type Store, times, type Vec } from "../algebra/space.js";
-import type { Moment } from "../clock.js";
+import type { ModelTime } from "../clock.js";
 import type { Field } from "../dynamics.js";
 import type { Hooks } from "../hooks.js";
 import type { Integrator } from "../integrator.js";
-import { interpolate, INTERPOLATION_SLACK } from "../output/interpolate.js";
+import { interpolate, INTERPOLATION_TOLERANCE } from "../output/interpolate.js";
 import type { Step } from "../step.js";
 import type { Trial } from "../steppers/stepper.js";
 
-/** A search ends when its three values agree to this many epsilons. A parabola through them does the rest. */
+/** The search ends when its three values agree to this many epsilons, at the vertex of their parabola. A choice. */
 const FLAT = 256;
 
 /** Records are laid out as the `peak` symbols: a value and a time for each formula, then their tangents. */
 export class Peaks implements Hooks {
   readonly readsDenseOutput = true;
-  readonly symbols = { roles: ["peak"] as const, values: (t: Moment, y: Vec): Bindings => ({ peak: this.upTo(t, y) }) };
+  readonly symbols = {
+    roles: ["peak"] as const,
+    values: (t: ModelTime, y: Vec): Bindings => ({ peak: this.upTo(t, y) }),
+  };
   private readonly count: number;
   private readonly best: Store;
   /** The peaks inside the last step that was tried, and how long after the last restart each comes. */
@@ -43,25 +46,33 @@ export class Peaks implements Hooks {
     this.innerSince.set(space.zero);
   }
 
-  /** Takes note of the integrator's own state. With `ties`, an equal value replaces the one before, for its tangents. */
-  settled(ties?: Bool): void {
+  /**
+   * Considers the current state for the maxima. With `ties`, an equal value replaces the old one, to update its
+   * tangents.
+   */
+  afterModeUpdate(ties?: Bool): void {
     const { clock, y } = this.integrator;
-    this.offer(this.best, range(this.count), clock.time(), y, ties);
+    this.consider(this.best, range(this.count), clock.time(), y, ties);
   }
 
   afterStep(): void {
-    for (const j of range(this.count)) this.take(this.best, j, this.inner, this.integrator.b.bool(true));
-    this.settled();
+    for (const j of range(this.count)) this.replaceIfGreater(this.best, j, this.inner, this.integrator.b.bool(true));
+    this.afterModeUpdate();
   }
 
-  /** The records at a point of the step that was last searched. */
-  private upTo(t: Moment, y: Vec): Vec {
+  /** The maxima up to a point of the step that was last searched. */
+  private upTo(t: ModelTime, y: Vec): Vec {
     const { b, space, clock } = this.integrator;
     const records = space.keep(this.best, this.best.size);
     for (const j of range(this.count)) {
-      this.take(records, j, this.inner, this.innerSince(b.index(j)).sub(t.since).mul(clock.direction).le(0));
+      this.replaceIfGreater(
+        records,
+        j,
+        this.inner,
+        this.innerSince(b.index(j)).sub(t.since).mul(clock.direction).le(0),
+      );
     }
-    this.offer(records, range(this.count), t, y);
+    this.consider(records, range(this.count), t, y);
     return records;
   }
 
@@ -70,7 +81,7 @@ export class Peaks implements Hooks {
     const distance = this.search(step.trial, step.h, step.fraction, step.acceptable);
     if (!step.estimate) return;
     integrator.b.if(distance.gt(0), () =>
-      step.raiseError(interpolate(integrator, step, distance).error.div(INTERPOLATION_SLACK)),
+      step.raiseError(interpolate(integrator, step, distance).error.div(INTERPOLATION_TOLERANCE)),
     );
   }
 
@@ -84,12 +95,12 @@ export class Peaks implements Hooks {
       const at = (theta: Real): Real => field(clock.time(h.mul(theta)), stateAt(theta))(b.index(0));
       inner.put(b.index(2 * j), b.real(-b.format.greatest));
       b.if(wanted, () => {
-        const { theta, promising } = this.scan(at, reach, this.best(b.index(2 * j)));
-        b.if(promising, () => {
-          const rough = this.refine(at, theta, reach);
-          const top = integrator.problem.peakSlopes ? this.polish(j, trial, h, rough).min(reach) : rough;
+        const { theta, mayExceed } = this.sampleStep(at, reach, this.best(b.index(2 * j)));
+        b.if(mayExceed, () => {
+          const estimate = this.refine(at, theta, reach);
+          const top = integrator.problem.peakSlopes ? this.newtonStep(j, trial, h, estimate).min(reach) : estimate;
           const t = clock.time(h.mul(top));
-          this.offer(inner, [j], t, integrator.projected(t, stateAt(top)));
+          this.consider(inner, [j], t, integrator.projected(t, stateAt(top)));
           this.innerSince.put(b.index(j), t.since);
           distance.set(h.mul(top));
         });
@@ -98,23 +109,26 @@ export class Peaks implements Hooks {
     return distance.get();
   }
 
-  /** The best of five points, and whether the hull of their quartic rises above both ends and the record. */
-  private scan(at: (theta: Real) => Real, reach: Real, record: Real): { theta: Real; promising: Bool } {
+  /**
+   * The best of five samples, and whether the Bernstein bound of their quartic exceeds both ends and the maximum so
+   * far.
+   */
+  private sampleStep(at: (theta: Real) => Real, reach: Real, record: Real): { theta: Real; mayExceed: Bool } {
     const { b } = this.integrator;
     const [node, weights] = [b.realTable(NODES), bernsteinWeights(b)];
-    const hull = weights.map(() => b.variable(b.real(0)));
+    const bernstein = weights.map(() => b.variable(b.real(0)));
     const [theta, highest] = [b.variable(b.real(0)), b.variable(b.real(-b.format.greatest))];
     b.for(0, NODES.length, (k) => {
       const value = at(node(k).mul(reach));
-      hull.forEach((c, m) => c.set(c.get().add(value.mul(weights[m](k)))));
+      bernstein.forEach((c, m) => c.set(c.get().add(value.mul(weights[m](k)))));
       theta.set(value.gt(highest.get()).select(node(k).mul(reach), theta.get()));
       highest.set(highest.get().max(value));
     });
-    const [first, x, y, z, last] = hull.map((c) => c.get());
+    const [first, x, y, z, last] = bernstein.map((c) => c.get());
     const known = record.max(first).max(last);
     return {
       theta: theta.get(),
-      promising: x
+      mayExceed: x
         .max(y)
         .max(z)
         .sub(known)
@@ -163,7 +177,7 @@ export class Peaks implements Hooks {
    * Takes a Newton step towards the zero of the formula's slope. Values alone place a peak only to the square root of the
    * rounding error, and the tangents of a sharp peak change by far more than their own size within that distance.
    */
-  private polish(j: number, trial: Trial, h: Real, theta: Real): Real {
+  private newtonStep(j: number, trial: Trial, h: Real, theta: Real): Real {
     const { integrator } = this;
     const { b, space, model, clock } = integrator;
     const field = model.field([integrator.problem.peakSlopes![j]]);
@@ -172,7 +186,7 @@ export class Peaks implements Hooks {
     b.for(0, 3, (k) => {
       const at = theta.add(k.toInt().toReal().sub(1).mul(spacing));
       const change = minus(trial.denseOutput(at.add(spacing)), trial.denseOutput(at.sub(spacing)));
-      const derivative = integrator.plain.keep(
+      const derivative = integrator.primal.keep(
         times(
           change,
           h
@@ -191,15 +205,21 @@ export class Peaks implements Hooks {
     return shift.isFinite().and(shift.abs().lt(spacing)).select(theta.add(shift).max(0), theta);
   }
 
-  private offer(records: Store, which: readonly number[], t: Moment, y: Vec, ties?: Bool): void {
+  private consider(records: Store, which: readonly number[], t: ModelTime, y: Vec, ties?: Bool): void {
     const { b } = this.integrator;
     const values = this.all(t, y);
     const offered: Vec = (i) => (i.constant! % 2 === 0 ? values(b.index(i.constant! / 2)) : t.time);
-    for (const j of which) this.take(records, j, offered, b.bool(true), ties);
+    for (const j of which) this.replaceIfGreater(records, j, offered, b.bool(true), ties);
   }
 
-  /** A value that is not finite takes the record, and keeps it, so that its member fails. */
-  private take(records: Store, j: number, from: Vec, allowed: Bool, ties = this.integrator.b.bool(false)): void {
+  /** A value that is not finite replaces the maximum for good, so that its member fails. */
+  private replaceIfGreater(
+    records: Store,
+    j: number,
+    from: Vec,
+    allowed: Bool,
+    ties = this.integrator.b.bool(false),
+  ): void {
     const { b } = this.integrator;
     const [old, value] = [records, from].map((vector) => vector(b.index(2 * j)));
     const tied = ties.and(old.sub(value).le(old.abs().mul(16 * b.format.epsilon)));

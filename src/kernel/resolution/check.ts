@@ -1,7 +1,7 @@
-// Rejects a step that may have passed over a pulse, a period or a kink. plan.ts has the reasoning.
-import { HULL, type ResolutionPlan, TOLERANCE } from "../../analysis/resolution/plan.js";
+// Rejects a step that may have skipped a pulse, a period or a kink. analysis/resolution/plan.ts explains the bound.
+import { ENCLOSURE, type ResolutionPlan, TOLERANCE } from "../../analysis/resolution/plan.js";
 import type { Real } from "../../program/values.js";
-import { bernsteinWeights, NODES, quarticDoubt } from "../algebra/bernstein.js";
+import { bernsteinWeights, NODES, quarticError } from "../algebra/bernstein.js";
 import type { Store, Vec } from "../algebra/space.js";
 import type { Field } from "../dynamics.js";
 import type { Hooks } from "../hooks.js";
@@ -9,24 +9,24 @@ import type { Integrator } from "../integrator.js";
 import { type Step, UNRESOLVED_ERROR } from "../step.js";
 import type { Trial } from "../steppers/stepper.js";
 
-/** The bound is a height over the whole step, and a pulse or a kink fills a part of that. A choice. */
+/** The bound holds for the height of a pulse or kink, which is taken to fill this share of the step. A choice. */
 const AREA_SHARE = 0.25;
-/** The least error that a rejection reports. The bound says little about a better step, so the next is at most half. */
+/** The least error that a rejection reports, so that the next step is about half as long or less. A choice. */
 const MIN_ERROR = 10;
 
 export function resolutionCheck(integrator: Integrator, plan: ResolutionPlan): Hooks {
   const { b, space, model, clock, tolerance, y } = integrator;
-  const [args, operands, suspect, missed, ratios] = [
+  const [args, subexpressions, mayBeUnresolved, missed, relativeErrors] = [
     plan.arguments,
-    plan.operands,
-    [plan.suspect],
+    plan.subexpressions,
+    [plan.mayBeUnresolved],
     plan.missed,
-    plan.ratios,
+    plan.relativeErrors,
   ].map((roots) => model.field(roots));
   const [node, weights] = [b.realTable(NODES), bernsteinWeights(b)];
 
-  /** Writes the hulls of some formulas over the step, from position `first` on. */
-  function sample(formulas: Field, count: number, first: number, hull: Store, trial: Trial, h: Real): void {
+  /** Writes the enclosures of some formulas over the step, from position `first` on. */
+  function sample(formulas: Field, count: number, first: number, enclosure: Store, trial: Trial, h: Real): void {
     if (count === 0) return;
     const coefficients = weights.map(() => space.keep(space.zero, count));
     b.for(0, NODES.length, (j) => {
@@ -35,35 +35,37 @@ export function resolutionCheck(integrator: Integrator, plan: ResolutionPlan): H
     });
     space.each(0, count, (k) => {
       const c = coefficients.map((coefficient) => coefficient(k));
-      const doubt = quarticDoubt(c);
+      const uncertainty = quarticError(c);
       const parts = {
-        low: c[1].min(c[2]).min(c[3]).sub(doubt).min(c[0]).min(c[4]),
-        high: c[1].max(c[2]).max(c[3]).add(doubt).max(c[0]).max(c[4]),
+        low: c[1].min(c[2]).min(c[3]).sub(uncertainty).min(c[0]).min(c[4]),
+        high: c[1].max(c[2]).max(c[3]).add(uncertainty).max(c[0]).max(c[4]),
         first: c[0],
         last: c[4],
       };
-      // A minimum can hide a NaN.
-      const defined = doubt.isFinite();
-      HULL.forEach((name, part) => hull.put(k.add(first).mul(HULL.length).add(part), defined.select(parts[name], NaN)));
+      // `min` and `max` may drop a NaN, so the error estimate is what detects one.
+      const defined = uncertainty.isFinite();
+      ENCLOSURE.forEach((name, part) =>
+        enclosure.put(k.add(first).mul(ENCLOSURE.length).add(part), defined.select(parts[name], NaN)),
+      );
     });
   }
 
   function check(step: Step): void {
     const { trial, h } = step;
     const count = plan.arguments.length;
-    const hull = space.store(HULL.length * (count + plan.operands.length));
+    const enclosure = space.store(ENCLOSURE.length * (count + plan.subexpressions.length));
     const end = clock.time(h);
-    sample(args, count, 0, hull, trial, h);
-    b.if(suspect(end, trial.next, { hull })(b.index(0)).ne(0), () => {
-      sample(operands, plan.operands.length, count, hull, trial, h);
+    sample(args, count, 0, enclosure, trial, h);
+    b.if(mayBeUnresolved(end, trial.next, { enclosure })(b.index(0)).ne(0), () => {
+      sample(subexpressions, plan.subexpressions.length, count, enclosure, trial, h);
       const limits = space.store(Object.keys(TOLERANCE).length);
       limits.put(b.index(TOLERANCE.rtol), tolerance.rtol);
       limits.put(b.index(TOLERANCE.epsilon), b.real(b.format.epsilon));
       limits.put(b.index(TOLERANCE.shortStep), h.le(end.time.abs().mul(4 * b.format.epsilon)).select(1, 0));
-      const bindings = { hull, tolerance: limits };
+      const bindings = { enclosure, tolerance: limits };
       const rates = missed(end, trial.next, bindings);
       const area: Vec = (i) => rates(i).mul(h.mul(AREA_SHARE));
-      const others = space.largest(ratios(end, trial.next, bindings), plan.ratios.length);
+      const others = space.largest(relativeErrors(end, trial.next, bindings), plan.relativeErrors.length);
       const worst = tolerance.norm(area, y, trial.next).add(others);
       const bounded = worst.isFinite().select(worst.max(MIN_ERROR).min(UNRESOLVED_ERROR), UNRESOLVED_ERROR);
       step.raiseError(worst.isFinite().and(worst.le(1)).select(0, bounded));

@@ -1,10 +1,10 @@
-// An unknown that leaves zero at a kink of its rate has no size to measure its error by, so no step is short enough to
-// pass the kink with a small relative error.
+// Where an unknown leaves zero at a kink of its rate, no step is short enough to make its relative error small. This
+// relaxes the error test there.
 import type { Hooks } from "../hooks.js";
 import type { Integrator } from "../integrator.js";
 import { shortestStep } from "../stepping/step-size.js";
 
-/** A step within this factor of the shortest one has no error in an unknown that is zero. A choice. */
+/** A step within this factor of the minimum ignores the error of an unknown that starts it at zero. A choice. */
 const NEARLY_SHORTEST = 1000;
 
 export function onsets(integrator: Integrator): Hooks {

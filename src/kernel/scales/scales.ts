@@ -1,10 +1,10 @@
-// Lowers the absolute tolerance of an unknown to what the formulas that read it can tell apart.
+// Lowers the absolute tolerance of an unknown to the smallest scale on which the formulas depend on it.
 import type { ScalePlan } from "../../analysis/scales/plan.js";
 import { range } from "../../support/arrays.js";
 import type { Hooks } from "../hooks.js";
 import type { Integrator } from "../integrator.js";
 
-/** The absolute tolerance is at most this many times `rtol`, times the size that matters. A choice. */
+/** The absolute tolerance is at most this many times `rtol`, times that scale. A choice. */
 const MARGIN = 0.1;
 
 export function smallScales(integrator: Integrator, { unknowns, sensitivities }: ScalePlan): Hooks {

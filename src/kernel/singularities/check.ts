@@ -7,17 +7,20 @@ import type { Hooks } from "../hooks.js";
 import type { Integrator } from "../integrator.js";
 import { type Step, UNRESOLVED_ERROR } from "../step.js";
 
-// A zero of a divisor is a pole if the rate jumps across it, and jumps more the nearer one looks. That of sin(x)/x or
-// abs(x)/x is none. All three numbers are choices.
+// A zero of a divisor is a pole if the jump of the rate across it grows as the samples approach it. The zeros in
+// sin(x)/x and abs(x)/x are not poles. The first three numbers are choices.
 /** The distances from the zero at which the rate is evaluated, in rounding errors of the divisor. */
 const [NEAR, FAR] = [64, 1024];
 /** The jump must exceed this share of the rate elsewhere. */
 const MIN_JUMP = 0.1;
-/** Two roots that meet within this share of the time truly cross. A double root is known to the square root of rounding. */
-const TRUE_CROSSING = 4 * Math.sqrt(Number.EPSILON);
+/**
+ * A sign change of the determinant is accepted in a step below this share of the time: two roots then really cross. A
+ * double root is determined only to the square root of epsilon.
+ */
+const ROOT_CROSSING_TOLERANCE = 4 * Math.sqrt(Number.EPSILON);
 
 export function singularityCheck(integrator: Integrator, plan: SingularityPlan): Hooks {
-  const { b, space, plain, model, clock, y } = integrator;
+  const { b, space, primal, model, clock, y } = integrator;
   const [divisors, sizes, rates, determinants] = [plan.divisors, plan.divisorSizes, plan.rates, plan.determinants].map(
     (roots) => model.field(roots),
   );
@@ -27,7 +30,10 @@ export function singularityCheck(integrator: Integrator, plan: SingularityPlan):
       .and(after(k).gt(0))
       .or(before(k).gt(0).and(after(k).lt(0)));
 
-  /** Looks along the chord of a step, on which a divisor is zero at the fraction `zero`, with a rounding of `width`. */
+  /**
+   * Samples the rates along the chord of a step. A divisor vanishes at the fraction `zero`, with a rounding error of
+   * `width`.
+   */
   function isPole({ h, trial }: Step, zero: Real, width: Real): Bool {
     const count = plan.rates.length;
     const samples = range(6).map(() => space.store(count));
@@ -35,7 +41,7 @@ export function singularityCheck(integrator: Integrator, plan: SingularityPlan):
     b.for(0, samples.length, (j) => {
       const position = j.toInt().toReal();
       const theta = position.lt(4).select(zero.add(width.mul(distance(j))), position.sub(4));
-      const state = plain.keep((i) => y(i).add(trial.next(i).sub(y(i)).mul(theta)));
+      const state = primal.keep((i) => y(i).add(trial.next(i).sub(y(i)).mul(theta)));
       const values = rates(clock.time(h.mul(theta)), state);
       samples.forEach((store, m) => b.if(position.eq(m), () => store.set(values)));
     });
@@ -93,7 +99,7 @@ export function singularityCheck(integrator: Integrator, plan: SingularityPlan):
         (x, k) => x.or(changesSign(before, after, k)),
         plan.determinants.length,
       );
-      jumped.set(jumped.get().or(changed.and(step.h.gt(end.time.abs().mul(TRUE_CROSSING)))));
+      jumped.set(jumped.get().or(changed.and(step.h.gt(end.time.abs().mul(ROOT_CROSSING_TOLERANCE)))));
     }
     step.raiseError(jumped.get().select(UNRESOLVED_ERROR, 0));
   }

@@ -1,18 +1,20 @@
-// A step of an IMEX general linear method. The vectors that it carries, as increments from the lane's state, suit one
-// length of step. Any other length, and the first step after a restart, makes them afresh.
+// A step of an IMEX general linear method. Its external stages are stored as increments from y, and are valid for one
+// step size. The starting procedure recomputes them for any other size, and after a restart.
 import type { Dimsim, Triangle } from "../../methods/types.js";
 import type { Index, Int, Real } from "../../program/values.js";
 import { range, sum } from "../../support/arrays.js";
 import { minus, plus, type Store, type Vec } from "../algebra/space.js";
 import type { Integrator } from "../integrator.js";
 import { CODE } from "../status.js";
-import { Ends } from "./ends.js";
+import { EndSlopes } from "./end-slopes.js";
 import { total } from "./runge-kutta/end.js";
 import { StageSolver } from "./runge-kutta/stage-solver.js";
 import { gammaOf, partsOf, solveStages, type Stages } from "./runge-kutta/stages.js";
 import { orElse, type Stepper, type Trial } from "./stepper.js";
 
-/** By the number of values half a step apart: their weights in `h^k` times the derivative `k` at the first. */
+/**
+ * Forward differences: for so many values half a step apart, the weights that give h^k times derivative k at the first.
+ */
 const DIFFERENCES: Record<number, Triangle> = {
   2: [[1], [-2, 2]],
   3: [[1], [-3, 4, -1], [4, -8, 4]],
@@ -30,10 +32,10 @@ function startingWeights({ c, explicit, implicit }: Dimsim): { state: number; ra
     c[i] ** (k + 1) / FACTORIALS[k + 1] - sum(a[i].map((x, j) => x * c[j] ** k)) / FACTORIALS[k];
   return range(p).map((j) =>
     range(p).map((i) => {
-      const [mild, stiff] = [explicit, implicit].map(({ a }) => range(p).map((k) => taylor(a, i, k)));
+      const [nonstiff, stiff] = [explicit, implicit].map(({ a }) => range(p).map((k) => taylor(a, i, k)));
       return {
         state: sum(stiff.map((w, k) => w * DIFFERENCES[p + 1][k + 1][j + 1])),
-        rate: 2 * sum(stiff.map((w, k) => (mild[k] - w) * (DIFFERENCES[p][k][j] ?? 0))),
+        rate: 2 * sum(stiff.map((w, k) => (nonstiff[k] - w) * (DIFFERENCES[p][k][j] ?? 0))),
       };
     }),
   );
@@ -43,11 +45,11 @@ export function dimsim(integrator: Integrator, method: Dimsim): Stepper {
   const { b, space, clock, memory, problem, y } = integrator;
   const { c, v, explicit, implicit, starter } = method;
   const gamma = gammaOf(implicit.a);
-  const ends = new Ends(integrator);
-  const carried = c.map(() => memory.vector());
-  /** The length that they suit, or 0. */
-  const suited = memory.real();
-  /** Lengths that differ by this share differ by the rounding of the times. */
+  const ends = new EndSlopes(integrator);
+  const external = c.map(() => memory.vector());
+  /** The step size for which the external stages are valid, or 0. */
+  const externalStepSize = memory.real();
+  /** Step sizes with a smaller relative difference count as equal, since the times are rounded. A choice. */
   const timeTolerance = Math.min(1e4 * b.format.epsilon, 1e-5);
 
   function solverFor(stepSize: Real, a: Triangle): StageSolver {
@@ -58,8 +60,8 @@ export function dimsim(integrator: Integrator, method: Dimsim): Stepper {
   }
 
   /** The sum of the stages' rates with the weights of each part. */
-  const weighted = ({ k }: Stages, mild: readonly number[], stiff: readonly number[]): Vec =>
-    total(k.map((part, p) => space.combine(p === k.length - 1 ? stiff : mild, part)));
+  const weighted = ({ k }: Stages, nonstiff: readonly number[], stiff: readonly number[]): Vec =>
+    total(k.map((part, p) => space.combine(p === k.length - 1 ? stiff : nonstiff, part)));
 
   function start(stepSize: Real, x: readonly Store[]): Int {
     const parts = partsOf(integrator, { explicit: { a: starter.explicit!.a }, implicit: { a: starter.implicit!.a } });
@@ -86,9 +88,11 @@ export function dimsim(integrator: Integrator, method: Dimsim): Stepper {
   }
 
   function attempt(stepSize: Real): Trial {
-    const x = carried.map((vector) => space.keep(vector));
+    const x = external.map((vector) => space.keep(vector));
     const started = b.variable(b.int(CODE.ok));
-    b.if(stepSize.sub(suited.get()).abs().gt(stepSize.mul(timeTolerance)), () => started.set(start(stepSize, x)));
+    b.if(stepSize.sub(externalStepSize.get()).abs().gt(stepSize.mul(timeTolerance)), () =>
+      started.set(start(stepSize, x)),
+    );
 
     const solver = solverFor(stepSize, implicit.a);
     const k = solveStages(integrator, { c, parts: partsOf(integrator, method), stepSize, base: (i) => x[i] }, solver);
@@ -100,19 +104,22 @@ export function dimsim(integrator: Integrator, method: Dimsim): Stepper {
       accept() {
         trial.accept();
         const common = minus(space.combine(v, x), increment);
-        space.assign(...carried.map((to, i) => [to, plus(common, weighted(k, explicit.b[i], implicit.b[i]))] as const));
-        // A non-negative unknown has a corner where it reaches or leaves zero.
+        space.assign(
+          ...external.map((to, i) => [to, plus(common, weighted(k, explicit.b[i], implicit.b[i]))] as const),
+        );
+        // The solution has a kink where a non-negative unknown reaches or leaves zero, so the method starts again
+        // there.
         const kept = space.table(problem.nonnegative);
         const least = (found: Real, j: Index): Real => found.min(y(kept(j))).min(trial.next(kept(j)));
-        suited.set(space.fold(b.real(1), least, problem.nonnegative.length).gt(0).select(stepSize, 0));
+        externalStepSize.set(space.fold(b.real(1), least, problem.nonnegative.length).gt(0).select(stepSize, 0));
       },
     };
   }
 
   return {
     begin() {
-      suited.set(0);
-      for (const vector of carried) vector.set(space.zero);
+      externalStepSize.set(0);
+      for (const vector of external) vector.set(space.zero);
       return ends.begin();
     },
     attempt,

@@ -1,11 +1,11 @@
-// Sums the energy that the steps themselves take out. The sum is an unknown with no rate, so it is saved like any other.
+// Sums the numerical dissipation of the steps. The sum is an unknown with a zero rate, so it is saved like any other.
 import { dissipationOf } from "../../methods/energy.js";
 import type { Method } from "../../methods/types.js";
 import type { Vec } from "../algebra/space.js";
 import type { Integrator } from "../integrator.js";
 import type { Stepper } from "./stepper.js";
 
-/** The stepper itself, unless the run measures the dissipation. */
+/** Wraps a stepper if the run measures the dissipation, and otherwise returns it unchanged. */
 export function dissipating(integrator: Integrator, stepper: Stepper, method: Method): Stepper {
   const { b, space, problem } = integrator;
   if (!problem.dissipation) return stepper;
@@ -27,7 +27,7 @@ export function dissipating(integrator: Integrator, stepper: Stepper, method: Me
         return all;
       };
       const increment = adding(trial.increment);
-      const next = space.keep(integrator.moved(increment));
+      const next = space.keep(integrator.stateAfter(increment));
       return { ...trial, increment, next, denseOutput: (theta) => adding(trial.denseOutput(theta), lost.mul(theta)) };
     },
   };

@@ -1,14 +1,16 @@
-// Gives any one-step method an error estimate: a step is taken whole, and then as two halves, which are what is kept.
-// The three attempts are passes of one loop, so the method's code is compiled once.
+// Step doubling, which gives any one-step method an error estimate: a step is taken whole, and then as two halves,
+// which give the result. The three attempts are passes of one loop, so the method's code is compiled once.
 import type { Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
-import { either } from "../algebra/pair.js";
+import { pairSelect } from "../algebra/pair.js";
 import { minus, plus, times, type Vec } from "../algebra/space.js";
 import type { Integrator } from "../integrator.js";
 import { CODE } from "../status.js";
 import { orElse, type Stepper, type Trial } from "./stepper.js";
 
-/** The estimate is that of the formula that is kept, so it lacks the margin that an embedded one of lower order has. */
+/**
+ * The estimate is of the result's own error, without the safety margin of an embedded formula of lower order. A choice.
+ */
 export const DOUBLING_ERROR_WEIGHT = 3;
 
 /** The weights of the increments at each sixth of a step in the polynomial through them and zero. */
@@ -25,10 +27,10 @@ const weightsAt = (theta: Real): Real[] =>
       .reduce((product, factor) => product.mul(factor)),
   );
 
-/** `make` builds the method's own stepper, which must keep all that it remembers in the lane's memory. */
+/** `make` builds the method's own stepper, which must keep all its persistent variables in `Memory`. */
 export function doubling(integrator: Integrator, make: () => Stepper): Stepper {
   const { b, space, clock, y } = integrator;
-  const [inner, copy] = integrator.memory.watching(make);
+  const [inner, copy] = integrator.memory.tracking(make);
 
   function attempt(stepSize: Real): Trial {
     const [start, origin] = [clock.now, space.keep(y)];
@@ -36,9 +38,12 @@ export function doubling(integrator: Integrator, make: () => Stepper): Stepper {
     before.save();
     // The increments at the thirds of each attempt.
     const [whole, first, second] = range(3).map(() => range(3).map(() => space.keep(space.zero)));
-    /** What the method itself finds wrong with the halves, if it looks. */
+    /** The method's own error estimates for the halves, if it has any. */
     const ownErrors = space.keep(space.zero);
-    /** How far their interpolants miss the equations. Long stiff steps may agree with each other by chance. */
+    /**
+     * The defects of the halves' dense output. They are needed since long stiff steps may agree with each other by
+     * chance.
+     */
     const defects = integrator.problem.plan && space.keep(space.zero);
     const failure = b.variable(b.int(CODE.ok));
     const share = b.variable(b.real(1));
@@ -49,7 +54,7 @@ export function doubling(integrator: Integrator, make: () => Stepper): Stepper {
       const trial = inner.attempt(span);
       failure.set(orElse(failure.get(), trial.failure));
       const thirds = [trial.denseOutput(b.real(1 / 3)), trial.denseOutput(b.real(2 / 3)), trial.increment];
-      // Each pass pushes the earlier ones along.
+      // Each pass shifts the results of the earlier ones, so that after three each is in its place.
       space.assign(
         ...thirds.flatMap(
           (third, k) =>
@@ -64,13 +69,13 @@ export function doubling(integrator: Integrator, make: () => Stepper): Stepper {
       b.if(half, () => {
         if (trial.error) ownErrors.set((i) => ownErrors(i).add(trial.error!(i).abs()));
         if (defects) {
-          const defect = trial.defect!(b.real(1 / 3), space.keep(integrator.moved(second[0])));
+          const defect = trial.defect!(b.real(1 / 3), space.keep(integrator.stateAfter(second[0])));
           defects.set((i) => defects(i).add(defect(i).abs()));
         }
         trial.accept();
         y.set(trial.next);
       });
-      clock.set(either(half, clock.after(span), start));
+      clock.set(pairSelect(half, clock.after(span), start));
       share.set(0.5);
     });
 
@@ -84,7 +89,7 @@ export function doubling(integrator: Integrator, make: () => Stepper): Stepper {
     const apart = (third: number): Vec => minus(whole[third], sixths[2 * third + 1]);
     return {
       increment,
-      next: space.keep(integrator.moved(increment)),
+      next: space.keep(integrator.stateAfter(increment)),
       // Richardson would divide this by 2^order - 1, but on a stiff model the order may be as low as 1.
       error: (i) => apart(2)(i).abs().add(ownErrors(i)),
       failure: failure.get(),

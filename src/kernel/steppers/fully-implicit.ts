@@ -4,13 +4,13 @@ import type { FullyImplicit } from "../../methods/types.js";
 import type { Real } from "../../program/values.js";
 import { minus, plus, times, type Vec } from "../algebra/space.js";
 import { stageMatrix } from "../algebra/stage-matrix.js";
-import type { Moment } from "../clock.js";
+import type { ModelTime } from "../clock.js";
 import type { Integrator } from "../integrator.js";
 import { correctionNorm, type Equations, Newton } from "../newton/newton.js";
 import { CODE } from "../status.js";
 import { firstFailure, interpolant, orElse, type Stepper, type Trial } from "./stepper.js";
 
-/** The last step's polynomial gives no useful guess for a step that is this many times longer. */
+/** The predictor extrapolates the last step's polynomial, unless the new step is this many times longer. A choice. */
 const MAX_EXTRAPOLATION = 10;
 
 export interface CoupledStepper extends Stepper {
@@ -47,7 +47,7 @@ export function fullyImplicit(integrator: Integrator, method: FullyImplicit, fix
 
     const [span, weight] = [b.variable(b.real(0)), b.variable(b.real(0))];
     const [state, derivative] = [space.store(), space.store()];
-    const atStages = <T>(work: (t: Moment) => T, after: (s: number, done: T) => void): void =>
+    const atStages = <T>(work: (t: ModelTime) => T, after: (s: number, done: T) => void): void =>
       space.stages(0, c.length - 1, {
         before(s) {
           span.set(stepSize.mul(c[s]));
@@ -94,7 +94,7 @@ export function fullyImplicit(integrator: Integrator, method: FullyImplicit, fix
     newton.solve(equations);
 
     const increment = own.at(-1)!;
-    const next = space.keep(integrator.moved(increment));
+    const next = space.keep(integrator.stateAfter(increment));
     const denseSlope = (theta: Real): Vec => interpolant(space, dense, own, theta).slope;
     // Where an unknown may be cut off at zero, the last stage's rate is not the one at the end.
     const nextSlope =
@@ -111,7 +111,7 @@ export function fullyImplicit(integrator: Integrator, method: FullyImplicit, fix
       increment,
       next,
       denseSlope,
-      // A fixed step may pass over a fast transient.
+      // A fixed step may skip a fast transient, so the stiff components of its estimate are filtered out.
       error: fixedStep && problem.index < 2 ? matrix.filter(clock.time(), matrix.filter(clock.time(), error)) : error,
       failure: orElse(
         newton.failure,

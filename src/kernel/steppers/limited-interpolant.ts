@@ -5,8 +5,8 @@ import type { IterationMatrix } from "../dynamics.js";
 import type { Integrator } from "../integrator.js";
 import type { Defect, Trial } from "./stepper.js";
 
-/** An interpolant overshoots if it bends this many times as much as the equations allow. A choice. */
-const EXCESS = 4;
+/** An interpolant overshoots if it leaves the chord by this many times what the equations explain. A choice. */
+const MAX_OVERSHOOT = 4;
 
 export function limitedInterpolant(
   integrator: Integrator,
@@ -15,14 +15,14 @@ export function limitedInterpolant(
   const { b, space, clock, problem } = integrator;
   const { increment, denseOutput, matrix, defect } = step;
   if (!integrator.has("readsDenseOutput") || problem.index > 1) return denseOutput;
-  // At the middle, equal errors in the slopes of the two ends would cancel.
-  const bend = space.keep(minus(denseOutput(b.real(0.25)), times(increment, 0.25)));
-  const mild = space.keep(matrix.filter(clock.time(), bend));
-  const stiff = defect(b.real(0.5), space.keep(integrator.moved(times(increment, 0.5))), increment);
+  // The test is at a quarter of the step, since equal errors in the two end slopes would cancel at the middle.
+  const deviation = space.keep(minus(denseOutput(b.real(0.25)), times(increment, 0.25)));
+  const nonstiff = space.keep(matrix.filter(clock.time(), deviation));
+  const stiff = defect(b.real(0.5), space.keep(integrator.stateAfter(times(increment, 0.5))), increment);
   const excess = space.keep((i) =>
-    bend(i)
+    deviation(i)
       .abs()
-      .sub(mild(i).abs().add(stiff(i).abs()).mul(EXCESS)),
+      .sub(nonstiff(i).abs().add(stiff(i).abs()).mul(MAX_OVERSHOOT)),
   );
   return (theta) => {
     const own = denseOutput(theta);

@@ -5,26 +5,29 @@ import type { Real } from "../../program/values.js";
 import { minus, plus, times, type Vec } from "../algebra/space.js";
 import type { Integrator } from "../integrator.js";
 import { CODE } from "../status.js";
-import { Ends } from "./ends.js";
+import { EndSlopes } from "./end-slopes.js";
 import { StageSolver } from "./runge-kutta/stage-solver.js";
 import { gammaOf, partsOf, solveStages } from "./runge-kutta/stages.js";
 import { orElse, type Stepper, type Trial } from "./stepper.js";
 
-/** An estimate above this holds the steps back without ever failing. If it is mostly stiffness, the halves take over. */
-const HOLDING = 0.3;
+/**
+ * An estimate above this limits the step size without a rejection. If it is mostly stiff, the half steps are used. A
+ * choice.
+ */
+const MAX_STIFF_ESTIMATE = 0.3;
 
 export function modifiedDirk(integrator: Integrator, method: ModifiedDirk, fixedStep: boolean): Stepper {
   const { b, space, model, clock, tolerance, y } = integrator;
   const { c, a, estimate } = method;
   const gamma = gammaOf(a);
-  const ends = new Ends(integrator);
+  const endSlopes = new EndSlopes(integrator);
 
   const parts = partsOf(integrator, { implicit: { a } });
 
   function basic(offset: Real, stepSize: Real, base: Vec): { solver: StageSolver; k: readonly Vec[]; end: Vec } {
     const shift = stepSize.mul(clock.direction).mul(gamma).reciprocal();
     const solver = new StageSolver(integrator, stepSize, () => shift, fixedStep);
-    solver.factorise(ends.slope, clock.time(offset.add(stepSize.mul(c[0]))));
+    solver.factorise(endSlopes.slope, clock.time(offset.add(stepSize.mul(c[0]))));
     const [k] = solveStages(integrator, { c, parts, offset, stepSize, base: () => base }, solver).k;
     return { solver, k, end: plus(base, space.combine(method.b, k)) };
   }
@@ -33,16 +36,16 @@ export function modifiedDirk(integrator: Integrator, method: ModifiedDirk, fixed
     const { solver, k, end } = basic(b.real(0), stepSize, space.zero);
     const [increment, failure] = [space.keep(end), b.variable(solver.newton.failure)];
     const step = { stepSize, increment, gamma, matrix: solver.matrix };
-    if (fixedStep || !estimate) return ends.trial({ ...step, failure: failure.get() });
+    if (fixedStep || !estimate) return endSlopes.trial({ ...step, failure: failure.get() });
 
     const h = stepSize.mul(clock.direction);
-    const known = [...k, times(ends.slope, h)];
+    const known = [...k, times(endSlopes.slope, h)];
     const last = model.implicit!(clock.time(stepSize), space.keep(plus(y, space.combine(estimate.a, known))));
     const error = space.keep(space.combine(estimate.error, [...known, times(last, h)]));
-    const [size, mild] = [error, solver.matrix.filter(clock.time(), error)].map((x) =>
+    const [size, nonstiff] = [error, solver.matrix.filter(clock.time(), error)].map((x) =>
       tolerance.norm(x, y, plus(y, increment)),
     );
-    const passes = size.le(HOLDING).or(size.le(1).and(size.le(mild.mul(2))));
+    const passes = size.le(MAX_STIFF_ESTIMATE).or(size.le(1).and(size.le(nonstiff.mul(2))));
 
     b.if(passes.not().and(failure.get().eq(CODE.ok)), () => {
       const [half, halves] = [stepSize.mul(0.5), space.keep(space.zero)];
@@ -51,14 +54,14 @@ export function modifiedDirk(integrator: Integrator, method: ModifiedDirk, fixed
         halves.set(part.end);
         failure.set(orElse(failure.get(), part.solver.newton.failure));
       });
-      // The halves are off by a third of the gap in mild modes, and by all of it in stiff ones, which have order 1.
-      // The paper's seventh would pass errors of seven tolerances.
+      // The error of the halves is a third of the difference in nonstiff components, and all of it in stiff ones, which
+      // have order 1. The paper's factor of 1/7 would accept errors of seven tolerances.
       const gap = space.keep(minus(halves, increment));
       error.set(minus(gap, times(solver.matrix.filter(clock.time(), gap), 2 / 3)));
       increment.set(halves);
     });
-    return ends.trial({ ...step, failure: failure.get() }, error);
+    return endSlopes.trial({ ...step, failure: failure.get() }, error);
   }
 
-  return { begin: () => ends.begin(), attempt };
+  return { begin: () => endSlopes.begin(), attempt };
 }

@@ -5,12 +5,12 @@ import type { Cell } from "../../program/builder.js";
 import type { Int, Real } from "../../program/values.js";
 import { range, sum } from "../../support/arrays.js";
 import { minus, plus, type Space, type Store, times, type Vec } from "../algebra/space.js";
-import type { Moment } from "../clock.js";
+import type { ModelTime } from "../clock.js";
 import type { Integrator } from "../integrator.js";
 import { correctionNorm, type Equations, Newton } from "../newton/newton.js";
 import { CODE } from "../status.js";
 
-/** Where a step is written, whichever method takes it. */
+/** The results of a step, from the multistep formula or from its starting method. */
 export interface StepParts {
   readonly increment: Store;
   /** The step times the derivative at its start and at its end. */
@@ -20,7 +20,7 @@ export interface StepParts {
   readonly failure: Cell<Int>;
 }
 
-/** `sum_i weights_i (y_i - y)` over the points before the lane's state, from the increments that led there. */
+/** `sum_i weights_i (y_i - y)` over the earlier points, computed from the increments between them. */
 export function backwards(space: Space, weights: readonly number[], increments: readonly Vec[]): Vec {
   return space.combine(
     increments.map((_, m) => -sum(weights.slice(m + 2))),
@@ -49,7 +49,7 @@ export function implicitFormula(
     const shift = h.reciprocal().mul(alpha[0] / beta[0]);
     const rate = times(minus(z, known), shift);
     const derivative = oneLeg ? times(rate, beta[0]) : rate;
-    const evaluate = (formulas: (t: Moment, state: Vec) => Vec, isConstraint: Vec, scale: number): Vec => {
+    const evaluate = (formulas: (t: ModelTime, state: Vec) => Vec, isConstraint: Vec, scale: number): Vec => {
       const newest = (): Vec => formulas(clock.time(stepSize), space.keep(plus(y, z)));
       if (!averages) return newest();
       const t = clock.time(stepSize.mul(sum(beta.map((weight, i) => weight * (1 - i)))));
@@ -59,8 +59,9 @@ export function implicitFormula(
       const end = newest();
       return (i) => isConstraint(i).eq(1).select(end(i), mean(i));
     };
-    const matrix = (t: Moment, state: Vec): Vec => entries(t, state, { derivative, shift: () => shift });
-    const residual = (t: Moment, state: Vec): Vec => minus(model.implicit!(t, state), model.mass(t, state, derivative));
+    const matrix = (t: ModelTime, state: Vec): Vec => entries(t, state, { derivative, shift: () => shift });
+    const residual = (t: ModelTime, state: Vec): Vec =>
+      minus(model.implicit!(t, state), model.mass(t, state, derivative));
 
     const factors = newFactors();
     const start = times(slopes[0], h);
@@ -75,15 +76,16 @@ export function implicitFormula(
     const newton = new Newton(integrator, true);
     newton.solve(equations);
     const solved = newton.failure;
-    // With a mass matrix, the sign for a short step is not known.
-    const dampsGrowth = problem.mass.length > 0 ? b.bool(false) : solved.eq(CODE.ok).and(factors.flipped(shift, z));
+    // With a mass matrix, the sign of the determinant for h -> 0 is not known.
+    const dampsGrowth =
+      problem.mass.length > 0 ? b.bool(false) : solved.eq(CODE.ok).and(factors.determinantFlipped(shift, z));
     failure.set(dampsGrowth.select(b.int(CODE.unstable), solved));
 
     // A one-leg method keeps no derivatives, and takes those of the parabola through its last points.
     const bend = increments.length > 0 ? times(minus(z, increments[0]), 0.5) : space.zero;
     space.assign([first, oneLeg ? minus(z, bend) : start], [last, oneLeg ? plus(z, bend) : times(rate, h)]);
     const defect = minus(z, times(plus(start, last), 0.5));
-    // The step may pass over a fast transient, but not over fast growth, which the same filter amplifies.
+    // Filtering damps the estimate for a fast transient, which a step may skip, and amplifies it for fast growth.
     const filter = (vector: Vec): Vec => factors.solve(model.mass(clock.time(), y, times(vector, shift)));
     error.set(filter(filter(defect)));
   };

@@ -13,7 +13,7 @@ import { backwards, implicitFormula, type StepParts } from "./multistep-formula.
 import { HERMITE, interpolant, type Stepper, type Trial } from "./stepper.js";
 
 export interface MultistepStepper extends Stepper {
-  /** What the formula reads of earlier steps, newest first, and how many full steps in a row have led here. */
+  /** The values from earlier steps, newest first, and the number of consecutive steps of full size. */
   readonly earlier: {
     readonly increments: readonly Store[];
     readonly slopes: readonly Store[];
@@ -25,10 +25,10 @@ export function multistep(integrator: Integrator, method: Multistep): MultistepS
   const { b, space, model, clock, y, problem, memory } = integrator;
   const { alpha, beta, oneLeg } = method;
   const depth = Math.max(alpha.length, beta.length) - 2;
-  // Newest first: the increments of the last steps, and the derivatives at the lane's state and before it.
+  // Newest first: the increments of the last steps, and the derivatives at the current and earlier points.
   const increments = range(oneLeg ? depth : alpha.length - 2).map(() => memory.vector());
   const slopes = range(oneLeg ? 1 : Math.max(1, beta.length - 1)).map(() => memory.vector());
-  /** The number of full steps in a row that led to the lane's state. */
+  /** The number of consecutive steps of full size so far. */
   const run = memory.real();
   const f = (model.explicit ?? model.implicit)!;
   const starter = beta[0] === 0 ? undefined : fullyImplicit(integrator, RADAU3, true);
@@ -36,7 +36,7 @@ export function multistep(integrator: Integrator, method: Multistep): MultistepS
 
   /** Solves the algebraic equations after an increment, which it corrects, and finds the derivative there. */
   function solveConstraints(stepSize: Real, { increment, failure }: StepParts): Vec {
-    const [t, guess] = [clock.time(stepSize), space.keep(integrator.moved(increment))];
+    const [t, guess] = [clock.time(stepSize), space.keep(integrator.stateAfter(increment))];
     if (!integrator.consistent) return f(t, guess, { before: guess });
     const { state, slope, found } = integrator.consistent(t, guess);
     increment.set((i) => increment(i).add(state(i).sub(guess(i))));
@@ -80,8 +80,8 @@ export function multistep(integrator: Integrator, method: Multistep): MultistepS
       last.set(times(solveConstraints(stepSize, step), h));
     }
     if (method.family !== "multistep") error.set(minus(increment, times(plus(first, last), 0.5)));
-    const next = space.keep(integrator.moved(increment));
-    const broken = step.failure
+    const next = space.keep(integrator.stateAfter(increment));
+    const isNonfinite = step.failure
       .get()
       .eq(CODE.ok)
       .and(space.finite(plus(next, last)).not());
@@ -89,7 +89,7 @@ export function multistep(integrator: Integrator, method: Multistep): MultistepS
       increment,
       next,
       error,
-      failure: broken.select(b.int(CODE.nonfinite), step.failure.get()),
+      failure: isNonfinite.select(b.int(CODE.nonfinite), step.failure.get()),
       denseOutput: (theta) => interpolant(space, HERMITE, [increment, first, last], theta).value,
       accept() {
         push(increments, increment);
@@ -100,7 +100,7 @@ export function multistep(integrator: Integrator, method: Multistep): MultistepS
     };
   }
 
-  /** An unknown that reaches zero and is held there has a corner, which no formula may span. */
+  /** False if an unknown is clipped to zero in this step. The formula must not span the kink that results. */
   function smooth(increment: Vec, next: Vec): Bool {
     const kept = space.table(problem.nonnegative);
     const moves = (i: Parameters<Vec>[0]): Bool => y(i).gt(0).or(increment(i).lt(0));

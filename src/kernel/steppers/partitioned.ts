@@ -5,17 +5,17 @@ import { range } from "../../support/arrays.js";
 import { minus, plus, times, type Vec } from "../algebra/space.js";
 import type { Integrator } from "../integrator.js";
 import { CODE } from "../status.js";
-import { Ends } from "./ends.js";
+import { EndSlopes } from "./end-slopes.js";
 import { firstFailure, type Stepper } from "./stepper.js";
 
 export function partitioned(integrator: Integrator, method: Partitioned, fixedStep: boolean): Stepper {
   const { b, space, model, clock, y } = integrator;
   const { c, gamma } = method;
   const powers = Math.max(...[...method.a.flat(), ...method.b].map((row) => row.length));
-  const ends = new Ends(integrator);
+  const endSlopes = new EndSlopes(integrator);
 
   return {
-    begin: (derivative) => ends.begin(derivative),
+    begin: (derivative) => endSlopes.begin(derivative),
 
     attempt(stepSize) {
       const h = stepSize.mul(clock.direction);
@@ -38,7 +38,7 @@ export function partitioned(integrator: Integrator, method: Partitioned, fixedSt
         work() {
           const at = share.get();
           const rates =
-            at.constant === 0 ? ends.slope : model.implicit!(clock.time(stepSize.mul(at)), space.keep(plus(y, z)));
+            at.constant === 0 ? endSlopes.slope : model.implicit!(clock.time(stepSize.mul(at)), space.keep(plus(y, z)));
           // T z is `shift M z` less the matrix times z, so no product with the Jacobian is needed.
           const right = minus(minus(rates, massTimes(z)), times(dfdt, at.sub(gamma)));
           const found = [times(plus(z, matrix.solve(right)), 1 / gamma)];
@@ -50,8 +50,8 @@ export function partitioned(integrator: Integrator, method: Partitioned, fixedSt
 
       const failure = firstFailure(space, [[regular, CODE.singular]]);
       const increment = space.keep(combined(method.b));
-      // Under error control, doubling judges the step.
-      return ends.trial({ stepSize, increment, matrix, gamma, failure }, fixedStep ? undefined : space.zero);
+      // Under error control, the estimate comes from step doubling.
+      return endSlopes.trial({ stepSize, increment, matrix, gamma, failure }, fixedStep ? undefined : space.zero);
     },
   };
 }

@@ -68,7 +68,7 @@ export function rosenbrock(integrator: Integrator, table: Rosenbrock, fixedStep:
       });
 
       const increment = space.keep(space.combine(method.m, u));
-      const next = space.keep(integrator.moved(increment));
+      const next = space.keep(integrator.stateAfter(increment));
       const nextSlope = f(clock.time(stepSize), next, { before: next });
       const [dense, terms] = method.dense
         ? [method.dense, u]

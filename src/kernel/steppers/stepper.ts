@@ -1,35 +1,41 @@
-// What a method offers to the three kinds of stepping.
+// The interface between a method and the drivers, which choose the steps.
 import type { Bool, Int, Real } from "../../program/values.js";
 import type { Space, Vec } from "../algebra/space.js";
 import { CODE } from "../status.js";
 
-/** A step that was computed, and has changed nothing yet. */
+/** A computed step that is not yet accepted, and has not changed the integrator. */
 export interface Trial {
   readonly increment: Vec;
   /** The state at its end. */
   readonly next: Vec;
   /** The estimate of the local error. For a method with fixed steps only, it may be a rough one, or absent. */
   readonly error?: Vec;
-  /** `ok`, or the code of the failure that made the step useless. */
+  /** `ok`, or the code of the failure. */
   readonly failure: Int;
   /** The increments to the stages of a Runge-Kutta table. */
   readonly stages?: readonly Vec[];
   /** The increment at a fraction of the step. */
   readonly denseOutput: (theta: Real) => Vec;
-  /** An estimate of the error of `denseOutput`, for a method whose steps can outgrow its interpolant. */
+  /** An estimate of the error of `denseOutput`, for a method whose dense output can be less accurate than its steps. */
   readonly defect?: (theta: Real, state: Vec) => Vec;
-  /** Lets the method remember the step. */
+  /** Updates the method's own variables once the step is accepted. */
   accept(): void;
 }
 
 export interface Stepper {
-  /** Prepares for a first step from the lane's state, and returns the derivative there. A mass matrix needs it given. */
+  /**
+   * Initialises the method at the current state, and returns the derivative there. With a mass matrix, that must be
+   * given.
+   */
   begin(derivative?: Vec): Vec;
-  /** Tries a step of a positive length from the lane's state. */
+  /** Computes a trial step of a positive size from the current state. */
   attempt(stepSize: Real): Trial;
 }
 
-/** How far a state at a fraction of the step is from the solution, given the step times its derivative. Default: the interpolant's. */
+/**
+ * Estimates the error of a state at a fraction of the step from its defect. `slope` is h y', by default the dense
+ * output's.
+ */
 export type Defect = (theta: Real, state: Vec, slope?: Vec) => Vec;
 
 /** The code of the first test that fails, or else `ok`. */
@@ -63,7 +69,7 @@ export function interpolant(
   };
 }
 
-/** The cubic through the ends of a step and its slopes there, by the increment and each slope times the step. */
+/** The cubic Hermite interpolant, as coefficients of the increment and of h y' at both ends. */
 export const HERMITE = [
   [0, 3, -2],
   [1, -2, 1],

@@ -6,8 +6,11 @@ import { Controller } from "./controller.js";
 import type { Driver } from "./driver.js";
 import { checkStepSize, firstStep } from "./step-size.js";
 
-/** After a step that was cut short, the next is at most this many times what was taken, or a quarter of what was tried. */
-const AFTER_CUT = 10;
+/**
+ * After an event cuts a step short, the next is at most this many times the accepted part, or a quarter of the trial. A
+ * choice.
+ */
+const MAX_GROWTH_AFTER_CUT = 10;
 
 export function adaptive(integrator: Integrator, control: Control): Driver {
   const { b, memory } = integrator;
@@ -22,12 +25,15 @@ export function adaptive(integrator: Integrator, control: Control): Driver {
     step() {
       const { step, shortened } = controlledStep(integrator, control, wanted.get());
       const { acceptable, taken } = step;
-      const { h, hadRoom } = controller.next(step, shortened);
+      const { h, couldGrow } = controller.next(step, shortened);
       let next = h.max(step.retryLength);
-      if (integrator.has("nextStop", "waypoint")) {
-        // A step that a stop kept short says little about longer ones, and frequent cuts make long ones useless.
-        next = all(acceptable, shortened, hadRoom).select(next.max(wanted.get()), next);
-        next = acceptable.and(taken.lt(step.h)).select(next.min(taken.mul(AFTER_CUT).max(step.h.mul(0.25))), next);
+      if (integrator.has("nextStop", "preferredEnd")) {
+        // A step that was shortened to end on a stop does not lower the step size. One that an event cut short does,
+        // since long steps are wasted while events are frequent.
+        next = all(acceptable, shortened, couldGrow).select(next.max(wanted.get()), next);
+        next = acceptable
+          .and(taken.lt(step.h))
+          .select(next.min(taken.mul(MAX_GROWTH_AFTER_CUT).max(step.h.mul(0.25))), next);
       }
       wanted.set(step.repeat.select(wanted.get(), next));
       checkStepSize(integrator, wanted.get());

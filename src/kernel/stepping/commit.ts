@@ -1,10 +1,10 @@
 import type { Bool } from "../../program/values.js";
-import { either, type Pair } from "../algebra/pair.js";
+import { pairSelect, type Pair } from "../algebra/pair.js";
 import type { Integrator } from "../integrator.js";
 import type { Step } from "../step.js";
 
 /**
- * Takes a step to its `end`, or only as far as a crossing inside it. Returns whether a feature then changed the state.
+ * Accepts a step up to its `end`, or up to a zero crossing inside it. Returns whether a feature then changed the state.
  * `reachesStop` says that `end` is the next stop.
  */
 export function commit(integrator: Integrator, step: Step, end: Pair, reachesStop: Bool): Bool {
@@ -18,13 +18,13 @@ export function commit(integrator: Integrator, step: Step, end: Pair, reachesSto
     next = space.keep((i) => crossed.select(state(i), trial.next(i)));
   }
   const cut = fraction.lt(1);
-  const time = either(cut, clock.after(step.taken), end);
+  const time = pairSelect(cut, clock.after(step.taken), end);
   const taken = { h: clock.until(time), next, crossed, stopped: reachesStop.and(cut.not()) };
 
   integrator.call("commit", taken);
-  integrator.move(increment, next);
+  integrator.advance(increment, next);
   clock.set(time);
-  integrator.tolerance.follow(next);
+  integrator.tolerance.trackPeaks(next);
   integrator.steps.set(integrator.steps.get().add(1));
   return integrator
     .call("afterStep", taken)

@@ -1,6 +1,6 @@
-// One step under error control, whoever chooses its length.
+// One step under error control, for both the adaptive and the scheduled driver.
 import type { Bool, Real } from "../../program/values.js";
-import { either } from "../algebra/pair.js";
+import { pairSelect } from "../algebra/pair.js";
 import type { Integrator } from "../integrator.js";
 import { CODE } from "../status.js";
 import { Step } from "../step.js";
@@ -18,11 +18,14 @@ export interface Control {
   readonly controlledIndex: number;
   /** Whether a bad pivot ends the member at once, so that the kernel with the pivoting LU can solve it again. */
   readonly endsOnBadPivot: boolean;
-  /** Lets the method begin again from the integrator's state. */
-  beginAgain(): void;
+  /** Reinitialises the method at the current state. */
+  reinitialise(): void;
 }
 
-/** Tries a step of about the `wanted` length, and takes or rejects it. `shortened` says that it had to be shorter. */
+/**
+ * Tries a step of about the `wanted` size, and accepts or rejects it. `shortened` says that a stop or a feature limited
+ * it.
+ */
 export function controlledStep(
   integrator: Integrator,
   control: Control,
@@ -34,22 +37,22 @@ export function controlledStep(
   const trial = control.stepper.attempt(h);
 
   const local = integrator.hooks.reduce((error, hooks) => hooks.localError?.(error, trial, h) ?? error, trial.error!);
-  const slack = tolerance.upToIndex(control.controlledIndex, y, h);
-  const error = tolerance.norm(local, y, trial.next, slack).mul(control.errorWeight);
-  const step = new Step(h, trial, error, stop, reachesStop, { local, slack });
+  const extraTolerance = tolerance.indexTolerance(control.controlledIndex, y, h);
+  const error = tolerance.norm(local, y, trial.next, extraTolerance).mul(control.errorWeight);
+  const step = new Step(b, h, trial, error, stop, reachesStop, { local, extraTolerance });
   step.require(trial.failure.eq(CODE.ok).and(error.isFinite()));
   integrator.call("checkStep", step);
 
   const accepted = step.acceptable;
   integrator.call("attempted", step, accepted);
   b.if(accepted, () => {
-    const changed = commit(integrator, step, either(reachesStop, stop, clock.after(h)), reachesStop);
-    b.if(changed.and(integrator.running), () => control.beginAgain());
+    const changed = commit(integrator, step, pairSelect(reachesStop, stop, clock.after(h)), reachesStop);
+    b.if(changed.and(integrator.running), () => control.reinitialise());
   });
   b.if(accepted.not(), () => {
     integrator.call("discard", step);
     rejected.set(rejected.get().add(1));
-    // A step that would have damped a growing mode was only too long.
+    // A step that would have damped a growing mode counts as an ordinary rejection, since a shorter step avoids that.
     const tooLong = trial.failure.eq(CODE.ok).or(trial.failure.eq(CODE.unstable));
     lastFailure.set(tooLong.select(b.int(CODE.stalled), trial.failure));
     if (control.endsOnBadPivot) integrator.endIf(trial.failure.eq(CODE.singular), "singular");

@@ -8,20 +8,20 @@ import type { Step } from "../step.js";
 const SAFETY = Math.log2(0.9);
 const MAX_GROWTH = Math.log2(8);
 const MAX_SHRINKING = Math.log2(0.1);
-/** A smaller error says nothing about the trend, as in RADAU5. */
+/** The prediction uses at least this value for the previous error, as in RADAU5. */
 const MIN_TREND_ERROR = Math.log2(0.01);
-/** A previous step so short that any other looks like growth, which turns the prediction off. */
+/** The logarithm of a previous step so short that the prediction never limits the next one. */
 const NO_TREND = -1e4;
 
-/** Within 0.01, which is all that a step size needs: a parabola through the ends of each octave. */
-function roughLog2(x: Real): Real {
-  return x.builder.roughly(() => {
+/** Piecewise quadratic, with an error below 0.01, which is enough for a step size. */
+function approximateLog2(x: Real): Real {
+  return x.builder.inLowPrecision(() => {
     const fraction = x.mantissa().sub(1);
     return x.exponent().add(fraction.mul(fraction.mul(-0.3466).add(1.3466)));
   });
 }
 
-function roughExp2(x: Real): Real {
+function approximateExp2(x: Real): Real {
   const fraction = x.sub(x.floor());
   return x
     .floor()
@@ -33,7 +33,7 @@ export class Controller {
   /** The logarithms of the last accepted step and of its error. */
   private readonly lastH: Cell<Real>;
   private readonly lastError: Cell<Real>;
-  /** The step does not grow right after a rejection. */
+  /** The limit on the growth of the step. It allows none right after a rejection. */
   private readonly maxChange: Cell<Real>;
 
   /** The error estimate is proportional to the step raised to `power`. */
@@ -50,12 +50,12 @@ export class Controller {
   }
 
   /**
-   * The step to try after this one, and whether its error alone would allow a longer one. A step that was `shortened`
-   * for another reason than its error shows no trend.
+   * The next step size, and whether the error alone would allow a longer step. A step that was `shortened` for another
+   * reason than its error is left out of the prediction.
    */
-  next({ h, error, acceptable, repeat }: Step, shortened: Bool): { h: Real; hadRoom: Bool } {
+  next({ h, error, acceptable, repeat }: Step, shortened: Bool): { h: Real; couldGrow: Bool } {
     const { lastH, lastError, maxChange, power } = this;
-    const [logH, logError] = [roughLog2(h), roughLog2(error)];
+    const [logH, logError] = [approximateLog2(h), approximateLog2(error)];
     const elementary = logError.mul(-1 / power).add(SAFETY);
     const trend = shortened
       .select(-NO_TREND, logH)
@@ -73,6 +73,6 @@ export class Controller {
     lastH.set(acceptable.select(shortened.select(NO_TREND, logH), lastH.get()));
     lastError.set(acceptable.select(logError.max(MIN_TREND_ERROR), lastError.get()));
     maxChange.set(repeat.select(maxChange.get(), acceptable.select(MAX_GROWTH, 0)));
-    return { h: h.builder.roughly(() => h.mul(roughExp2(change))), hadRoom: elementary.ge(0) };
+    return { h: h.builder.inLowPrecision(() => h.mul(approximateExp2(change))), couldGrow: elementary.ge(0) };
   }
 }

@@ -1,9 +1,10 @@
-// Steps on the run's own grid, which stops and crossings divide but do not shift. A saved time between two steps is
-// reached by a side step that is not kept, so it has the method's full accuracy and changes nothing after it.
+// Fixed steps on the grid t0 + k dt. Stops and events split a step, and do not shift the grid. A saved time between
+// grid points gets an extra step that is then discarded, so it has the method's full accuracy and does not affect later
+// steps.
 import { all, type Bool } from "../../program/values.js";
-import { either, gap, pairSum } from "../algebra/pair.js";
+import { pairSelect, pairDiff, pairSum } from "../algebra/pair.js";
 import type { Vec } from "../algebra/space.js";
-import type { Moment } from "../clock.js";
+import type { ModelTime } from "../clock.js";
 import type { Integrator } from "../integrator.js";
 import type { Saves } from "../output/saves.js";
 import { CODE } from "../status.js";
@@ -14,8 +15,11 @@ import type { Driver } from "./driver.js";
 import { stabilityTest } from "./stability-test.js";
 import { allowsBlocks, BLOCK_STEPS, stepBlock } from "./step-block.js";
 
-/** A stop this close to the grid, as a share of the step, is on it: spans are seldom multiples to the last bit. A choice. */
-const NEAR = 1e-4;
+/**
+ * A stop within this share of a step from a grid point counts as on it, since spans are seldom exact multiples. A
+ * choice.
+ */
+const GRID_TOLERANCE = 1e-4;
 
 interface Settings {
   readonly saves: Saves;
@@ -31,47 +35,47 @@ export function fixed(integrator: Integrator, stepper: Stepper, { saves, stable,
   const shortest = b.format.least / b.format.epsilon;
   const stability = stabilityTest(integrator, saves, stable);
   /** The last grid point, as a time since the start. */
-  const passed = memory.pair();
-  /** The length of a step that aims at a crossing; -1 after one that fell just short; else 0. */
-  const aim = problem.schedule && memory.real();
+  const lastGridPoint = memory.pair();
+  /** The size of a step that is to end on a located crossing; -1 after one that ended just before it; else 0. */
+  const stepToCrossing = problem.schedule && memory.real();
 
   function singleStep(): void {
     const stop = integrator.nextStop;
-    const ahead = pairSum(passed.get(), integrator.dt);
-    const gridPoint = pairSum(integrator.from, ahead);
-    const beyond = gap(stop, gridPoint);
-    const [atStop, atGridPoint] = [beyond.le(dt.mul(NEAR)), beyond.ge(dt.mul(-NEAR))];
-    const end = either(atStop, stop, gridPoint);
+    const nextGridPoint = pairSum(lastGridPoint.get(), integrator.dt);
+    const gridPoint = pairSum(integrator.from, nextGridPoint);
+    const beyond = pairDiff(stop, gridPoint);
+    const [atStop, atGridPoint] = [beyond.le(dt.mul(GRID_TOLERANCE)), beyond.ge(dt.mul(-GRID_TOLERANCE))];
+    const end = pairSelect(atStop, stop, gridPoint);
     const full = clock.until(end);
     const timeTolerance = full
       .mul(4 * b.format.epsilon)
       .add(clock.timeToleranceAt(end))
-      .min(dt.mul(NEAR));
-    const aiming = aim ? aim.get().gt(0).and(aim.get().lt(full)) : b.bool(false);
-    const reach = aim ? aiming.select(aim.get(), full) : full;
+      .min(dt.mul(GRID_TOLERANCE));
+    const isToCrossing = stepToCrossing ? stepToCrossing.get().gt(0).and(stepToCrossing.get().lt(full)) : b.bool(false);
+    const reach = stepToCrossing ? isToCrossing.select(stepToCrossing.get(), full) : full;
     const distance = clock.until(saves.next);
-    const isSideStep = saves.pending.and(distance.lt(reach.sub(timeTolerance)));
-    const h = isSideStep.select(distance.max(timeTolerance), reach).max(shortest);
-    const isWhole = isSideStep.or(aiming).not();
+    const isOutputStep = saves.pending.and(distance.lt(reach.sub(timeTolerance)));
+    const h = isOutputStep.select(distance.max(timeTolerance), reach).max(shortest);
+    const isWhole = isOutputStep.or(isToCrossing).not();
 
     integrator.beforeStep(h);
     const trial = stepper.attempt(h);
     integrator.endIf(trial.failure.ne(CODE.ok), trial.failure);
-    const step = new Step(h, trial, b.real(0), stop, isWhole.and(atStop));
+    const step = new Step(b, h, trial, b.real(0), stop, isWhole.and(atStop));
     step.require(integrator.running);
     integrator.call("checkStep", step);
 
-    // With no error control the interpolant may be far off, so a real step goes to where it shows a crossing.
+    // Without error control the dense output may be inaccurate, so the step is repeated to end on the crossing.
     const { crossed } = step;
-    const aims = aim ? crossed.and(aim.get().eq(0)) : b.bool(false);
-    b.if(aims, () => aim?.set(step.taken.max(shortest)));
-    const valid = all(integrator.running, step.acceptable, aims.not());
-    const taken = valid.and(isSideStep.not().or(crossed));
+    const retriesToCrossing = stepToCrossing ? crossed.and(stepToCrossing.get().eq(0)) : b.bool(false);
+    b.if(retriesToCrossing, () => stepToCrossing?.set(step.taken.max(shortest)));
+    const valid = all(integrator.running, step.acceptable, retriesToCrossing.not());
+    const taken = valid.and(isOutputStep.not().or(crossed));
     integrator.call("attempted", step, taken);
     b.if(valid, () => {
-      stability.note(trial);
+      stability.record(trial);
       stability.mark();
-      // A saved time at a restart waits for its events.
+      // A saved time that coincides with a restart is written after that restart's events.
       const writes = crossed.not().and(problem.schedule ? step.reachesStop.not() : b.bool(true));
       const t = clock.time(h);
       b.while(
@@ -80,7 +84,7 @@ export function fixed(integrator: Integrator, stepper: Stepper, { saves, stable,
             writes,
             saves.pending,
             clock.until(saves.next).le(h.add(timeTolerance)),
-            gap(integrator.to, saves.next).ge(0),
+            pairDiff(integrator.to, saves.next).ge(0),
           ),
         () => saves.write(t, problem.index > 1 ? onGridOrProjected(integrator, isWhole, t, trial.next) : trial.next),
       );
@@ -88,9 +92,11 @@ export function fixed(integrator: Integrator, stepper: Stepper, { saves, stable,
     b.if(
       taken,
       () => {
-        aim?.set(aiming.and(crossed.not()).select(-1, 0));
-        passed.set(either(all(isWhole, step.fraction.ge(1), atGridPoint), ahead, passed.get()));
-        commit(integrator, step, either(isWhole, end, clock.after(h)), step.reachesStop);
+        stepToCrossing?.set(isToCrossing.and(crossed.not()).select(-1, 0));
+        lastGridPoint.set(
+          pairSelect(all(isWhole, step.fraction.ge(1), atGridPoint), nextGridPoint, lastGridPoint.get()),
+        );
+        commit(integrator, step, pairSelect(isWhole, end, clock.after(h)), step.reachesStop);
       },
       () => integrator.call("discard", step),
     );
@@ -98,11 +104,11 @@ export function fixed(integrator: Integrator, stepper: Stepper, { saves, stable,
 
   return {
     begin: () => stability.start(),
-    end: () => stability.judge(),
+    end: () => stability.finish(),
     step() {
       const inBlock =
         isCheap && allowsBlocks(integrator)
-          ? stepBlock(integrator, stepper, { saves, stability, passed })
+          ? stepBlock(integrator, stepper, { saves, stability, lastGridPoint })
           : b.bool(false);
       b.if(inBlock.not(), singleStep);
       return inBlock.select(b.int(BLOCK_STEPS), 1);
@@ -110,7 +116,7 @@ export function fixed(integrator: Integrator, stepper: Stepper, { saves, stable,
   };
 }
 
-function onGridOrProjected(integrator: Integrator, onGrid: Bool, t: Moment, state: Vec): Vec {
+function onGridOrProjected(integrator: Integrator, onGrid: Bool, t: ModelTime, state: Vec): Vec {
   const result = integrator.space.keep(state);
   integrator.b.if(onGrid.not(), () => result.set(integrator.projected(t, state)));
   return result;

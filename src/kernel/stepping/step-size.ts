@@ -8,17 +8,19 @@ import { SHARED_REAL } from "../layout.js";
 /** A step is stretched by this factor rather than leave a tiny one before a stop, as in Hairer's DOPRI5. */
 const STRETCH = 1.01;
 
-/** The run's own, or one that changes no unknown by more than a hundredth (after Hairer, Nørsett and Wanner, II.4). */
+/**
+ * The user's `dt`, or a step that changes no unknown by more than a hundredth (after Hairer, Nørsett and Wanner, II.4).
+ */
 export function firstStep(integrator: Integrator, derivative: Vec): Real {
   const { b, tolerance, y, span, problem } = integrator;
-  const [given] = integrator.dt;
+  const [userStep] = integrator.dt;
   const rate = tolerance.norm(derivative, y, y, undefined, problem.size).mul(tolerance.rtol);
-  // A wait for a steady state may have no end to measure by.
+  // The span of a run to a steady state may be unbounded, so it is capped.
   const chosen = b.real(0.01).div(rate.max(b.real(10).div(problem.steadyState ? span.min(1e3) : span)));
-  return given.gt(0).select(given, chosen).max(shortestStep(integrator).mul(100));
+  return userStep.gt(0).select(userStep, chosen).max(shortestStep(integrator).mul(100));
 }
 
-/** The clock cannot tell a shorter step from none. */
+/** The shortest step that still advances the time. */
 export function shortestStep({ b, clock }: Integrator): Real {
   const { epsilon, least } = b.format;
   return clock.now[0]
@@ -29,7 +31,7 @@ export function shortestStep({ b, clock }: Integrator): Real {
 
 export const longestStep = ({ b }: Integrator): Real => b.sharedReal(SHARED_REAL.maxDt);
 
-/** Ends the member if its step has shrunk to nothing. */
+/** Fails the member if its step size is below the minimum. */
 export function checkStepSize(integrator: Integrator, h: Real): void {
   integrator.endIf(h.lt(shortestStep(integrator)), integrator.lastFailure.get());
 }
@@ -46,11 +48,11 @@ export function fitStep(
   const allowed = integrator.hooks.reduce((h, hooks) => hooks.limitStep?.(h) ?? h, capped);
   // Rounding must not leave a tiny step after steps of exactly the longest length.
   const reach = allowed.mul(STRETCH).min(longestStep(integrator).mul(1 + 16 * b.format.epsilon));
-  const waypoint = integrator.call("waypoint", stop)[0] ?? b.real(0);
-  const reachesWaypoint = waypoint.gt(0).and(waypoint.le(reach));
-  const reachesStop = reach.ge(remaining).and(reachesWaypoint.not());
+  const preferredEnd = integrator.call("preferredEnd", stop)[0] ?? b.real(0);
+  const reachesPreferredEnd = preferredEnd.gt(0).and(preferredEnd.le(reach));
+  const reachesStop = reach.ge(remaining).and(reachesPreferredEnd.not());
   // Above index 1, a step that is much shorter than the one before it is much less accurate.
   const free = problem.index > 1 ? allowed.min(remaining.mul(0.5)) : allowed;
-  const h = reachesStop.select(remaining, reachesWaypoint.select(waypoint, free));
+  const h = reachesStop.select(remaining, reachesPreferredEnd.select(preferredEnd, free));
   return { h, stop, reachesStop, shortened: h.lt(capped) };
 }

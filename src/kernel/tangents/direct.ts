@@ -2,36 +2,37 @@
 // of a stage get one correction with the same matrix.
 import type { Real } from "../../program/values.js";
 import { minus, plus, type Store, times, type Vec } from "../algebra/space.js";
-import type { Moment } from "../clock.js";
+import type { ModelTime } from "../clock.js";
 import type { Integrator } from "../integrator.js";
 import { type SolvedStage, StageSolver } from "../steppers/runge-kutta/stage-solver.js";
 
 class DirectStageSolver extends StageSolver {
-  private readonly plainRates = this.integrator.model.field(
-    this.integrator.problem.implicit.slice(0, this.integrator.plain.n),
+  private readonly primalRates = this.integrator.model.field(
+    this.integrator.problem.implicit.slice(0, this.integrator.primal.n),
   );
 
-  override solve(t: Moment, known: Vec, z: Store): void {
+  override solve(t: ModelTime, known: Vec, z: Store): void {
     super.solve(t, known, z);
-    const { b, space, plain, problem, y } = this.integrator;
-    // The paper corrects from a tangent of zero. With a mass matrix that need not converge, so it is from the step's start.
-    space.each(plain.n, space.n, (i) => z.put(i, problem.mass.length > 0 ? b.real(0) : y(i).neg()));
+    const { b, space, primal, problem, y } = this.integrator;
+    // The paper corrects from a tangent of zero. With a mass matrix that need not converge, so this uses the step's
+    // start.
+    space.each(primal.n, space.n, (i) => z.put(i, problem.mass.length > 0 ? b.real(0) : y(i).neg()));
     const correction = super.correction(t, space.keep(plus(y, z)), times(minus(z, known), this.shift()));
-    space.each(plain.n, space.n, (i) => z.put(i, z(i).add(correction(i))));
+    space.each(primal.n, space.n, (i) => z.put(i, z(i).add(correction(i))));
   }
 
   /** The tangents do not solve their stage equations, so their rates are evaluated afresh. */
   override rate(stage: SolvedStage): Vec {
-    const { space, plain, model, problem, y } = this.integrator;
+    const { space, primal, model, problem, y } = this.integrator;
     if (problem.mass.length > 0) return super.rate(stage);
     const fresh = times(model.implicit!(stage.t, space.keep(plus(y, stage.z))), stage.h);
     const rate = space.keep(super.rate(stage));
-    space.each(plain.n, space.n, (i) => rate.put(i, fresh(i)));
+    space.each(primal.n, space.n, (i) => rate.put(i, fresh(i)));
     return rate;
   }
 
-  protected override correction(t: Moment, state: Vec, derivative: Vec): Vec {
-    return this.matrix.solvePlain(minus(this.plainRates(t, state), this.integrator.model.mass(t, state, derivative)));
+  protected override correction(t: ModelTime, state: Vec, derivative: Vec): Vec {
+    return this.matrix.solvePrimal(minus(this.primalRates(t, state), this.integrator.model.mass(t, state, derivative)));
   }
 }
 
@@ -43,6 +44,6 @@ export function stageSolver(
   fixedStep: boolean,
 ): StageSolver {
   return integrator.problem.tangents?.method === "direct"
-    ? new DirectStageSolver(integrator, stepSize, shift, fixedStep, integrator.plain)
+    ? new DirectStageSolver(integrator, stepSize, shift, fixedStep, integrator.primal)
     : new StageSolver(integrator, stepSize, shift, fixedStep);
 }

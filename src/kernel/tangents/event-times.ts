@@ -1,74 +1,86 @@
-// Takes tangents through a restart whose time moves with the inputs. While one cause and its effects are worked off,
-// the tangents follow that moving time: s + y' delay. Causes that coincide may move apart, so they take turns.
-import type { ShiftPlan } from "../../analysis/tangents/types.js";
+// Sensitivities across a restart whose time t depends on the inputs p. While one cause and its effects are processed,
+// the tangents s are replaced by total derivatives at that moving time, s + y' dt/dp. Causes that coincide can have
+// different dt/dp, so they are processed one at a time.
+import type { EventTimePlan } from "../../analysis/tangents/types.js";
 import { any, type Bool, type Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
 import type { Store, Vec } from "../algebra/space.js";
 import type { Integrator } from "../integrator.js";
 
-/** One for each direction. */
-export type Delays = readonly Real[];
+/** The derivative dt/dp of an event's time, for each direction of the sensitivities. */
+export type TimeSensitivities = readonly Real[];
 
-export interface Shifts {
-  /** Nonzero for each mode that is due to change, and waits for its turn. */
-  readonly held: Store;
-  current(): Delays;
-  /** Lets the first held switch go. Returns whether there was one, and its delays. */
-  release(): { readonly found: Bool; readonly delays: Delays };
-  /** Makes the tangents follow another time. Returns whether it is another. */
-  follow(delays: Delays): Bool;
+export interface RestartSensitivity {
+  /** Nonzero for each mode whose change is due and not yet processed. */
+  readonly pending: Store;
+  current(): TimeSensitivities;
+  /** Removes the first pending switch. Returns whether there was one, and its dt/dp. */
+  takePendingSwitch(): { readonly found: Bool; readonly dtdp: TimeSensitivities };
+  /**
+   * Converts the tangents to total derivatives at a time with this dt/dp. Returns whether that differs from the current
+   * one.
+   */
+  moveWith(dtdp: TimeSensitivities): Bool;
 }
 
-/** Called at the start of a restart. A DAE keeps its `derivative` up to date. */
-export function shifter(integrator: Integrator, plan: ShiftPlan): (derivative?: Vec) => Shifts {
-  const { b, space, plain, model, clock, y, problem } = integrator;
-  const { n } = plain;
+/** The returned function is called at the start of a restart. For a DAE, the caller keeps `derivative` up to date. */
+export function restartSensitivity(
+  integrator: Integrator,
+  plan: EventTimePlan,
+): (derivative?: Vec) => RestartSensitivity {
+  const { b, space, primal, model, clock, y, problem } = integrator;
+  const { n } = primal;
   const directions = range(problem.tangents!.count);
-  const [rates, delays] = [model.field(plan.rates), model.field(plan.delays)];
+  const [rates, dtdp] = [model.field(plan.rates), model.field(plan.dtdp)];
   const [own, flag] = [0, 1].map((part) => space.table(plan.switches.map((modes) => modes[part])));
-  const current = (): Delays => directions.map((k) => model.modes(b.index(plan.mode + k)));
+  const current = (): TimeSensitivities => directions.map((k) => model.modes(b.index(plan.mode + k)));
 
   return (derivative) => {
     const slope = (): Vec => derivative ?? rates(clock.time(), y);
-    const held = space.keep(space.zero, problem.modes);
-    // The tangents at the turn's start, at a fixed time and at the moving one, and the derivative then.
-    const [still, moving, before] = [space.keep(space.zero), space.keep(space.zero), plain.keep(plain.zero)];
+    const pending = space.keep(space.zero, problem.modes);
+    // The tangents before the current cause, at a fixed time and at the moving one, and the derivative y' then.
+    const [atFixedTime, atMovingTime, before] = [
+      space.keep(space.zero),
+      space.keep(space.zero),
+      primal.keep(primal.zero),
+    ];
 
     return {
-      ...{ held, current },
-      release() {
+      ...{ pending, current },
+      takePendingSwitch() {
         const found = b.variable(b.bool(false));
         const chosen = directions.map(() => b.variable(b.real(0)));
-        const all = delays(clock.time(), y, { derivative: slope() });
+        const all = dtdp(clock.time(), y, { derivative: slope() });
         space.each(0, plan.switches.length, (c) => {
-          const picked = held(own(c))
-            .add(held(flag(c)))
+          const picked = pending(own(c))
+            .add(pending(flag(c)))
             .gt(0)
             .and(found.get().not());
           chosen.forEach((delay, k) => delay.set(picked.select(all(c.mul(directions.length).add(k)), delay.get())));
-          for (const mode of [own(c), flag(c)]) held.put(mode, picked.select(0, held(mode)));
+          for (const mode of [own(c), flag(c)]) pending.put(mode, picked.select(0, pending(mode)));
           found.set(found.get().or(picked));
         });
-        return { found: found.get(), delays: chosen.map((delay) => delay.get()) };
+        return { found: found.get(), dtdp: chosen.map((delay) => delay.get()) };
       },
 
-      follow(next) {
+      moveWith(next) {
         const old = current();
         const differs = any(...next.map((delay, k) => delay.ne(old[k])));
         for (const delay of next) integrator.endIf(delay.isFinite().not(), "nonfinite");
         b.if(differs, () => {
-          const now = plain.keep(slope());
+          const now = primal.keep(slope());
           for (const k of directions) {
-            plain.each(0, n, (j) => {
+            primal.each(0, n, (j) => {
               const i = j.add((k + 1) * n);
-              // By differences, so that a long delay costs no digits in what it does not affect.
+              // Only the change is applied, so that a large dt/dp causes no cancellation in tangents that the event
+              // does not affect.
               const change = y(i)
-                .sub(moving(i))
+                .sub(atMovingTime(i))
                 .opaque()
                 .add(before(j).sub(now(j)).mul(old[k]));
-              still.put(i, old[k].eq(0).select(y(i), still(i).add(change)));
-              moving.put(i, next[k].eq(0).select(still(i), still(i).add(now(j).mul(next[k]))));
-              y.put(i, moving(i));
+              atFixedTime.put(i, old[k].eq(0).select(y(i), atFixedTime(i).add(change)));
+              atMovingTime.put(i, next[k].eq(0).select(atFixedTime(i), atFixedTime(i).add(now(j).mul(next[k]))));
+              y.put(i, atMovingTime(i));
             });
             model.modes.put(b.index(plan.mode + k), next[k]);
           }

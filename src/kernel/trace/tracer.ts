@@ -7,8 +7,8 @@ import type { Step } from "../step.js";
 import type { Trial } from "../steppers/stepper.js";
 
 /**
- * The first row holds the number of records. `limit` is the position of an unknown, and it and `error` may be -1. The
- * last four count the work since the record before.
+ * The first row holds the number of records. `limit` is the position of the unknown with the largest error. It and
+ * `error` are -1 for fixed steps. The last four count the work since the previous record.
  */
 export const RECORD = [
   "time",
@@ -36,13 +36,13 @@ export function tracer(integrator: Integrator): Hooks {
   };
   results.set(first, 0);
 
-  function limiting({ next }: Trial, { local, slack = space.zero }: NonNullable<Step["estimate"]>): Real {
+  function limiting({ next }: Trial, { local, extraTolerance = space.zero }: NonNullable<Step["estimate"]>): Real {
     const allowed = tolerance.allowed((i) => y(i).abs().max(next(i).abs()));
     const [worst, which] = [b.variable(b.real(0)), b.variable(b.real(-1))];
     space.each(0, space.n, (i) => {
       const share = local(i)
         .abs()
-        .div(allowed(i).add(slack(i)));
+        .div(allowed(i).add(extraTolerance(i)));
       const size = share.isFinite().select(share, b.format.greatest);
       which.set(size.gt(worst.get()).select(i.toInt().toReal(), which.get()));
       worst.set(worst.get().max(size));

@@ -1,6 +1,5 @@
 // e^x = 2^k e^r, for a whole k and |r| <= log(2) / 2.
-import type { Builder } from "../builder.js";
-import type { Real } from "../values.js";
+import type { Real, Recorder } from "../values.js";
 import { keepNaN, negateIf } from "./basic.js";
 import { factorial, polynomial } from "./polynomial.js";
 import { digits, LN2, timesExponent } from "./split.js";
@@ -14,7 +13,7 @@ export function expTail(r: Real): Real {
 }
 
 /** Beyond this, e^x overflows and e^-x rounds to zero. */
-export function expLimit(b: Builder): number {
+export function expLimit(b: Recorder): number {
   return Math.ceil(Math.LN2 * (digits(b) + 1) - Math.log(b.format.least));
 }
 

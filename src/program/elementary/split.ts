@@ -1,6 +1,5 @@
 // Numbers cut into parts so short that their products are exact. No target promises a fused multiply-add.
-import type { Builder } from "../builder.js";
-import type { Real } from "../values.js";
+import type { Real, Recorder } from "../values.js";
 
 /** A number as the sum of a leading part and a rest. */
 export type Parts = readonly [high: Real, low: Real];
@@ -13,12 +12,12 @@ export const LOG10_2: Constant = [0.3010299956639812, -2.8037281277851704e-18];
 export const HALF_PI: Constant = [Math.PI / 2, 6.123233995736766e-17];
 
 /** The bits in a significand. */
-export function digits({ format }: Builder): number {
+export function digits({ format }: Recorder): number {
   return 1 - Math.round(Math.log2(format.epsilon));
 }
 
 /** Two to the power of half the digits. A whole number up to this has an exact product with either of `halves`. */
-export function halfWord(b: Builder): number {
+export function halfWord(b: Recorder): number {
   return 2 ** Math.ceil(digits(b) / 2);
 }
 
@@ -27,7 +26,7 @@ export function halves(x: Real): Parts {
   const whole = x.opaque();
   const b = x.builder;
   if (b.precision === "df64") {
-    const high = x.constant === undefined ? b.roughly(() => x.opaque()) : b.real(Math.fround(x.constant));
+    const high = x.constant === undefined ? b.inLowPrecision(() => x.opaque()) : b.real(Math.fround(x.constant));
     return [high, whole.sub(high).opaque()];
   }
   const spread = whole.mul(halfWord(x.builder) + 1).opaque();

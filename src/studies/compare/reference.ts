@@ -53,10 +53,10 @@ export async function referenceOf(solver: Solver, options: Options, goal: number
     );
   }
 
-  const { hull } = (await solver.plan(exact)).request;
-  const span = hull[1] - hull[0];
+  const { timeRange } = (await solver.plan(exact)).request;
+  const span = timeRange[1] - timeRange[0];
   if (!(span > 0)) throw new LanewiseError("The run has no length. Give a `to` that differs from `from`.");
-  const course = await solved({ rtol: rtol * 10, save: linspace(hull[0], hull[1], SIZE_TIMES) });
+  const course = await solved({ rtol: rtol * 10, save: linspace(timeRange[0], timeRange[1], SIZE_TIMES) });
   const [second, best] = [await solved({ rtol: rtol * 10 }), await solved({ rtol })];
   const series = best.columns.flatMap((column) =>
     range(count).map((member) => {

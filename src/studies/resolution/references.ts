@@ -80,7 +80,7 @@ export class References {
 
   /** With equal steps and no Newton iteration, a column that depends on no input is equal in all members, to the bit. */
   get lockstep(): Reference {
-    const [from, to] = this.setting.request.hull;
+    const [from, to] = this.setting.request.timeRange;
     const dt = (to - from) / (OTHER * this.steps);
     return { rtol: 0, options: { method: "rodas4", stepping: "fixed", dt, rtol: undefined } };
   }

@@ -12,10 +12,10 @@ export interface FinishedStep extends SolvedStep {
   readonly matrix?: IterationMatrix;
 }
 
-/** The step times the whole rate at each stage. */
+/** K_i at each stage, summed over the parts. */
 export const stageSums = ({ stages: { z, k } }: SolvedStep): Vec[] => z.map((_, s) => total(k.map((part) => part[s])));
 
-/** The interpolant as the table gives it, and the distance from the solution that its defect shows. */
+/** The table's dense output, and the estimate of its error from its defect. */
 export function interpolantOf(
   integrator: Integrator,
   step: FinishedStep,

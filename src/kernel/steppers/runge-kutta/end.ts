@@ -19,13 +19,13 @@ export interface End {
   readonly next: Vec;
   /** The rate of each part at `next`. */
   readonly slopes: readonly Vec[];
-  /** False if the end had to be put on the constraints, and could not be. */
+  /** False if the projection of the end onto the constraints failed. */
   readonly consistent: Bool;
 }
 
 export const total = (vectors: readonly Vec[]): Vec => vectors.reduce(plus);
 
-/** The rate of each part. Where their sum is given, the last part is what the other leaves of it. */
+/** The rate of each part. If their sum is given as `derivative`, the last part is that sum minus the other. */
 export function ratesOf(parts: readonly Part[], evaluate: (f: Field) => Vec, derivative?: Vec): Vec[] {
   const rates = (derivative ? parts.slice(0, -1) : parts).map(({ f }) => evaluate(f));
   return derivative ? [...rates, rates.reduce<Vec>(minus, derivative)] : rates;
@@ -44,19 +44,19 @@ export function endOfStep(integrator: Integrator, { method, parts, stepSize, sta
   );
   const increment = space.keep(total([z[last], ...remainder]));
 
-  // Where the state is bounded, the last stage's rate is not the one at the end.
+  // The last stage's rate serves for the end (first same as last), unless the state may have been clipped.
   if (solution >= 0 && (!integrator.has("bound") || problem.mass.length > 0)) {
     const invH = stepSize.mul(clock.direction).reciprocal();
     const slopes = k.map((part) => times(part[last], invH));
-    return { increment, next: space.keep(integrator.moved(increment)), slopes, consistent: b.bool(true) };
+    return { increment, next: space.keep(integrator.stateAfter(increment)), slopes, consistent: b.bool(true) };
   }
 
-  // With a mass matrix, only a stage satisfies the constraints and knows its derivative. Any other end is solved for.
+  // With a mass matrix, an end that is not a stage violates the constraints, so it is made consistent.
   const t = clock.time(stepSize);
-  const reached = integrator.consistent && space.keep(integrator.moved(increment));
+  const reached = integrator.consistent && space.keep(integrator.stateAfter(increment));
   const solved = reached && integrator.consistent(t, reached);
   if (solved) increment.set(plus(increment, minus(solved.state, reached)));
-  const next = space.keep(integrator.moved(increment));
+  const next = space.keep(integrator.stateAfter(increment));
   const slopes = ratesOf(parts, (f) => f(t, next, { before: next }), solved?.slope);
   return { increment, next, slopes, consistent: solved?.found ?? b.bool(true) };
 }

@@ -10,14 +10,14 @@ import type { Integrator } from "../../integrator.js";
 /** A known increment from the start of the step, at a fraction of the step. */
 type Point = readonly [at: Real, increment: Vec];
 
-/** A line through two stages that are closer than this share of the step would magnify their errors. */
-const APART = 0.1;
+/** A line through two stages that are closer than this share of the step would magnify their errors. A choice. */
+const MIN_SEPARATION = 0.1;
 
 export class Predictor {
   /** The length of the previous step, or 0. */
   private readonly stepSize: Cell<Real>;
-  /** The start of the previous step and one of its inner stages, each as seen from its end. */
-  private readonly past: { readonly stage: number; readonly increment: Store }[];
+  /** The start of the previous step and one of its inner stages, as increments from its end. */
+  private readonly previous: { readonly stage: number; readonly increment: Store }[];
 
   constructor(
     private readonly integrator: Integrator,
@@ -25,12 +25,12 @@ export class Predictor {
   ) {
     const inner = method.c.findLastIndex((c) => c >= 0.5 && c < 1);
     this.stepSize = integrator.memory.real();
-    this.past = (inner < 0 ? [0] : [0, inner]).map((stage) => ({ stage, increment: integrator.memory.vector() }));
+    this.previous = (inner < 0 ? [0] : [0, inner]).map((stage) => ({ stage, increment: integrator.memory.vector() }));
   }
 
-  forget(): void {
+  reset(): void {
     this.stepSize.set(0);
-    for (const { increment } of this.past) increment.set(this.integrator.space.zero);
+    for (const { increment } of this.previous) increment.set(this.integrator.space.zero);
   }
 
   /** The guess for the stage that follows `stages`, which are increments. */
@@ -41,18 +41,18 @@ export class Predictor {
     if (predictor?.[i]?.length) return space.combine([0, ...predictor[i].slice(1)], stages);
 
     const ratio = this.stepSize.get().gt(0).select(this.stepSize.get().div(stepSize), 1);
-    const before = this.past.map(({ stage, increment }): Point => [ratio.mul(c[stage] - 1), increment]);
+    const before = this.previous.map(({ stage, increment }): Point => [ratio.mul(c[stage] - 1), increment]);
     const nearest = range(i)
       .filter((j) => c.lastIndexOf(c[j], i - 1) === j)
       .sort((j, k) => Math.abs(c[j] - c[i]) - Math.abs(c[k] - c[i]));
-    // Stages that never read the first slope are accurate to first order only, and bear no more than a line.
-    const rough = !implicit!.a[1][0];
+    // Without an explicit first stage the stage order is 1, so only linear extrapolation is useful.
+    const hasStageOrderOne = !implicit!.a[1][0];
     const own = nearest
-      .filter((j, rank) => !rough || rank === 0 || Math.abs(c[j] - c[nearest[0]]) > APART)
+      .filter((j, rank) => !hasStageOrderOne || rank === 0 || Math.abs(c[j] - c[nearest[0]]) > MIN_SEPARATION)
       .map((j): Point => [b.real(c[j]), stages[j]]);
     // A stage before the step's start could coincide with a point of the previous step.
     const earlier = nearest.some((j) => c[j] < 0) ? [] : before.reverse();
-    const points = [...own, ...earlier].slice(0, rough ? 2 : 3);
+    const points = [...own, ...earlier].slice(0, hasStageOrderOne ? 2 : 3);
 
     const target = b.real(c[i]);
     return space.sum(
@@ -66,6 +66,6 @@ export class Predictor {
 
   remember(stages: readonly Vec[], increment: Vec, stepSize: Real): void {
     this.stepSize.set(stepSize);
-    for (const past of this.past) past.increment.set((i) => stages[past.stage](i).sub(increment(i)));
+    for (const previous of this.previous) previous.increment.set((i) => stages[previous.stage](i).sub(increment(i)));
   }
 }

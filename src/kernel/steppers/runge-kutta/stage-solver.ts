@@ -1,7 +1,7 @@
 // Solves the implicit stages of one step, M (Z - R) = h gamma f(t, y + Z), with one factorisation for each gamma.
 import type { Real } from "../../../program/values.js";
 import { minus, plus, type Store, times, type Vec } from "../../algebra/space.js";
-import type { Moment } from "../../clock.js";
+import type { ModelTime } from "../../clock.js";
 import type { IterationMatrix } from "../../dynamics.js";
 import type { Integrator } from "../../integrator.js";
 import { correctionNorm, Newton } from "../../newton/newton.js";
@@ -24,13 +24,13 @@ export class StageSolver {
     this.norm = correctionNorm(integrator, stepSize, space.n);
   }
 
-  /** Factorises at the integrator's state. It must come before the first stage, and after each change of gamma. */
-  factorise(slope: Vec, t: Moment = this.integrator.clock.time()): void {
+  /** Factorises at the current state. Call it before the first stage, and after each change of gamma. */
+  factorise(slope: Vec, t: ModelTime = this.integrator.clock.time()): void {
     this.newton.useFactors(this.matrix.update(t, this.integrator.y, slope));
   }
 
   /** Improves the guess in `z` until it solves the stage. `known` is R. */
-  solve(t: Moment, known: Vec, z: Store): void {
+  solve(t: ModelTime, known: Vec, z: Store): void {
     const { space, y } = this.integrator;
     const derivative = (): Vec => times(minus(z, known), this.shift());
     this.newton.solve({
@@ -42,19 +42,21 @@ export class StageSolver {
     });
   }
 
-  /** The step times the rate at a solved stage. A fresh evaluation would multiply Newton's error by the stiffness. */
+  /**
+   * K at a solved stage, from the stage equation. Evaluating f instead would multiply Newton's error by the stiffness.
+   */
   rate({ known, z, invGamma }: SolvedStage): Vec {
     return times(minus(z, known), invGamma);
   }
 
-  protected correction(t: Moment, state: Vec, derivative: Vec): Vec {
+  protected correction(t: ModelTime, state: Vec, derivative: Vec): Vec {
     const { model } = this.integrator;
     return this.matrix.solve(minus(model.implicit!(t, state), model.mass(t, state, derivative)));
   }
 }
 
 export interface SolvedStage {
-  readonly t: Moment;
+  readonly t: ModelTime;
   readonly h: Real;
   readonly known: Vec;
   readonly z: Vec;

@@ -7,7 +7,7 @@ import type { Triangle } from "../../../methods/types.js";
 import type { Cell } from "../../../program/builder.js";
 import type { Real } from "../../../program/values.js";
 import { plus, times, type Vec } from "../../algebra/space.js";
-import type { Moment } from "../../clock.js";
+import type { ModelTime } from "../../clock.js";
 import type { Field } from "../../dynamics.js";
 import type { Integrator } from "../../integrator.js";
 import type { StageSolver } from "./stage-solver.js";
@@ -61,7 +61,7 @@ export function solveStages(integrator: Integrator, table: StageTable, solver?: 
   const { c, parts, stepSize, offset = b.real(0), varying } = table;
   const h = stepSize.mul(clock.direction);
   const base = (s: number): Vec => table.base?.(s) ?? space.zero;
-  const rate = (f: Field, t: Moment, z: Vec): Vec => times(f(t, space.keep(plus(y, z))), h);
+  const rate = (f: Field, t: ModelTime, z: Vec): Vec => times(f(t, space.keep(plus(y, z))), h);
   const first = parts.at(-1)!.a[0][0] ? 0 : 1;
   const stores = c.slice(first).map(() => space.store());
   const z = first > 0 ? [base(0), ...stores] : stores;
@@ -73,7 +73,7 @@ export function solveStages(integrator: Integrator, table: StageTable, solver?: 
     space.assign(...rates.map((value, p) => [k[p][0], value] as const));
   }
 
-  // The stages share one copy of their code in a large model, so what differs between them passes through these.
+  // In a large model the stages share one copy of their code, so their inputs are passed in these variables.
   const spans = parts.map(() => b.variable(b.real(0)));
   const [known, guess] = [space.store(), table.guess || !solver ? space.store() : space.keep(base(0))];
   space.stages(first, c.length - 1, {

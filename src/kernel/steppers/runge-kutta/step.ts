@@ -52,7 +52,7 @@ export function rungeKutta(integrator: Integrator, table: RungeKutta, fixedStep:
 
   function begin(derivative?: Vec): Vec {
     ratesOf(parts, (f) => f(clock.time(), y), derivative).forEach((rate, p) => slopes[p].set(rate));
-    predictor?.forget();
+    predictor?.reset();
     return total(slopes);
   }
 

@@ -1,4 +1,4 @@
-// Finds the loops in a flat list of expressions: formulas of one shape, which differ only in what they read.
+// Loop rerolling: finds formulas of one shape, which differ only in what they read, and groups them into loops.
 import { type Expr, nodesOf, type Role } from "../expr/graph.js";
 import type { OperationName } from "../expr/operations.js";
 import { cached } from "../support/arrays.js";
@@ -18,17 +18,17 @@ export interface Loop {
   readonly leaves: number[][];
 }
 
-/** A longer formula is cut, so that its pieces can match others. */
-const LONGEST_FORMULA = 64;
+/** A longer formula is cut, so that its pieces can match others. A choice. */
+const MAX_FORMULA_LENGTH = 64;
 
 /** Loops to run in order. They fill `size` results, of which the first are the roots. */
-export function reroll(roots: readonly Expr[]): { loops: Loop[]; size: number } {
+export function findLoops(roots: readonly Expr[]): { loops: Loop[]; size: number } {
   const nodes = nodesOf(roots);
   const readers = new Map<Expr, number>();
   for (const node of nodes) for (const x of node.args) readers.set(x, (readers.get(x) ?? 0) + 1);
   // Each call of a long function stands alone, so that all calls of one level share its code.
   const alone = new Set(nodes.filter(({ op }) => isCostly(op)).flatMap((node) => [node, ...node.args]));
-  const home = new Map(roots.map((root, i) => [root, i]));
+  const rootIndex = new Map(roots.map((root, i) => [root, i]));
 
   const stored = new Map<Expr, { target: number; level: number }>();
   const lengths = new Map<Expr, number>();
@@ -68,8 +68,8 @@ export function reroll(roots: readonly Expr[]): { loops: Loop[]; size: number } 
   for (const node of nodes) {
     if (node.args.length === 0) continue;
     const length = node.args.reduce((total, x) => total + (lengths.get(x) ?? 1), 1);
-    if (home.has(node) || alone.has(node) || readers.get(node)! > 1 || length > LONGEST_FORMULA) {
-      const target = home.get(node) ?? size++;
+    if (rootIndex.has(node) || alone.has(node) || readers.get(node)! > 1 || length > MAX_FORMULA_LENGTH) {
+      const target = rootIndex.get(node) ?? size++;
       stored.set(node, { target, level: schedule(node, target) });
     } else lengths.set(node, length);
   }

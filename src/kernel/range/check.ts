@@ -8,14 +8,17 @@ import type { Commit, Hooks } from "../hooks.js";
 import { hasSucceeded, type Integrator } from "../integrator.js";
 import { CODE } from "../status.js";
 
-/** An overflow may change a reported value by this share, or by an amount that is next to zero in f32. */
+/** An overflow may change a reported value by this share, or by an amount that is next to zero in f32. A choice. */
 const VALUE_TOLERANCE = { relative: 1e-5, absolute: 1e-30 };
-/** The rounding of the time may move an unknown by this share of how far it moves anyway, and of its peak. A choice. */
+/** The error from rounding the time may be this share of an unknown's own change, and of its peak. A choice. */
 const MAX_TIME_ERROR = 1e-3;
 
-export class RangeWatch implements Hooks {
-  private readonly fields: Record<"operands" | "rateChanges" | "values" | "timeErrors", Field>;
-  /** For each forced unknown: the error from the time that its motion does not cover, the most so far, and its own peak. */
+export class RangeCheck implements Hooks {
+  private readonly fields: Record<"criticalArguments" | "rateChanges" | "values" | "timeErrors", Field>;
+  /**
+   * For each forced unknown: the accumulated error from rounding the time beyond what is allowed, its maximum, and the
+   * peak.
+   */
   private readonly excess: Store;
   private readonly worst: Store;
   private readonly peak: Store;
@@ -26,7 +29,7 @@ export class RangeWatch implements Hooks {
   ) {
     const { model, memory } = integrator;
     this.fields = {
-      operands: model.field(plan.operands),
+      criticalArguments: model.field(plan.criticalArguments),
       rateChanges: model.field(plan.rateChanges),
       values: model.field(plan.values),
       timeErrors: model.field(plan.timeErrors),
@@ -42,8 +45,8 @@ export class RangeWatch implements Hooks {
     const { integrator, plan, fields, excess, worst, peak } = this;
     const { b, space, clock, tolerance, y } = integrator;
     const end = clock.time(h);
-    if (plan.operands.length > 0) {
-      const size = space.largest(fields.operands(end, next), plan.operands.length);
+    if (plan.criticalArguments.length > 0) {
+      const size = space.largest(fields.criticalArguments(end, next), plan.criticalArguments.length);
       b.if(size.isFinite().not(), () => {
         const count = plan.values.length / 2;
         const values = fields.values(end, next);
@@ -77,7 +80,7 @@ export class RangeWatch implements Hooks {
     );
   }
 
-  /** Whether the time was too coarse is known only at the end, when each unknown has shown its size. */
+  /** This test is made at the end, when the peak of each unknown is known. */
   finish(status: Int): Int {
     const { b, space } = this.integrator;
     const exceeds = (k: Index): Bool => this.worst(k).gt(this.peak(k).mul(MAX_TIME_ERROR));

@@ -1,4 +1,4 @@
-// Reads the values that `defineModel` is given. JavaScript callers have no types, so nothing is taken on trust.
+// Reads and checks the values that `defineModel` is given, since JavaScript callers have no type checks.
 import { didYouMean } from "../support/suggest.js";
 import type { Formula } from "./draft.js";
 import { newName } from "./names.js";
@@ -14,8 +14,8 @@ export const isList = (value: unknown): value is ArrayLike<unknown> =>
 
 export function entriesOf(value: unknown, path: string): [string, unknown][] {
   if (typeof value !== "object" || value === null || value instanceof Term || Symbol.iterator in value) {
-    const mend = value === undefined ? " An arrow function returns one from brackets: () => ({ ... })." : "";
-    throw fault(path, `Found ${describe(value)}. Give a plain object with an entry for each name.${mend}`);
+    const advice = value === undefined ? " An arrow function returns one from brackets: () => ({ ... })." : "";
+    throw fault(path, `Found ${describe(value)}. Give a plain object with an entry for each name.${advice}`);
   }
   return Object.entries(value);
 }
@@ -28,8 +28,8 @@ export function call(callback: unknown, path: string, declared: Declared, exampl
   const scope = new Proxy(Object.fromEntries([...declared].map(([key, { terms }]) => [key, terms])), {
     get(target, key): unknown {
       if (typeof key === "symbol" || declared.has(key)) return Reflect.get(target, key);
-      const mend = didYouMean(key, declared.keys()) || " Add it to params.";
-      throw fault(path, `The function reads ${quote(key)}, which is not among its names.${mend}`);
+      const advice = didYouMean(key, declared.keys()) || " Add it to params.";
+      throw fault(path, `The function reads ${quote(key)}, which is not among its names.${advice}`);
     },
   });
   return (callback as (scope: object) => unknown)(scope);

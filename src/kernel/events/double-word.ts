@@ -1,7 +1,7 @@
-// Evaluates the formulas that give times in twice the precision, so that an event lands where it was written.
+// Evaluates the formulas for event times in double-word arithmetic, so that a step ends exactly on the time as written.
 import { type Expr, nodesOf } from "../../expr/graph.js";
 import { asReal, lower } from "../algebra/lower.js";
-import { either, exactly, negated, type Pair, pairProduct, pairQuotient, pairSum } from "../algebra/pair.js";
+import { pairSelect, toPair, negated, type Pair, pairProduct, pairQuotient, pairSum } from "../algebra/pair.js";
 import type { Integrator } from "../integrator.js";
 import { split } from "../layout.js";
 
@@ -14,7 +14,7 @@ export function precise({ b, model }: Integrator, roots: readonly Expr[], time?:
       return [b.real(high), b.real(low || 0)];
     }
     if (node.op === "symbol") {
-      if (node.role === "mode") return exactly(model.modes(b.index(node.index)));
+      if (node.role === "mode") return toPair(model.modes(b.index(node.index)));
       return node.role === "input" ? model.exactInput(node.index) : time!;
     }
     const args = node.args.map((x) => values.get(x)!);
@@ -33,9 +33,9 @@ export function precise({ b, model }: Integrator, roots: readonly Expr[], time?:
       case "div":
         return pairQuotient(x, y);
       case "select":
-        return either(x[0].ne(0), y, z);
+        return pairSelect(x[0].ne(0), y, z);
       default:
-        return exactly(
+        return toPair(
           asReal(
             lower(
               node.op,

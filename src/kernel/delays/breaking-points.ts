@@ -1,33 +1,33 @@
-// Breaking points. Each tracked lag reads within one smooth piece of the past, between two of them, until an event
-// moves it on to the next. That event makes a breaking point of its own, one order smoother.
-import type { Tracked } from "../../analysis/delays/plan.js";
+// Tracks the breaking points of a delay equation. Each lag reads from one smooth piece of the history, between two of
+// them. When it reaches the next, an event moves it on and adds a new breaking point, one order smoother.
+import type { TrackedLag } from "../../analysis/delays/lags.js";
 import type { Cell } from "../../program/builder.js";
 import type { Bool, Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
 import type { Integrator } from "../integrator.js";
-import type { Record, Ring } from "./ring.js";
+import type { StepRecord, StepRing } from "./ring.js";
 
-/** A jump in a higher derivative than this is left to the step control. */
-const ROUGHEST_IGNORED = 5;
-/** A record that does not exist, and a time that never comes. */
+/** A jump in a derivative of this order or higher is left to the error control. A choice. */
+const MIN_IGNORED_ORDER = 5;
+/** Stands for no record, and for an infinite time. */
 export const NONE = 1e30;
 
-export class Breaks {
-  /** For each lag, the records that start its piece and the next one. The history is record -1. */
+export class BreakingPoints {
+  /** For each lag, the records that start its current piece and the next. The initial history is record -1. */
   readonly pieces: { readonly first: Cell<Real>; readonly next: Cell<Real> }[];
-  /** The order and the delays of the point that is now. */
+  /** For a breaking point at the current time: the lowest derivative that jumps, and the sensitivities of that time. */
   private readonly order: Cell<Real>;
-  private readonly delays: Cell<Real>[];
+  private readonly dtdp: Cell<Real>[];
 
   constructor(
     private readonly integrator: Integrator,
-    private readonly ring: Ring,
-    private readonly tracked: readonly Tracked[],
+    private readonly ring: StepRing,
+    private readonly tracked: readonly TrackedLag[],
   ) {
     const { memory, problem } = integrator;
     this.pieces = tracked.map(() => ({ first: memory.real(), next: memory.real() }));
     this.order = memory.real();
-    this.delays = range(problem.tangents?.count ?? 0).map(() => memory.real());
+    this.dtdp = range(problem.tangents?.count ?? 0).map(() => memory.real());
   }
 
   start(): void {
@@ -35,20 +35,22 @@ export class Breaks {
       first.set(-1);
       next.set(NONE);
     }
-    this.order.set(ROUGHEST_IGNORED);
+    this.order.set(MIN_IGNORED_ORDER);
     this.mark(this.integrator.b.real(0));
   }
 
-  /** Notes that a derivative of some order jumps now. It is called within a restart, which then goes on. */
+  /**
+   * Adds a breaking point at the current time, where the derivative of this order jumps. It is called during a restart.
+   */
   mark(order: Real): void {
     const { integrator, ring } = this;
     const { b, model, problem } = integrator;
     b.if(order.lt(this.order.get()), () => {
       this.order.set(order);
-      this.delays.forEach((delay, k) => delay.set(model.modes(b.index(problem.tangents!.shifts!.mode + k))));
+      this.dtdp.forEach((delay, k) => delay.set(model.modes(b.index(problem.tangents!.eventTimes!.mode + k))));
       this.pieces.forEach(({ first, next }, lag) =>
         b.if(next.get().ge(ring.count.get()).and(first.get().lt(ring.count.get())), () =>
-          this.aim(lag, ring.count.get()),
+          this.setNext(lag, ring.count.get()),
         ),
       );
     });
@@ -59,8 +61,8 @@ export class Breaks {
     const { integrator, ring } = this;
     const { b, clock } = integrator;
     const { first, next } = this.pieces[lag];
-    const [roughest, record, going] = [
-      b.variable(b.real(ROUGHEST_IGNORED)),
+    const [lowestOrder, record, going] = [
+      b.variable(b.real(MIN_IGNORED_ORDER)),
       b.variable(next.get()),
       b.variable(b.bool(true)),
     ];
@@ -69,33 +71,33 @@ export class Breaks {
       () => going.get().and(record.get().le(ring.count.get())),
       () => {
         const order = this.isNow(record.get()).select(this.order.get(), ring.record(record.get()).order.get());
-        const rough = order.lt(ROUGHEST_IGNORED);
+        const isBreakingPoint = order.lt(MIN_IGNORED_ORDER);
         const reached = record
           .get()
           .eq(next.get())
           .or(ring.offsetOf(record.get()).add(length).le(clock.timeTolerance.mul(2)));
-        going.set(rough.not().or(reached));
-        first.set(rough.and(reached).select(record.get(), first.get()));
-        roughest.set(reached.select(roughest.get().min(order), roughest.get()));
+        going.set(isBreakingPoint.not().or(reached));
+        first.set(isBreakingPoint.and(reached).select(record.get(), first.get()));
+        lowestOrder.set(reached.select(lowestOrder.get().min(order), lowestOrder.get()));
         record.set(record.get().add(going.get().select(1, 0)));
       },
     );
-    this.aim(lag, going.get().select(NONE, record.get()));
-    this.mark(roughest.get().add(Number(!this.tracked[lag].rough)));
+    this.setNext(lag, going.get().select(NONE, record.get()));
+    this.mark(lowestOrder.get().add(Number(!this.tracked[lag].isAlgebraic)));
   }
 
-  /** Writes the point that is now into the record of a step that is taken. */
-  keep(record: Record): void {
+  /** Writes the breaking point at the current time, if any, into the record of an accepted step. */
+  writeTo(record: StepRecord): void {
     record.order.set(this.order.get());
-    record.delays.forEach((cell, k) => cell.set(this.delays[k].get()));
-    this.order.set(ROUGHEST_IGNORED);
+    record.dtdp.forEach((cell, k) => cell.set(this.dtdp[k].get()));
+    this.order.set(MIN_IGNORED_ORDER);
   }
 
   private isNow(record: Real): Bool {
     return record.ge(this.ring.count.get());
   }
 
-  private aim(lag: number, record: Real): void {
+  private setNext(lag: number, record: Real): void {
     const { ring } = this;
     const { b, model } = this.integrator;
     const { mode, tangents = [] } = this.tracked[lag];
@@ -105,10 +107,7 @@ export class Breaks {
       .startOf(known)
       .forEach((part, k) => model.modes.put(b.index(mode + k), exists.select(part, k === 0 ? NONE : 0)));
     tangents.forEach((own, k) =>
-      model.modes.put(
-        b.index(own),
-        this.isNow(record).select(this.delays[k].get(), ring.record(known).delays[k].get()),
-      ),
+      model.modes.put(b.index(own), this.isNow(record).select(this.dtdp[k].get(), ring.record(known).dtdp[k].get())),
     );
   }
 }

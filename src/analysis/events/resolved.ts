@@ -1,0 +1,10 @@
+import type { Expr } from "../../expr/graph.js";
+import type { ModelEvent } from "../../model/system.js";
+
+/** An event after the analysis. Each target of its assignments is an unknown or a mode. */
+export interface ResolvedEvent extends ModelEvent {
+  /** The condition of a `when`, in terms of modes. */
+  readonly inModes?: Expr;
+  /** For the event that moves a lag past a breaking point, the position of that lag. */
+  readonly breakingPointOf?: number;
+}
