@@ -2,11 +2,12 @@
 import { evaluate } from "../expr/evaluate.js";
 import { type Expr, Graph, nodesOf, type SymbolExpr } from "../expr/graph.js";
 import { isRole, reads, dependents } from "../expr/search.js";
-import type { Equation, ModelEvent, System } from "../model/system.js";
+import type { ModelEvent, System } from "../model/system.js";
 import { cached } from "../support/arrays.js";
 import { ModelError } from "../support/errors.js";
 import { type TrackedLag, trackLags } from "./delays/lags.js";
 import { Terms } from "./delays/terms.js";
+import { rewriteEquations } from "./equations.js";
 import type { ResolvedEvent } from "./events/resolved.js";
 import { Switches } from "./events/switches.js";
 import { defaultsOf, resolveInputs } from "./inputs.js";
@@ -103,7 +104,7 @@ export function analyseSystem(system: System, variant: Variant): Analysis {
   const switches = new Switches(g, () => modes++);
   // Integral measures stay zero in the search for a steady start.
   const written = system.equations.map((x) => (variant.frozen && x.integral ? { ...x, right: g.number(0) } : x));
-  const equations = rewritten(written, (roots) => switches.replaceJumps(resolve(roots, true)));
+  const equations = rewriteEquations(written, (roots) => switches.replaceJumps(resolve(roots, true)));
   const charges = new Map([...system.charges].map(([j, value]) => [j, resolve([value])[0]]));
   const own = modelEvents.map((event) => withChargeAssignments(g, resolveEvent(event, resolve, switches), charges));
   const peaks = variant.frozen ? [] : switches.replaceJumps(resolve(system.peaks ?? [], true));
@@ -128,7 +129,7 @@ export function analyseSystem(system: System, variant: Variant): Analysis {
   const names = system.unknowns.map(({ name }) => name);
   const structure = analyse(
     g,
-    rewritten(equations, (roots) => withinDomain(g, roots, variant.nonnegative)),
+    rewriteEquations(equations, (roots) => withinDomain(g, roots, variant.nonnegative)),
     names,
     typical,
   );
@@ -152,17 +153,6 @@ export function analyseSystem(system: System, variant: Variant): Analysis {
     tableValues: resolve([...formulas.keys()]),
     assigned: new Map([...targets].map(([parameter, slot]) => [slot, inputs[parameter]])),
   };
-}
-
-/** Rewrites all expressions of the equations in one go. */
-function rewritten(equations: readonly Equation[], change: (roots: Expr[]) => Expr[]): Equation[] {
-  const results = change(equations.flatMap(({ right, terms }) => [right, ...terms.values()]));
-  let next = 0;
-  return equations.map(({ label, terms }) => ({
-    label,
-    right: results[next++],
-    terms: new Map([...terms.keys()].map((j) => [j, results[next++]])),
-  }));
 }
 
 /** Roots, logarithms and powers see a non-negative unknown as zero where a trial stage takes it below. */

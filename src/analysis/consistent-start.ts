@@ -3,7 +3,7 @@ import { gradients } from "../expr/derivative.js";
 import type { Expr, Graph } from "../expr/graph.js";
 import { type Elimination, planElimination } from "./elimination.js";
 import { finiteSlopes } from "./hoist.js";
-import { magnitudes } from "./rounding.js";
+import { roundoffBounds } from "./rounding.js";
 import type { Start } from "./structure/index.js";
 
 export interface NewtonSystem {
@@ -39,7 +39,7 @@ export function planStart(g: Graph, start: Start, hoist: (roots: readonly Expr[]
     const plan = planElimination(rows.map((row) => row.keys()));
     return {
       ...{ unknowns, plan, corrections },
-      residuals: hoist([...residuals, ...magnitudes(g, residuals)]),
+      residuals: hoist([...residuals, ...roundoffBounds(g, residuals)]),
       matrix: hoist(plan.rows.map((i, entry) => rows[i].get(plan.columns[entry]) ?? g.number(0))),
     };
   });

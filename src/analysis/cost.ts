@@ -7,6 +7,7 @@ const CHEAP = new Set(["abs", "sign", "floor", "ceil", "min", "max", "sqrt"]);
 /** Whether an operation takes tens of instructions. */
 export const isCostly = (op: string): boolean => op in elementary && !CHEAP.has(op);
 
+/** What such an operation counts as. A choice. */
 const FUNCTION_COST = 30;
 
 /** The operations of some lists of formulas together. */

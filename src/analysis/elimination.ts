@@ -72,7 +72,7 @@ export function planElimination(pattern: readonly Iterable<number>[]): Eliminati
       for (let u = upper[k]; u < upper[k + 1]; u++) updates.push(entries.get(rows[l] * n + columns[u])!);
     }
   }
-  const turn = new Map(order.map((unknown, k) => [unknown, k]));
+  const pivotNumber = new Map(order.map((unknown, k) => [unknown, k]));
   return {
     rows,
     columns,
@@ -80,6 +80,6 @@ export function planElimination(pattern: readonly Iterable<number>[]): Eliminati
     upper,
     firstUpdate,
     updates,
-    blocks: groups.map((group) => group.map((i) => turn.get(i)!)),
+    blocks: groups.map((group) => group.map((i) => pivotNumber.get(i)!)),
   };
 }

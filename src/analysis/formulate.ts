@@ -7,6 +7,7 @@ import type { Analysis } from "./analyse.js";
 import { planStart } from "./consistent-start.js";
 import { planHistory, withShortLags } from "./delays/plan.js";
 import { planElimination } from "./elimination.js";
+import { withoutStiffMarks } from "./equations.js";
 import { planEvents } from "./events/schedule.js";
 import { slides } from "./events/sliding.js";
 import { VARIATION } from "./events/switches.js";
@@ -16,7 +17,7 @@ import type { Problem } from "./problem.js";
 import { planRange } from "./range/plan.js";
 import { planResolution } from "./resolution/plan.js";
 import { KINKS } from "./resolution/select.js";
-import { magnitudes } from "./rounding.js";
+import { roundoffBounds } from "./rounding.js";
 import { constraintRoundoff, responses } from "./roundoff.js";
 import { planScales } from "./scales/plan.js";
 import { planSigns, signedUnknowns, withRootsGuarded } from "./signs/plan.js";
@@ -61,8 +62,6 @@ export function prepare(
   const { g, equations, names, index, switches } = analysis;
   const hoister = new Hoister(g);
   const { fixed, hoist } = hoister;
-  const unmarked = (roots: readonly Expr[]): Expr[] =>
-    g.rewrite(roots, (node, args) => (node.op === "stiff" ? args[0] : undefined));
   const timeSlopes = (roots: readonly Expr[]): Expr[] =>
     gradients(g, roots, byTime).map((row) => row.get(0) ?? g.number(0));
 
@@ -76,7 +75,7 @@ export function prepare(
   let modes = analysis.modes;
   const masses = equations.map(({ terms }, i) => (keepsMass ? (terms.get(i) ?? g.number(0)) : g.number(1)));
   const sliders = analysis.diagonal && !(keepsMass && switches.reach(masses)) ? switches.all : [];
-  const sliding = slides(g, unmarked(marked), masses, sliders, () => modes++);
+  const sliding = slides(g, withoutStiffMarks(g, marked), masses, sliders, () => modes++);
   const { rates, isHeld } = heldAtZero(analysis, sliding.rates, keepsMass);
 
   const resolved = analysis.resolve(reported);
@@ -89,12 +88,12 @@ export function prepare(
   let [explicit, implicit] = treatment === "explicit" ? [whole, []] : [[], whole];
   const split = treatment === "split" ? splitStiff(g, marked, names) : undefined;
   if (split) {
-    const primal = unmarked(marked);
+    const unmarked = withoutStiffMarks(g, marked);
     // An algebraic equation is implicit as a whole. The explicit part stands outside the mass: M (y' - explicit).
     implicit = split.implicit.map((part, i) => (equations[i].terms.size > 0 ? part : rates[i]));
     explicit = rates.map((rate, i) => {
       if (equations[i].terms.size === 0) return g.number(0);
-      return g.div(rate === primal[i] ? split.explicit[i] : g.sub(rate, implicit[i]), masses[i]);
+      return g.div(rate === unmarked[i] ? split.explicit[i] : g.sub(rate, implicit[i]), masses[i]);
     });
   }
 
@@ -137,7 +136,7 @@ export function prepare(
   const forced = dependents(rates, (node) => isRole(node, "time", "since") || KINKS.has(node.op));
   const forcing =
     forced.size > 0
-      ? magnitudes(g, rates).map((size, i) => (forced.has(rates[i]) ? response(i, size) : g.number(0)))
+      ? roundoffBounds(g, rates).map((size, i) => (forced.has(rates[i]) ? response(i, size) : g.number(0)))
       : [];
   const constraints = keepsMass ? constraintRoundoff(g, equations, jacobian, index > 1) : [];
   const roundoff = (keepsMass ? constraints : forcing).map((_, i) => g.add(constraints[i] ?? 0, forcing[i] ?? 0));

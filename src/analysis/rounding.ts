@@ -5,7 +5,7 @@ import { postorder } from "../support/postorder.js";
 import { finiteOrZero } from "./time-derivative.js";
 
 /** For each root, a first-order bound on its rounding error in units of epsilon. Every leaf counts as rounded. */
-export function magnitudes(g: Graph, roots: readonly Expr[]): Expr[] {
+export function roundoffBounds(g: Graph, roots: readonly Expr[]): Expr[] {
   const known = new Map<Expr, Expr>();
   const abs = (x: Expr): Expr => {
     if (x.op === "neg") return abs(x.args[0]);

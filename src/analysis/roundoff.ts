@@ -3,7 +3,7 @@
 import type { Gradient } from "../expr/derivative.js";
 import type { Expr, Graph } from "../expr/graph.js";
 import type { Equation } from "../model/system.js";
-import { magnitudes } from "./rounding.js";
+import { roundoffBounds } from "./rounding.js";
 import { finiteOrZero } from "./time-derivative.js";
 
 /** Above index 1, the multipliers amplify the rounding error of a constraint by about this factor. A choice. */
@@ -31,7 +31,7 @@ export function constraintRoundoff(
   binds: boolean,
   first = 0,
 ): Expr[] {
-  const rounding = magnitudes(
+  const rounding = roundoffBounds(
     g,
     equations.map(({ right }) => right),
   );

@@ -1,7 +1,7 @@
 import type { Expr, Graph, SymbolExpr } from "../expr/graph.js";
 import { isRole, dependents } from "../expr/search.js";
 import { enclose } from "./intervals/enclose.js";
-import { magnitudes } from "./rounding.js";
+import { roundoffBounds } from "./rounding.js";
 
 /** The time runs between the `bound` symbols. */
 export function timeBounds(g: Graph): (symbol: SymbolExpr) => [Expr, Expr] | undefined {
@@ -21,11 +21,11 @@ export function steadyStateFormulas(g: Graph, rates: readonly Expr[], masses: re
     return g.apply("select", mass, g.div(rate, mass), 0);
   });
   const forced = dependents(rates, (node) => isRole(node, "time", "since"));
-  const sizes = magnitudes(g, rates);
+  const sizes = roundoffBounds(g, rates);
   const changes = rates.map((rate, i) => {
     if (!forced.has(rate)) return g.number(0);
     const [low, high] = enclose(g, rate, timeBounds(g));
     return g.apply("select", g.sub(high, low), g.div(g.sub(high, low), sizes[i]), 0);
   });
-  return [...speeds, ...magnitudes(g, speeds), ...changes];
+  return [...speeds, ...roundoffBounds(g, speeds), ...changes];
 }

@@ -3,7 +3,7 @@ import type { Expr, ExprFactory, FunctionName, OperationName, OperatorName } fro
 export type { FunctionName, OperationName };
 
 /** One operator or function of the model language. A condition is a number: 1 if true, 0 if false. */
-export interface Operation {
+interface Operation {
   readonly arity: number;
   /** The value in f64, for folding constants. */
   value(...args: number[]): number;

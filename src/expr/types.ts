@@ -42,7 +42,7 @@ interface Common {
   readonly id: number;
   readonly args: readonly Expr[];
 }
-export type NumberExpr = Common & { readonly op: "number"; readonly value: number };
+type NumberExpr = Common & { readonly op: "number"; readonly value: number };
 export type SymbolExpr = Common & { readonly op: "symbol"; readonly role: Role; readonly index: number };
 
 /** A node of a graph. Equal expressions are the same object. */

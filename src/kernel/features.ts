@@ -18,7 +18,7 @@ import { singularityCheck } from "./singularities/check.js";
 import type { Stepper } from "./steppers/stepper.js";
 import { tangents } from "./tangents/perturbation.js";
 
-export interface Context {
+interface Context {
   readonly integrator: Integrator;
   readonly stepper: Stepper;
   readonly saves: Saves;

@@ -16,8 +16,8 @@ export type Work = "rates" | "jacobians" | "factorisations" | "iterations";
 export interface Commit {
   readonly h: Real;
   readonly next: Vec;
-  /** Whether it ends on the next stop, or on a crossing that a feature found inside it. */
-  readonly stopped: Bool;
+  /** Whether it ends on the next stop (a time known in advance), or on a crossing that a feature found inside it. */
+  readonly reachedStop: Bool;
   readonly crossed: Bool;
 }
 

@@ -42,7 +42,7 @@ export interface KernelSpec extends Scheme {
 export const UNROLL_LIMITS = { cpu: 12_000, webgpu: 6_000 };
 
 const CHEAP_STEP = 1500;
-/** Roughly how many operations one step takes, with those that surround it in each dispatch. */
+/** An estimate of the operations of one step, with those around it in each dispatch. The weights are choices. */
 export function stepCost({
   problem,
   method,

@@ -4,7 +4,7 @@ import type { Pair } from "./algebra/pair.js";
 import type { Space, Store } from "./algebra/space.js";
 
 /** A copy of a lane's persistent variables. */
-export interface Snapshot {
+interface Snapshot {
   save(): void;
   load(): void;
 }

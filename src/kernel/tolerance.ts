@@ -126,7 +126,7 @@ export class Tolerance {
   underflows(y: Vec): Bool {
     const { space, atol, rtol } = this;
     const { least, epsilon } = space.b.format;
-    const lost = (i: Index): Bool => {
+    const isTooSmall = (i: Index): Bool => {
       // The absolute tolerance of a member whose initial state and derivative were zero.
       const defaultAtol = this.share(i, 1).mul(NEGLIGIBLE * epsilon ** 2);
       const isInitial = atol(i)
@@ -134,7 +134,7 @@ export class Tolerance {
         .or(atol(i).sub(defaultAtol).abs().lt(defaultAtol.mul(1e-5)));
       return isInitial.and(y(i).ne(0)).and(y(i).abs().mul(rtol).lt(atol(i)));
     };
-    return space.fold(space.b.bool(false), (any, i) => any.or(lost(i)), this.problem.size);
+    return space.fold(space.b.bool(false), (any, i) => any.or(isTooSmall(i)), this.problem.size);
   }
 
   beforeStep(h: Real, y: Vec): void {

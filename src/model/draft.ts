@@ -39,7 +39,7 @@ export interface DraftEquation {
 }
 
 /** What a reaction gives to a species, or takes from it. `count` is its count, if that is a single word. */
-export interface Flow extends Statement {
+interface Flow extends Statement {
   readonly produced: boolean;
   readonly count?: string;
 }

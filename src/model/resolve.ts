@@ -12,7 +12,7 @@ import { lower, type NameSyntax, type Syntax } from "./syntax.js";
 /** What an expression depends on. Each level may also depend on those below it. */
 export const LEVEL = { constant: 0, parameter: 1, unknown: 2, time: 3 } as const;
 
-export interface Resolved {
+interface Resolved {
   readonly value: Expr;
   /** The level of the expression as written, so that no check depends on constant folding. */
   readonly level: number;

@@ -25,6 +25,7 @@ export function judgePrecision(
   problem: Problem,
   precision: GpuPrecision,
 ): ReturnType<Requirements["judge"]> {
+  // The margins in this function are choices.
   const { epsilon } = FORMATS[precision];
   const { timeRange, dt } = request;
   const [from, to] = timeRange[1] === Infinity ? [timeRange[0], timeRange[0]] : timeRange;

@@ -6,7 +6,7 @@ import type { Plan } from "./plan.js";
 import { tooFine } from "./precision.js";
 import type { Request } from "./request.js";
 
-/** The relative rounding error of a central difference, about epsilon^(2/3) rounded up. */
+/** The relative rounding error of a central difference, about epsilon^(2/3). */
 const DIFFERENCE_FLOOR = { f32: 1e-4, df64: 1e-9, f64: 1e-10 };
 
 export function warningsOf(

@@ -8,10 +8,10 @@ import { variant } from "../support/variant.js";
 import { solverFor } from "../support/unaudited.js";
 
 // The papers' schemes know nothing of breaking points, and read the history and the constraints as they are.
-vi.mock("../../src/analysis/delays/lags.js", async (original) => {
+vi.mock("../../src/analysis/delays/lags.js", () => ({ trackLags: () => ({ tracked: [], events: [] }) }));
+vi.mock("../../src/analysis/delays/plan.js", async (original) => {
   const { planHistory, ...rest } = await original();
-  const trackLags = () => ({ tracked: [], events: [] });
-  return { ...rest, trackLags, planHistory: (...args) => ({ ...planHistory(...args), projects: false }) };
+  return { ...rest, planHistory: (...args) => ({ ...planHistory(...args), projects: false }) };
 });
 vi.mock("../../src/expr/degree.js", () => ({ degree: () => 0 }));
 

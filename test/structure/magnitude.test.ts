@@ -2,11 +2,11 @@ import { expect, it } from "vitest";
 import { evaluate } from "../../src/expr/evaluate.js";
 import { type Expr, Graph, nodesOf } from "../../src/expr/graph.js";
 import { OPERATIONS } from "../../src/expr/operations.js";
-import { magnitudes } from "../../src/analysis/rounding.js";
+import { roundoffBounds } from "../../src/analysis/rounding.js";
 
 const g = new Graph();
 const [x, y] = [g.symbol("unknown", 0), g.symbol("unknown", 1)];
-const at = (root: Expr, ...values: number[]) => evaluate(magnitudes(g, [root]), ({ index }) => values[index])[0];
+const at = (root: Expr, ...values: number[]) => evaluate(roundoffBounds(g, [root]), ({ index }) => values[index])[0];
 
 it("counts what cancels", () => {
   expect(at(g.sub(x, y), 1e6, 1e6)).toBe(2e6);

@@ -5,7 +5,7 @@ import { isRole } from "../../expr/search.js";
 import type { Trigger } from "../../model/system.js";
 import type { Analysis } from "../analyse.js";
 import { enclose } from "../intervals/enclose.js";
-import { magnitudes } from "../rounding.js";
+import { roundoffBounds } from "../rounding.js";
 import { timeBounds } from "../steady-state.js";
 import type { Slide } from "./sliding.js";
 import { modeValue, VARIATION, type Switch } from "./switches.js";
@@ -134,7 +134,7 @@ export function planEvents(
     updates: listed(updates),
     modesChanged: hoist([modesChanged]),
     eventFunctions: hoist(eventFunctions),
-    roundoff: hoist(magnitudes(g, eventFunctions)),
+    roundoff: hoist(roundoffBounds(g, eventFunctions)),
     lowerBounds: hoist(lowerBounds),
     projects: nodesOf(eventFunctions).some(
       (x) => x.op === "symbol" && x.role === "unknown" && analysis.indices[x.index] > 1,

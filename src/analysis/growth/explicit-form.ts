@@ -1,4 +1,4 @@
-// Solves a DAE for its derivatives as far as substitution goes, so that its growth can be judged as that of an ODE.
+// Solves a DAE for its derivatives as far as substitution goes, so that its growth can be analysed as that of an ODE.
 import { gradients } from "../../expr/derivative.js";
 import { type Expr, nodesOf } from "../../expr/graph.js";
 import type { Analysis } from "../analyse.js";
@@ -8,7 +8,7 @@ import { withZeros } from "./groups.js";
 /** The longest chain of algebraic definitions that is followed. A choice. */
 const MAX_ROUNDS = 6;
 
-export interface ExplicitForm {
+interface ExplicitForm {
   /** The derivative of each unknown, in terms of the differential ones where it can be. Absent where none is found. */
   readonly rates: readonly (Expr | undefined)[];
   /** The algebraic unknowns that their constraints give explicitly, in the same terms. */

@@ -133,7 +133,7 @@ function grows(rows: Map<number, number>[]): boolean {
 }
 
 /** Gives the value of a symbol from a uniform generator. */
-export type Draw = (symbol: SymbolExpr, random: () => number) => number;
+type Draw = (symbol: SymbolExpr, random: () => number) => number;
 
 /** Whether the values of some formulas pass a test at one of many random points. */
 export function holdsSomewhere(formulas: readonly Expr[], draw: Draw, test: (values: number[]) => boolean): boolean {

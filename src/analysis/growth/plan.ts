@@ -4,7 +4,7 @@ import { type Expr, type Graph, isNumber, nodesOf, type SymbolExpr } from "../..
 import { isRole, reads } from "../../expr/search.js";
 import { cached } from "../../support/arrays.js";
 import type { Analysis } from "../analyse.js";
-import { magnitudes } from "../rounding.js";
+import { roundoffBounds } from "../rounding.js";
 import { relativeOperands } from "../scales/plan.js";
 import { timeDerivative } from "../time-derivative.js";
 import { explicitForm } from "./explicit-form.js";
@@ -41,7 +41,7 @@ export interface GrowthPlan {
   readonly early: boolean;
 }
 
-export interface GrowthContext {
+interface GrowthContext {
   /** The unknowns that cannot go below zero. */
   readonly signed: readonly number[];
   readonly columns: readonly Expr[];
@@ -113,7 +113,7 @@ export function planGrowth(
     const rises = (values: number[]): boolean =>
       changes.some((_, k) => values[k] > ROUNDING * values[changes.length + k]);
     return !holdsSomewhere(
-      [...changes, ...magnitudes(g, changes)],
+      [...changes, ...roundoffBounds(g, changes)],
       (symbol, random) => draw(false, symbol, random),
       rises,
     );
@@ -204,7 +204,7 @@ export function planGrowth(
     nodesOf(source).every((node) => node.op !== "symbol" || (node.role === "input" && !hasTangents));
   const chosen = [...found.filter(isLinear), ...found.filter((x) => !isLinear(x))];
   // A source term is measured by the sizes of its terms, since terms that cancel leave rounding errors.
-  const sources = magnitudes(
+  const sources = roundoffBounds(
     g,
     chosen.flatMap(({ source }) => source),
   );

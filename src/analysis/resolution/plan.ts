@@ -12,7 +12,7 @@ import { cached } from "../../support/arrays.js";
 import { postorder } from "../../support/postorder.js";
 import { Intervals } from "../intervals/arithmetic.js";
 import type { Interval } from "../intervals/domain.js";
-import { magnitudes, sizeOfTerms } from "../rounding.js";
+import { roundoffBounds, sizeOfTerms } from "../rounding.js";
 import { changesInStep, clocksOf, EXPONENTIAL, isSquare, KINKS, PERIODIC, SIGMOID, monitoredNodes } from "./select.js";
 
 // How far an argument may move in one step. These are choices: each keeps the function close to a cubic.
@@ -86,7 +86,7 @@ export function planResolution(
   const over = (root: Expr, allowed: (magnitude: Expr) => Expr): Expr =>
     isNumber(missed(root), 0)
       ? missed(root)
-      : g.apply("select", missed(root), g.div(missed(root), allowed(magnitudes(g, [root])[0])), 0);
+      : g.apply("select", missed(root), g.div(missed(root), allowed(roundoffBounds(g, [root])[0])), 0);
   const rounding = (magnitude: Expr): Expr => g.mul(g.mul(ROUNDING, epsilon), magnitude);
   // The terms of a constraint sum to zero, so the tolerance is relative to the sizes of the terms.
   const relative = (root: Expr, least: Operand = 0): Expr =>
@@ -250,7 +250,7 @@ class Bounds {
     // Inside a step the state is accurate only to the tolerance, so a smaller excursion is ignored.
     const returns = g.apply("le", 0, g.mul(g.apply("sign", first), g.apply("sign", last)));
     const share = this.ofState.has(argument) ? g.apply("select", returns, rtol, epsilon) : epsilon;
-    const depth = g.sub(g.apply("min", high, g.neg(low)), g.mul(share, magnitudes(g, [argument])[0]));
+    const depth = g.sub(g.apply("min", high, g.neg(low)), g.mul(share, roundoffBounds(g, [argument])[0]));
     const counts = g.apply(
       "and",
       g.apply("and", g.apply("finite", depth), g.apply("lt", 0, depth)),

@@ -7,7 +7,7 @@ import { isRole, reads, dependents } from "../../expr/search.js";
 import { cached } from "../../support/arrays.js";
 import { stronglyConnected } from "../../support/components.js";
 import type { Analysis } from "../analyse.js";
-import { magnitudes } from "../rounding.js";
+import { roundoffBounds } from "../rounding.js";
 
 /** A determinant is expanded by minors, whose number can double with each row. A choice. */
 const MAX_COUPLED_CONSTRAINTS = 8;
@@ -35,7 +35,7 @@ export function planSingularities(
   const withPole = dependents(rates, ({ op, args }) => op === "div" && divisors.includes(args[1]));
   return {
     divisors: hoist(divisors),
-    divisorSizes: hoist(magnitudes(analysis.g, divisors)),
+    divisorSizes: hoist(roundoffBounds(analysis.g, divisors)),
     rates: hoist(rates.filter((rate) => withPole.has(rate))),
     determinants: hoist(determinants),
   };

@@ -50,7 +50,7 @@ export function assign(rows: readonly Costs[]): number[] {
   return columnOf;
 }
 
-/** More than any chain of reassignments costs in practice. */
+/** The cost of leaving a row unassigned. A choice, above what any chain of reassignments costs in practice. */
 const LEFT_OUT = 1e6;
 
 /** Like `assign`, and where rows compete for too few columns, the cheapest get them. */

@@ -1,18 +1,18 @@
 interface Item {
   readonly key: number;
-  readonly turn: number;
+  readonly arrival: number;
   readonly value: number;
 }
 
-const precedes = (a: Item, b: Item): boolean => a.key < b.key || (a.key === b.key && a.turn < b.turn);
+const precedes = (a: Item, b: Item): boolean => a.key < b.key || (a.key === b.key && a.arrival < b.arrival);
 
 /** Yields the least key first. Equal keys leave in order of arrival, which keeps a search near its origin. */
 export class Heap {
   private readonly items: Item[] = [];
-  private turns = 0;
+  private arrivals = 0;
 
   push(key: number, value: number): void {
-    const item = { key, turn: this.turns++, value };
+    const item = { key, arrival: this.arrivals++, value };
     let at = this.items.length;
     for (; at > 0 && precedes(item, this.items[(at - 1) >> 1]); at = (at - 1) >> 1) {
       this.items[at] = this.items[(at - 1) >> 1];

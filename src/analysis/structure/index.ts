@@ -1,8 +1,9 @@
 // The structure of a system of equations: its index, the order of its rows, and how to start it consistently.
-import { type Expr, type Graph, isNumber, type SymbolExpr } from "../../expr/graph.js";
+import { type Graph, isNumber, type SymbolExpr } from "../../expr/graph.js";
 import type { Equation } from "../../model/system.js";
 import { range } from "../../support/arrays.js";
 import type { ModelError } from "../../support/errors.js";
+import { rewriteEquations, withoutStiffMarks } from "../equations.js";
 import { assign, invert } from "./assignment.js";
 import { highIndexStart } from "./high-start.js";
 import { lowIndexStart, residualOf } from "./low-start.js";
@@ -34,7 +35,7 @@ export function analyse(
 
   const added = ({ role, index }: SymbolExpr): boolean => role === "derivative" || (role === "unknown" && index >= n);
   const sampler = new Sampler((symbol) => (added(symbol) ? 0 : typical(symbol)));
-  const unmarked = unmark(g, equations);
+  const unmarked = rewriteEquations(equations, (roots) => withoutStiffMarks(g, roots));
   const found = analyseReduced(g, sampler, reduce(g, sampler, unmarked), names, n);
   if (found.index > 1) return found;
   // An equation that was not combined with others gets its stiff() marks back, for the methods that read them.
@@ -113,17 +114,6 @@ function explicitUnknown({ terms }: Equation): number {
   return terms.size === 1 && isNumber(first[1], 1) ? first[0] : -1;
 }
 
-function unmark(g: Graph, equations: readonly Equation[]): Equation[] {
-  const roots = equations.flatMap(({ terms, right }) => [right, ...terms.values()]);
-  const copies = g.rewrite(roots, (node, args) => (node.op === "stiff" ? args[0] : undefined));
-  let next = 0;
-  return equations.map(({ terms, label }) => ({
-    right: copies[next++],
-    terms: new Map<number, Expr>([...terms.keys()].map((j) => [j, copies[next++]])),
-    label,
-  }));
-}
-
 const pick = <T>(items: readonly T[], which: readonly number[]): T[] => which.map((k) => items[k]);
 const labelsOf = (rows: readonly Equation[], which: readonly number[]): string[] => which.map((i) => rows[i].label);
 
@@ -155,9 +145,9 @@ function requireRegular(
   names: readonly string[],
 ): void {
   const reduced = eliminate(sampler, matrix, CHECK_BUDGET);
-  const lost = reduced.findIndex(({ entries }) => entries.size === 0);
-  if (lost < 0) return;
-  const involved = [...weightsOf(sampler, reduced, lost).keys()].sort((a, b) => a - b);
+  const dependentRow = reduced.findIndex(({ entries }) => entries.size === 0);
+  if (dependentRow < 0) return;
+  const involved = [...weightsOf(sampler, reduced, dependentRow).keys()].sort((a, b) => a - b);
   const mixed = involved.some((i) => rows[i].terms.size > 1);
   const charge = mixed ? findHiddenCharge(rows, massPivots(sampler, rows), names) : undefined;
   throw charge ?? dependent(labelsOf(rows, involved));

@@ -39,9 +39,9 @@ export function combine(
   budget: number,
 ): Equation[] | undefined {
   const rows = eliminate(sampler, matrix, budget);
-  const lost = rows.findIndex(({ entries }) => entries.size === 0);
-  if (lost < 0) return undefined;
-  const involved = [...weightsOf(sampler, rows, lost).keys()].sort((a, b) => a - b);
+  const dependentRow = rows.findIndex(({ entries }) => entries.size === 0);
+  if (dependentRow < 0) return undefined;
+  const involved = [...weightsOf(sampler, rows, dependentRow).keys()].sort((a, b) => a - b);
   const constraints = involved.filter((i) => equations[i].terms.size === 0);
   if (constraints.length < 2 || constraints.length === involved.length) return undefined;
   const sides = equations.map((equation, i) => ({
@@ -51,7 +51,7 @@ export function combine(
   }));
   return equations.with(constraints[0], {
     ...equations[constraints[0]],
-    right: replay(g, sides, rows, lost, new Map()),
+    right: replay(g, sides, rows, dependentRow, new Map()),
   });
 }
 

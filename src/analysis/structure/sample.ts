@@ -4,7 +4,7 @@ import { OPERATIONS } from "../../expr/operations.js";
 import { cached } from "../../support/arrays.js";
 import { postorder } from "../../support/postorder.js";
 
-export type Typical = (symbol: SymbolExpr) => number;
+type Typical = (symbol: SymbolExpr) => number;
 
 /**
  * The values at each point, then their rounding errors in units of epsilon. An error is simulated, with random signs,

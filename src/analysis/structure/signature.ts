@@ -3,7 +3,7 @@ import { range } from "../../support/arrays.js";
 import { assign, invert } from "./assignment.js";
 
 /** For each equation, the highest derivative (0 or 1) of each unknown that it reads. */
-export type Signature = readonly ReadonlyMap<number, number>[];
+type Signature = readonly ReadonlyMap<number, number>[];
 
 export interface Offsets {
   /** How often each equation is differentiated. */

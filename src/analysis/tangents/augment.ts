@@ -9,7 +9,7 @@ import { finiteSlopes } from "../hoist.js";
 import type { Problem } from "../problem.js";
 import { planRange } from "../range/plan.js";
 import { planResolution } from "../resolution/plan.js";
-import { magnitudes } from "../rounding.js";
+import { roundoffBounds } from "../rounding.js";
 import { constraintRoundoff, responses } from "../roundoff.js";
 import { steadyStateFormulas } from "../steady-state.js";
 import { timeDerivative } from "../time-derivative.js";
@@ -19,6 +19,7 @@ import type { Intermediates } from "./intermediates.js";
 import { augmentSchedule, allocateTangentModes } from "./jumps.js";
 import type { Seeding } from "./types.js";
 
+/** A rounding error so large that its tangent is left out of the error control. It still fits f32. */
 const UNCONTROLLED = 1e37;
 
 export function augment(primal: Problem, intermediates: Intermediates, seeding: Seeding): Problem {
@@ -46,7 +47,7 @@ export function augment(primal: Problem, intermediates: Intermediates, seeding: 
     const linearised = equations.map((equation, i) => ({ ...equation, right: rights[i] }));
     const bound =
       primal.mass.length > 0 ? constraintRoundoff(g, linearised, jacobian, primal.index > 1, (k + 1) * n) : [];
-    const sizes = hoist(magnitudes(g, rights).map((size, i) => g.add(respond(i, size), bound[i] ?? 0)));
+    const sizes = hoist(roundoffBounds(g, rights).map((size, i) => g.add(respond(i, size), bound[i] ?? 0)));
     // Two errors in algebraic tangents do not shrink with the step, and so are not controlled: the residual that a
     // direct tangent keeps from the last step, and the jumps in a delayed slope between records of the history.
     const misses =
@@ -165,7 +166,7 @@ function augmentStart(g: Graph, start: StartPlan, n: number, deriver: Differenti
     return {
       ...coupled(g, plan, matrix, deriver.count, derives),
       unknowns: range(deriver.count + 1).flatMap((k) => unknowns.map((slot) => slot + k * slots)),
-      residuals: [...values, ...residuals.slice(size), ...magnitudes(g, values.slice(size))],
+      residuals: [...values, ...residuals.slice(size), ...roundoffBounds(g, values.slice(size))],
       corrections: corrections && withTangents(derives, corrections),
     };
   });

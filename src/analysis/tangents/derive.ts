@@ -9,7 +9,7 @@ import type { Seed, Seeding } from "./types.js";
 export type Derive = (root: Expr) => Expr;
 
 /** Where the tangent of a symbol is: that of `unknown` i in direction k, from 0, is `unknown` i + (k + 1) * stride. */
-export type Strides = Partial<Record<"unknown" | "derivative" | "before" | "peak", number>>;
+type Strides = Partial<Record<"unknown" | "derivative" | "before" | "peak", number>>;
 
 const UNBOUNDED = new Set([...STEEP, "exp", "expm1", "cosh", "sinh", "div", "log", "log10"]);
 

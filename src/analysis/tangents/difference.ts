@@ -2,7 +2,7 @@
 // the variables y and s. They share every step by construction, and e can change between steps without changing s.
 import { type Expr, type Graph, isNumber, nodesOf } from "../../expr/graph.js";
 import { isRole } from "../../expr/search.js";
-import { magnitudes } from "../rounding.js";
+import { roundoffBounds } from "../rounding.js";
 import { finiteOrZero } from "../time-derivative.js";
 import type { Derive, Differentiator } from "./derive.js";
 import type { Perturbation } from "./types.js";
@@ -57,7 +57,7 @@ export function differences(
     );
 
   const parameters = nodesOf(rates).filter((x) => isRole(x, "fixed", "mode", "delayed"));
-  const [signals, sizes] = [magnitudes(g, exactSlopes), magnitudes(g, rates)];
+  const [signals, sizes] = [roundoffBounds(g, exactSlopes), roundoffBounds(g, rates)];
   return {
     quotient,
     perturbation: {
@@ -72,7 +72,7 @@ export function differences(
         reach(signals.map((signal, i) => g.div(signal, sizes[i]))),
       ],
       motion: response(rates),
-      truncation: magnitudes(g, quotients).map((roundoff, i) =>
+      truncation: roundoffBounds(g, quotients).map((roundoff, i) =>
         finiteOrZero(g, g.div(abs(g.sub(quotients[i], exactSlopes[i])), roundoff)),
       ),
     },

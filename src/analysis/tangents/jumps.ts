@@ -7,7 +7,7 @@ import { type Derive, type Differentiator, moves, withTangents } from "./derive.
 import type { Intermediates } from "./intermediates.js";
 import type { EventTimePlan } from "./types.js";
 
-export interface TangentModes {
+interface TangentModes {
   /** The first of the modes that hold dt/dp. */
   readonly dtdpMode: number;
   readonly tables: EventSchedule["tables"];

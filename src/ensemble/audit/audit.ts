@@ -97,7 +97,7 @@ function discrepancies(
           own.values[k][positions[position] * length + row],
           expectedValues[position * length + row],
         ];
-        // A saved time at the very end of a member, or after it came to rest, may be in one solution only.
+        // A saved time at the very end of a member, or after it reached a steady state, may be in one solution only.
         const inBoth = row === length - 1 || (row < own.saved[positions[position]] && reference.has(position, row));
         const error = inBoth ? difference(value, expected, floor) : 0;
         if (error > worst.error)

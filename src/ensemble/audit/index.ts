@@ -5,7 +5,7 @@ import type { Audit } from "../result.js";
 import type { AuditedRun } from "./audited-run.js";
 import { type AuditSample, MAX_SAMPLE } from "./sample.js";
 
-export interface Audited {
+interface Audited {
   readonly audit?: Audit;
   readonly warnings: readonly string[];
 }

@@ -17,7 +17,7 @@ export function timesAlong(start: number, end: number): number[] {
 }
 
 /** The least and the greatest value of a member's column, with zero between them. */
-export function extentOf(paths: Result, name: string, member: number): [least: number, greatest: number] {
+function extentOf(paths: Result, name: string, member: number): [least: number, greatest: number] {
   const { length } = paths.times;
   let [least, greatest] = [0, 0];
   for (const x of paths.values(name).subarray(member * length, (member + 1) * length)) {

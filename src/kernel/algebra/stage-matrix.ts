@@ -14,7 +14,7 @@ interface Block {
   readonly to: (k: Index) => Index;
 }
 
-export interface StageMatrix {
+interface StageMatrix {
   readonly plan: Elimination;
   readonly entries: number;
   readonly blocks: readonly (readonly Block[])[];

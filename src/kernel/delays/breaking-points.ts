@@ -47,7 +47,7 @@ export class BreakingPoints {
     const { b, model, problem } = integrator;
     b.if(order.lt(this.order.get()), () => {
       this.order.set(order);
-      this.dtdp.forEach((delay, k) => delay.set(model.modes(b.index(problem.tangents!.eventTimes!.mode + k))));
+      this.dtdp.forEach((dtdpK, k) => dtdpK.set(model.modes(b.index(problem.tangents!.eventTimes!.mode + k))));
       this.pieces.forEach(({ first, next }, lag) =>
         b.if(next.get().ge(ring.count.get()).and(first.get().lt(ring.count.get())), () =>
           this.setNext(lag, ring.count.get()),

@@ -31,7 +31,7 @@ interface FitOptions {
   readonly projects: boolean;
 }
 
-export interface Fitted {
+interface Fitted {
   /** The coefficients, from the linear one on. */
   readonly powers: readonly Vec[];
   /**

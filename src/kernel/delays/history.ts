@@ -34,6 +34,7 @@ const SHORT_LAG = 1 / 8;
  */
 const [MAX_ITERATIONS, MAX_FIXED_ITERATIONS] = [8, 100];
 
+/** The steps that the history holds at first. A member that needs more is solved again. A choice. */
 export const FIRST_CAPACITY = 256;
 /** The most buffer rows for one lane's history, so that 64 lanes fit into one GPU buffer. */
 const MAX_ROWS = 450_000;
@@ -48,7 +49,7 @@ export function nextCapacity(plan: HistoryPlan, directions: number, capacity: nu
 }
 
 /** The look-up of all delayed values at one lag. */
-export interface LagLookup {
+interface LagLookup {
   /** The time to read, relative to the current time. */
   readonly offset: Real;
   /** Calls `each` for every term of the lag and its tangents, with its place in `values` and its series in the ring. */

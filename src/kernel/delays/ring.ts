@@ -10,7 +10,7 @@ import type { Memory } from "../memory.js";
 
 /** The rows of a record. `dtdp` holds the sensitivities of the time of a breaking point at its start. */
 const ROW = { start: 0, h: 2, order: 3, dtdp: 4 };
-/** The oldest records are never read, since scheduled steps that were rolled back may have overwritten them. */
+/** The oldest records are never read, since scheduled steps that were rolled back may have overwritten them. A choice. */
 const ROLLBACK_RECORDS = 8;
 const DEGREE = NODES.length - 1;
 

@@ -12,13 +12,13 @@ const MAX_INTERVALS = 400;
  */
 const ROUNDOFF_FACTOR = 4;
 
-export interface Crossing {
+interface Crossing {
   readonly found: Bool;
   /** The fraction of the step just after the sign change, or 1 if there is none. */
   readonly theta: Real;
 }
 
-export type FindCrossing = (trial: Trial, h: Real, search: Bool) => Crossing;
+type FindCrossing = (trial: Trial, h: Real, search: Bool) => Crossing;
 
 /**
  * Subdivides the step until each event function is either free of zeros or monotonic on every interval, and then

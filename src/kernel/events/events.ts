@@ -8,12 +8,12 @@ import type { TimeSensitivities } from "../tangents/event-times.js";
 import { assign } from "./assign.js";
 import { countTimes, timedDtdp, type Propose } from "./timers.js";
 
-export interface LaneEvent {
+interface EventState {
   /** Called at the start of each restart. Returns the event's operations for that restart. */
-  open(isFirst: Bool, horizon: Pair, propose: Propose): Firing;
+  open(isFirst: Bool, horizon: Pair, propose: Propose): EventInRestart;
 }
 
-export interface Firing {
+interface EventInRestart {
   /** Whether the event is due. The modes must be up to date. */
   due(first: Bool): Bool;
   fire(): void;
@@ -21,7 +21,7 @@ export interface Firing {
   dtdp(current: TimeSensitivities): TimeSensitivities;
 }
 
-export function laneEvent(integrator: Integrator, event: ScheduledEvent): LaneEvent {
+export function eventState(integrator: Integrator, event: ScheduledEvent): EventState {
   const { b, model, memory, clock, y } = integrator;
 
   function act(): void {
@@ -60,11 +60,11 @@ export function laneEvent(integrator: Integrator, event: ScheduledEvent): LaneEv
       return {
         // The event's time has the sensitivities of whatever made its condition true.
         dtdp(current) {
-          causeDtdp.forEach((delay, k) =>
-            delay.set(wasTrueBefore.get().or(pending.get()).select(delay.get(), current[k])),
+          causeDtdp.forEach((dtdpK, k) =>
+            dtdpK.set(wasTrueBefore.get().or(pending.get()).select(dtdpK.get(), current[k])),
           );
           wasTrueBefore.set(conditions(clock.time(), y)(b.index(1)).ne(0));
-          return causeDtdp.map((delay) => delay.get());
+          return causeDtdp.map((dtdpK) => dtdpK.get());
         },
         due(first) {
           const values = conditions(clock.time(), y);

@@ -44,7 +44,7 @@ export function withoutEvents(integrator: Integrator, { stepper, saves, begin }:
       integrator.endIf(integrator.span.le(0), "ok");
       integrator.endIf(space.finite(derivative).not(), "nonfinite");
     },
-    afterStep: ({ stopped }) => integrator.endIf(stopped, "ok"),
+    afterStep: ({ reachedStop }) => integrator.endIf(reachedStop, "ok"),
   };
 }
 
@@ -77,11 +77,11 @@ export function eventHandler(
       crossed: crossed.get(),
       inconsistent: crossed.get().or(b.bool(alwaysInconsistent)),
     };
-    const { stops, changed, derivative: consistentSlope } = restarter.restart(cause);
+    const { stops, reinitialises, derivative: consistentSlope } = restarter.restart(cause);
     b.if(integrator.running, () => {
       saves.writeNow();
       integrator.endIf(stops, "stopped");
-      b.if(changed, () => {
+      b.if(reinitialises, () => {
         // After a stop event, the tangents must stay unchanged for the last row.
         b.if(integrator.running, () => integrator.call("beforeMethod"));
         const derivative = stepper.begin(consistentSlope);
@@ -115,11 +115,11 @@ export function eventHandler(
       const least = rapidCrossings.get().ge(GRAZING).select(chatterInterval().mul(0.5).div(step.h).min(1), 0);
       [step.crossed, step.fraction] = [found, theta.max(least)];
     },
-    afterStep({ stopped, crossed: now }) {
-      due.set(stopped.or(now));
+    afterStep({ reachedStop, crossed: now }) {
+      due.set(reachedStop.or(now));
       crossed.set(now);
       const forStop = b.sharedIndex(SHARED_INT.stepsPerStop).toInt().toReal();
-      extraSteps.set(extraSteps.get().add(stopped.select(forStop, 0)).min(MAX_EXTRA_STEPS));
+      extraSteps.set(extraSteps.get().add(reachedStop.select(forStop, 0)).min(MAX_EXTRA_STEPS));
       rapidCrossings.set(
         clock.sinceRestart.gt(chatterInterval()).select(0, rapidCrossings.get().add(now.select(1, 0))),
       );

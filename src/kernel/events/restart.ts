@@ -9,27 +9,27 @@ import type { Store, Vec } from "../algebra/space.js";
 import type { Integrator } from "../integrator.js";
 import { type TimeSensitivities, restartSensitivity, type RestartSensitivity } from "../tangents/event-times.js";
 import { assign } from "./assign.js";
-import { laneEvent } from "./events.js";
+import { eventState } from "./events.js";
 import { setTables } from "./tables.js";
 import { type Propose, setTimedSwitches } from "./timers.js";
 
 /** The iterations allowed in one restart, beyond those that its timed events need. A choice. */
 const MAX_PASSES = 100;
 
-export interface Restarted {
+interface Restarted {
   /** Whether an event asked to stop. */
   readonly stops: Bool;
   /** Whether the method must be reinitialised, and for a DAE the consistent derivative. */
-  readonly changed: Bool;
+  readonly reinitialises: Bool;
   readonly derivative?: Vec;
 }
 
-export interface Restarts {
+interface Restarts {
   /** The next time at which a restart is known to be needed, or else the end. */
   stop(): Pair;
   /** Gives the modes their first values. */
   start(): void;
-  /** `inconsistent` says that the state is not consistent as it stands. */
+  /** `inconsistent` says that the state must be made consistent even if nothing changes. */
   restart(cause: { isFirst: Bool; crossed: Bool; inconsistent: Bool }): Restarted;
 }
 
@@ -37,7 +37,7 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
   const { b, space, memory, model, clock, y, problem } = integrator;
   const { modes } = model;
   const stop = memory.pair();
-  const events = schedule.events.map((event) => laneEvent(integrator, event));
+  const events = schedule.events.map((event) => eventState(integrator, event));
   const [initial, updates] = [model.field(schedule.initial.values), model.field(schedule.updates.values)];
   const updated = space.table(schedule.updates.modes);
   const put = (mode: number, value: Real): void => modes.put(b.index(mode), value);
@@ -74,6 +74,7 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
   }
 
   const restart: Restarts["restart"] = ({ isFirst, crossed, inconsistent }) => {
+    // Whatever is due up to this time counts as simultaneous with the restart.
     const horizon = pairSum(clock.now, toPair(clock.timeTolerance));
     const derivative = integrator.consistent && space.store();
     const sensitivity = newSensitivity?.(derivative);
@@ -106,7 +107,9 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
 
     // The start values can be made consistent only after the first pass has set the modes.
     const needsConsistency = b.variable(inconsistent.and(isFirst.not()));
-    const [again, mustBegin, stopRequested] = [true, !derivative, false].map((value) => b.variable(b.bool(value)));
+    const [again, mustReinitialise, stopRequested] = [true, !derivative, false].map((value) =>
+      b.variable(b.bool(value)),
+    );
     const [first, passes] = [b.variable(isFirst), b.variable(b.real(0))];
 
     function due(): Bool[] {
@@ -132,7 +135,7 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
       const pick = (condition: Bool, yes: TimeSensitivities, no: TimeSensitivities): TimeSensitivities =>
         yes.map((x, k) => condition.select(x, no[k]));
       // After a stop event, the last row reports total derivatives, which include the change of the stop time.
-      const last = current.map((delay) => stopRequested.get().select(delay, 0));
+      const last = current.map((dtdpK) => stopRequested.get().select(dtdpK, 0));
       const next = ofEvents.reduceRight<TimeSensitivities>((later, own, k) => pick(isDue[k].get(), own, later), last);
       changed.set(sensitivity.moveWith(pick(found, dtdp, next)).or(found));
       // The hooks see the state before the switch again, now with tangents that include the change of the switching
@@ -163,7 +166,7 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
         if (derivative) {
           b.if(needsConsistency.get(), () => {
             derivative.set(integrator.makeConsistent()!);
-            mustBegin.set(b.bool(true));
+            mustReinitialise.set(b.bool(true));
           });
         }
         stop.set(knownStop);
@@ -178,7 +181,7 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
         passes.set(passes.get().add(1));
 
         b.if(changed.get().not(), () => {
-          integrator.call("afterModeUpdate", sensitivity && any(...sensitivity.current().map((delay) => delay.ne(0))));
+          integrator.call("afterModeUpdate", sensitivity && any(...sensitivity.current().map((dtdpK) => dtdpK.ne(0))));
           if (sensitivity) processNextCause(sensitivity);
           else fireFirst(due());
         });
@@ -194,7 +197,7 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
         unknowns.forEach((unknown, k) => integrator.put(b.index(unknown), projected(b.index(k))));
       });
     }
-    return { stops: stopRequested.get(), changed: mustBegin.get(), derivative };
+    return { stops: stopRequested.get(), reinitialises: mustReinitialise.get(), derivative };
   };
 
   return {

@@ -20,7 +20,7 @@ import { split } from "../layout.js";
 import type { TimeSensitivities } from "../tangents/event-times.js";
 import { precise } from "./double-word.js";
 
-/** Offers a time as the next stop. */
+/** Offers a time as the next stop. The earliest of the `valid` offers is taken. */
 export type Propose = (time: Pair, valid: Bool) => void;
 
 /** How many times of a timed event are at or before the horizon. With `propose`, the next one is offered as a stop. */

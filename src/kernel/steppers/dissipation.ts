@@ -16,19 +16,24 @@ export function dissipating(integrator: Integrator, stepper: Stepper, method: Me
     attempt(stepSize) {
       const trial = stepper.attempt(stepSize);
       const roots = squares.map((weights) => space.combine(weights, trial.stages!));
-      const lost = space.fold(
+      const dissipated = space.fold(
         b.real(0),
         (total, i) => roots.reduce((sum, root) => sum.add(root(i).mul(root(i))), total),
         measured,
       );
-      const adding = (increment: Vec, amount = lost): Vec => {
+      const adding = (increment: Vec, amount = dissipated): Vec => {
         const all = space.keep(increment);
         all.put(b.index(unknown), amount);
         return all;
       };
       const increment = adding(trial.increment);
       const next = space.keep(integrator.stateAfter(increment));
-      return { ...trial, increment, next, denseOutput: (theta) => adding(trial.denseOutput(theta), lost.mul(theta)) };
+      return {
+        ...trial,
+        increment,
+        next,
+        denseOutput: (theta) => adding(trial.denseOutput(theta), dissipated.mul(theta)),
+      };
     },
   };
 }

@@ -14,7 +14,7 @@ import { firstFailure, interpolant, orElse, type Trial } from "./stepper.js";
  */
 const PARABOLA = [[1], [1, -1]];
 
-export interface SolvedIncrement {
+interface SolvedIncrement {
   readonly stepSize: Real;
   readonly increment: Vec;
   readonly matrix: IterationMatrix;

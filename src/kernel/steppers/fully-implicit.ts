@@ -13,7 +13,7 @@ import { firstFailure, interpolant, orElse, type Stepper, type Trial } from "./s
 /** The predictor extrapolates the last step's polynomial, unless the new step is this many times longer. A choice. */
 const MAX_EXTRAPOLATION = 10;
 
-export interface CoupledStepper extends Stepper {
+interface CoupledStepper extends Stepper {
   /** `denseSlope` is the derivative of `denseOutput`. */
   attempt(stepSize: Real): Trial & { denseSlope(theta: Real): Vec };
 }

@@ -12,7 +12,7 @@ import { fullyImplicit } from "./fully-implicit.js";
 import { backwards, implicitFormula, type StepParts } from "./multistep-formula.js";
 import { HERMITE, interpolant, type Stepper, type Trial } from "./stepper.js";
 
-export interface MultistepStepper extends Stepper {
+interface MultistepStepper extends Stepper {
   /** The values from earlier steps, newest first, and the number of consecutive steps of full size. */
   readonly earlier: {
     readonly increments: readonly Store[];

@@ -19,7 +19,7 @@ export function commit(integrator: Integrator, step: Step, end: Pair, reachesSto
   }
   const cut = fraction.lt(1);
   const time = pairSelect(cut, clock.after(step.taken), end);
-  const taken = { h: clock.until(time), next, crossed, stopped: reachesStop.and(cut.not()) };
+  const taken = { h: clock.until(time), next, crossed, reachedStop: reachesStop.and(cut.not()) };
 
   integrator.call("commit", taken);
   integrator.advance(increment, next);

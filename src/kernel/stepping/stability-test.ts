@@ -27,6 +27,7 @@ export function stabilityTest(integrator: Integrator, saves: Saves, stable: bool
   const { b, space, memory, clock } = integrator;
   const [worst, peak] = [memory.vector(), memory.vector()];
   const [wasUnstable, unstableSince, saved] = [memory.flag(), memory.pair(), memory.real()];
+  // An unknown's peak counts as at least this share of the largest one. A choice.
   const floorShare = stable ? 1 : b.precision === "f32" ? 1e-5 : 1e-9;
   const { primal } = integrator;
   // Each direction of the tangents has its own units.

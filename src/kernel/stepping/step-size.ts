@@ -15,7 +15,7 @@ export function firstStep(integrator: Integrator, derivative: Vec): Real {
   const { b, tolerance, y, span, problem } = integrator;
   const [userStep] = integrator.dt;
   const rate = tolerance.norm(derivative, y, y, undefined, problem.size).mul(tolerance.rtol);
-  // The span of a run to a steady state may be unbounded, so it is capped.
+  // Choices: at most a thousandth of the span, which is capped for a steady state, and at least 100 shortest steps.
   const chosen = b.real(0.01).div(rate.max(b.real(10).div(problem.steadyState ? span.min(1e3) : span)));
   return userStep.gt(0).select(userStep, chosen).max(shortestStep(integrator).mul(100));
 }

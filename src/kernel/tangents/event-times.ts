@@ -56,17 +56,17 @@ export function restartSensitivity(
             .add(pending(flag(c)))
             .gt(0)
             .and(found.get().not());
-          chosen.forEach((delay, k) => delay.set(picked.select(all(c.mul(directions.length).add(k)), delay.get())));
+          chosen.forEach((dtdpK, k) => dtdpK.set(picked.select(all(c.mul(directions.length).add(k)), dtdpK.get())));
           for (const mode of [own(c), flag(c)]) pending.put(mode, picked.select(0, pending(mode)));
           found.set(found.get().or(picked));
         });
-        return { found: found.get(), dtdp: chosen.map((delay) => delay.get()) };
+        return { found: found.get(), dtdp: chosen.map((dtdpK) => dtdpK.get()) };
       },
 
       moveWith(next) {
         const old = current();
-        const differs = any(...next.map((delay, k) => delay.ne(old[k])));
-        for (const delay of next) integrator.endIf(delay.isFinite().not(), "nonfinite");
+        const differs = any(...next.map((dtdpK, k) => dtdpK.ne(old[k])));
+        for (const dtdpK of next) integrator.endIf(dtdpK.isFinite().not(), "nonfinite");
         b.if(differs, () => {
           const now = primal.keep(slope());
           for (const k of directions) {

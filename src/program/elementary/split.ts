@@ -5,7 +5,7 @@ import type { Real, Recorder } from "../values.js";
 export type Parts = readonly [high: Real, low: Real];
 
 /** A constant as the nearest f64 and what that misses. */
-export type Constant = readonly [nearest: number, rest: number];
+type Constant = readonly [nearest: number, rest: number];
 
 export const LN2: Constant = [Math.LN2, 2.3190468138462996e-17];
 export const LOG10_2: Constant = [0.3010299956639812, -2.8037281277851704e-18];
