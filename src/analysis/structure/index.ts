@@ -1,8 +1,9 @@
 // The structure of a system of equations: its index, the order of its rows, and how to start it consistently.
-import { type Expr, type Graph, isNumber, type SymbolExpr } from "../../expr/graph.js";
+import { type Graph, isNumber, type SymbolExpr } from "../../expr/graph.js";
 import type { Equation } from "../../model/system.js";
 import { range } from "../../support/arrays.js";
 import type { ModelError } from "../../support/errors.js";
+import { rewriteEquations, withoutStiffMarks } from "../equations.js";
 import { assign, invert } from "./assignment.js";
 import { highIndexStart } from "./high-start.js";
 import { lowIndexStart, residualOf } from "./low-start.js";
@@ -16,8 +17,8 @@ import type { Structure } from "./types.js";
 
 export type { Start, StartSystem, Structure } from "./types.js";
 
-const HIGHEST_INDEX = 3;
-/** Multiplications spent on looking for a singularity that the pattern does not show. */
+const MAX_INDEX = 3;
+/** Multiplications spent on looking for a singularity that the pattern does not show. A choice. */
 const CHECK_BUDGET = 1_000_000;
 
 /** `typical` gives each symbol's value at the default start. Throws a `ModelError` for what cannot be solved. */
@@ -29,19 +30,19 @@ export function analyse(
 ): Structure {
   const n = equations.length;
   const indices = equations.map(() => 1);
-  const plain = invert(equations.map(explicitUnknown));
-  if (!plain.includes(-1)) return { equations: plain.map((i) => equations[i]), index: 0, indices };
+  const explicitRows = invert(equations.map(explicitUnknown));
+  if (!explicitRows.includes(-1)) return { equations: explicitRows.map((i) => equations[i]), index: 0, indices };
 
   const added = ({ role, index }: SymbolExpr): boolean => role === "derivative" || (role === "unknown" && index >= n);
   const sampler = new Sampler((symbol) => (added(symbol) ? 0 : typical(symbol)));
-  const bare = unmark(g, equations);
-  const found = analyseReduced(g, sampler, reduce(g, sampler, bare), names, n);
+  const unmarked = rewriteEquations(equations, (roots) => withoutStiffMarks(g, roots));
+  const found = analyseReduced(g, sampler, reduce(g, sampler, unmarked), names, n);
   if (found.index > 1) return found;
   // An equation that was not combined with others gets its stiff() marks back, for the methods that read them.
   const written = new Map(equations.map(({ label }, i) => [label, i]));
   const marked = found.equations.map((row) => {
     const i = written.get(row.label);
-    return i !== undefined && bare[i].right === row.right ? { ...row, right: equations[i].right } : row;
+    return i !== undefined && unmarked[i].right === row.right ? { ...row, right: equations[i].right } : row;
   });
   return { ...found, equations: marked };
 }
@@ -86,7 +87,7 @@ function analyseHighIndex(g: Graph, sampler: Sampler, rows: readonly Equation[],
   const { c, d } = offsets(sigma, columnOf);
   const indices = unknownIndices(sigma, columnOf);
   const index = indices.reduce((a, b) => Math.max(a, b), 2);
-  if (index > HIGHEST_INDEX) {
+  if (index > MAX_INDEX) {
     const most = c.reduce((a, b) => Math.max(a, b));
     const worst = range(rows.length).filter((i) => c[i] === most);
     throw indexTooHigh(index, labelsOf(rows, worst), most);
@@ -111,17 +112,6 @@ function analyseHighIndex(g: Graph, sampler: Sampler, rows: readonly Equation[],
 function explicitUnknown({ terms }: Equation): number {
   const [first] = terms;
   return terms.size === 1 && isNumber(first[1], 1) ? first[0] : -1;
-}
-
-function unmark(g: Graph, equations: readonly Equation[]): Equation[] {
-  const roots = equations.flatMap(({ terms, right }) => [right, ...terms.values()]);
-  const copies = g.rewrite(roots, (node, args) => (node.op === "stiff" ? args[0] : undefined));
-  let next = 0;
-  return equations.map(({ terms, label }) => ({
-    right: copies[next++],
-    terms: new Map<number, Expr>([...terms.keys()].map((j) => [j, copies[next++]])),
-    label,
-  }));
 }
 
 const pick = <T>(items: readonly T[], which: readonly number[]): T[] => which.map((k) => items[k]);
@@ -155,9 +145,9 @@ function requireRegular(
   names: readonly string[],
 ): void {
   const reduced = eliminate(sampler, matrix, CHECK_BUDGET);
-  const lost = reduced.findIndex(({ entries }) => entries.size === 0);
-  if (lost < 0) return;
-  const involved = [...weightsOf(sampler, reduced, lost).keys()].sort((a, b) => a - b);
+  const dependentRow = reduced.findIndex(({ entries }) => entries.size === 0);
+  if (dependentRow < 0) return;
+  const involved = [...weightsOf(sampler, reduced, dependentRow).keys()].sort((a, b) => a - b);
   const mixed = involved.some((i) => rows[i].terms.size > 1);
   const charge = mixed ? findHiddenCharge(rows, massPivots(sampler, rows), names) : undefined;
   throw charge ?? dependent(labelsOf(rows, involved));
