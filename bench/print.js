@@ -1,4 +1,4 @@
-// The output is Markdown, so that it goes into docs/benchmark.md as it is.
+// The output is Markdown, so that its tables can be copied into docs/benchmark.md.
 
 export const paragraph = (text) => console.log(`${text}\n`);
 
@@ -11,7 +11,3 @@ export function table(heading, rows) {
 export const figure = (value) => (value >= 99.95 ? value.toFixed(0) : value.toPrecision(3));
 export const micros = (seconds) => figure(seconds * 1e6);
 export const power = (value) => value.toExponential(1).replace(".0e", "e");
-
-export const atLeast = (value, target) => `≥ ${target}: ${value >= target ? "met" : "MISSED"}`;
-export const atMost = (value, target) => `≤ ${target}: ${value <= target ? "met" : "MISSED"}`;
-export const under = (value, target) => `< ${target}: ${value < target ? "met" : "MISSED"}`;

@@ -5,15 +5,10 @@ import { inRepository } from "./paths.js";
 /** The same for every solver. */
 export const MAX_STEPS = 20_000;
 
-/** The errors to reach, each with the least ratio to the peer that is aimed at. */
-const STIFF_GOALS = [
-  { error: 2e-4, targets: { "CPU f64": 45, lavapipe: 100 } },
-  { error: 2e-7, targets: { "CPU f64": 12 } },
-];
-
-const DAE_AND_EVENT_GOALS = [{ error: 2e-4, targets: { "CPU f64": 15 } }];
-
-const SENSITIVITY_GOALS = [{ error: 1e-3, targets: { "CPU f64": 15, lavapipe: 30 } }];
+/** The error bounds at which the solvers are compared. */
+const STIFF_GOALS = [2e-4, 2e-7];
+const DAE_AND_EVENT_GOALS = [2e-4];
+const SENSITIVITY_GOALS = [1e-3];
 
 /** Below `scale`, an unknown is held to an absolute error. With `sens`, so is its derivative by each logarithm. */
 function problem(

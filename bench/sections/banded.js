@@ -1,10 +1,8 @@
 import { compile, grid, linspace, parseModel } from "lanewise";
 import { brusselator } from "../brusselator.js";
 import { CPU_F64 } from "../lanewise.js";
-import { atMost, figure, paragraph, table } from "../print.js";
+import { figure, paragraph, table } from "../print.js";
 import { best } from "../timing.js";
-
-const TARGET = 2;
 
 async function nanosEach(unknowns) {
   const solver = await compile(parseModel(brusselator(unknowns / 2)), { ...CPU_F64, to: 10, threads: 1 });
@@ -17,8 +15,5 @@ async function nanosEach(unknowns) {
 export async function banded() {
   paragraph("The Brusselator with diffusion, on the CPU in f64. CPU nanoseconds for each step and unknown.");
   const [small, large] = [await nanosEach(200), await nanosEach(2000)];
-  table(
-    ["200 unknowns", "2,000 unknowns", "Ratio", "Target"],
-    [[figure(small), figure(large), figure(large / small), atMost(large / small, TARGET)]],
-  );
+  table(["200 unknowns", "2,000 unknowns", "Ratio"], [[figure(small), figure(large), figure(large / small)]]);
 }

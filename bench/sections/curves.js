@@ -35,7 +35,7 @@ function svgOf(title, curves) {
     document: parseHTML("<html><body></body></html>").document,
     ...{ width: 640, height: 340, marginTop: 40, marginRight: 90, marginBottom: 44, marginLeft: 50 },
     x: { type: "log", label: "Largest error", grid: true, ticks: 6, tickFormat: ".0e" },
-    y: { type: "log", label: `${title}: µs a member`, grid: true, ticks: 3, tickFormat: "~f", nice: true },
+    y: { type: "log", label: `${title}: µs per member`, grid: true, ticks: 3, tickFormat: "~f", nice: true },
     marks,
   });
   svg.setAttribute("style", "background:white;color:black;font-size:13px");

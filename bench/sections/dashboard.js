@@ -3,10 +3,9 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { runnerImport } from "vite";
 import { inRepository } from "../paths.js";
-import { paragraph, table, under } from "../print.js";
+import { paragraph, table } from "../print.js";
 
 const MOVES = 20;
-const TARGET_MS = 100;
 
 /** In the page: the time from a move of the slider until the first chart for its value has been painted. */
 function move(place) {
@@ -40,7 +39,7 @@ async function gaps() {
 function row(title, times) {
   const sorted = times.toSorted((a, b) => a - b);
   const [median, worst] = [sorted[sorted.length >> 1], sorted.at(-1)];
-  return [title, String(times.length), median.toFixed(0), worst.toFixed(0), under(worst, TARGET_MS)];
+  return [title, String(times.length), median.toFixed(0), worst.toFixed(0)];
 }
 
 async function measure(page) {
@@ -83,7 +82,7 @@ export async function dashboard() {
     await page.goto(String(url).trim());
     const rows = await measure(page);
     paragraph(`The fan of Robertson at 101 times, on the CPU in f64, in headless Chromium ${browser.version()}.`);
-    table(["Wall milliseconds", "Count", "Median", "Worst", "Target"], rows);
+    table(["Wall milliseconds", "Count", "Median", "Worst"], rows);
   } finally {
     server.kill();
     await browser.close();

@@ -4,7 +4,7 @@ import { logspace, loguniform, normal, parseModel, sample, solve } from "lanewis
 import { fit as fitModel } from "lanewise/fit";
 import { CLOCKS, CPU_F64 } from "../lanewise.js";
 import { inRepository } from "../paths.js";
-import { atLeast, figure, paragraph, power, table, under } from "../print.js";
+import { figure, paragraph, power, table } from "../print.js";
 import { SAMPLES } from "../timing.js";
 
 const STARTS = 200;
@@ -17,7 +17,6 @@ const TOLERANCES = { rtol: 1e-6, atol: { y1: 1e-8, y2: 1e-12, y3: 1e-8 } };
 const FTOL = 5e-7 / 20;
 /** As `fit` counts the starts that reached the best value. */
 const SAME = 0.05;
-const TARGETS = { ratio: 100, distance: 0.01 };
 
 const each = (record, make) => Object.fromEntries(Object.entries(record).map(([name, x]) => [name, make(x)]));
 
@@ -79,14 +78,14 @@ export async function fit() {
   const reached = ends.filter(({ cost }) => cost < ends[0].cost + SAME).length;
   const ours = (label, time) => [
     ...[label, `${report.reachedBest} of ${STARTS}`, report.nll.toFixed(4)],
-    ...[figure(time), figure(theirs / time), atLeast(theirs / time, TARGETS.ratio)],
+    ...[figure(time), figure(theirs / time)],
   ];
   paragraph(
     `${STARTS} starts of the Robertson fit. CPU time of all threads, with lanewise's compiling. SciPy was timed on ` +
       `${timed} of the starts, evenly spread, and its time multiplied by ${STRIDE}.`,
   );
   table(
-    ["Solver", "Reached the best", "nll", "Seconds", "Ratio", "Target"],
+    ["Solver", "Reached the best", "nll", "Seconds", "Ratio"],
     [
       [`SciPy ${peer.version}`, `${reached} of ${timed}`, (ends[0].cost + constant).toFixed(4), figure(theirs)],
       ours("CPU f64, first call", seconds[0]),
@@ -96,5 +95,5 @@ export async function fit() {
   const distance = Math.max(
     ...rows.map(({ estimate, stderr }, k) => Math.abs(estimate - ends[0].estimates[k]) / stderr),
   );
-  paragraph(`The optima differ by ${power(distance)} standard errors at most (${under(distance, TARGETS.distance)}).`);
+  paragraph(`The optima differ by ${power(distance)} standard errors at most.`);
 }

@@ -1,11 +1,10 @@
 import { compile, grid, linspace, parseModel } from "lanewise";
 import { CPU_F32 } from "../lanewise.js";
 import { lorenzInGpuJs } from "../peer/lorenz.js";
-import { atLeast, figure, micros, paragraph, table } from "../print.js";
+import { figure, micros, paragraph, table } from "../print.js";
 import { best } from "../timing.js";
 
 const [COUNT, STEPS] = [65_536, 1000];
-const TARGET = 1.5;
 const LORENZ = "param rho = 28\ninit x = 1, y = 0, z = 0\nx' = 10*(y - x)\ny' = x*(rho - z) - y\nz' = x*y - 8/3*z";
 
 export async function lorenz() {
@@ -21,10 +20,10 @@ export async function lorenz() {
   const ratio = theirs.seconds / ours.seconds;
   paragraph(`${STEPS} steps of RK4 in f32 on the CPU. The error is that of rounding, against f64.`);
   table(
-    ["Solver", "Error", "CPU µs a member", "Ratio", "Target"],
+    ["Solver", "Error", "CPU µs per member", "Ratio"],
     [
       ["gpu.js, webasm", error(theirs.value), micros(theirs.seconds / COUNT)],
-      ["lanewise", error(ours.value.values("x")), micros(ours.seconds / COUNT), figure(ratio), atLeast(ratio, TARGET)],
+      ["lanewise", error(ours.value.values("x")), micros(ours.seconds / COUNT), figure(ratio)],
     ],
   );
 }

@@ -1,10 +1,7 @@
 import { rmSync, statSync } from "node:fs";
 import { command } from "../command.js";
 import { inBuild, inRepository } from "../paths.js";
-import { figure, paragraph, table, under } from "../print.js";
-
-const TARGET_MB = 400;
-const TARGET_GROWTH = 1.3;
+import { figure, paragraph, table } from "../print.js";
 
 function megabytesFor(members) {
   const file = inBuild("memory.csv");
@@ -23,12 +20,12 @@ export function memory() {
   paragraph("Peak resident memory of the command, which writes a short Robertson sweep to a CSV file.");
   const [small, large] = [1e6, 1e7].map(megabytesFor);
   const growth = large.peak / small.peak;
-  const cells = ({ file, peak }) => [figure(file), figure(peak), under(peak, TARGET_MB)];
+  const cells = ({ file, peak }) => [figure(file), figure(peak)];
   table(
-    ["Members", "File, MB", "Peak, MB", "Target", "Growth", "Target"],
+    ["Members", "File, MB", "Peak, MB", "Growth"],
     [
       ["1 million", ...cells(small)],
-      ["10 million", ...cells(large), figure(growth), under(growth, TARGET_GROWTH)],
+      ["10 million", ...cells(large), figure(growth)],
     ],
   );
 }

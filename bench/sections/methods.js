@@ -9,11 +9,11 @@ import { SHORT_SECONDS } from "../timing.js";
 const NAMES = ["rodas4", "rodas5p", "esdirk12", "esdirk23", "esdirk34", "skvortsov54", "kc-esdirk436"];
 
 export async function methods() {
-  paragraph("CPU microseconds a member on the CPU backend, and in brackets the rtol that reaches the error.");
+  paragraph("CPU microseconds per member on the CPU backend, and in brackets the rtol that reaches the error.");
   for (const problem of PROBLEMS.slice(0, 3)) {
     paragraph(`#### ${problem.name}`);
     const reference = await referenceOf(peerOf(problem));
-    const errorsFor = (options) => problem.goals.map(({ error }) => error).filter((error) => reaches(options, error));
+    const errorsFor = (options) => problem.goals.filter((error) => reaches(options, error));
     const backends = [CPU_F64, CPU_F32];
     const rows = [];
     for (const method of NAMES) {

@@ -3,7 +3,7 @@ import { compile, grid, logspace, parseModel } from "lanewise";
 import { command, PRINT_CPU } from "../command.js";
 import { CPU_F64 } from "../lanewise.js";
 import { inBuild, inRepository } from "../paths.js";
-import { atMost, figure, paragraph, table } from "../print.js";
+import { figure, paragraph, table } from "../print.js";
 import { best } from "../timing.js";
 
 const ROWS = 1e6;
@@ -24,7 +24,7 @@ export async function output() {
 
   paragraph("A million rows of Robertson at the default tolerance, in CPU seconds.");
   table(
-    ["Solving", "Writing CSV", "File, MB", "Ratio", "Target"],
-    [[figure(solve), figure(write), figure(megabytes), figure(write / solve), atMost(write / solve, 1)]],
+    ["Solving", "Writing CSV", "File, MB", "Ratio"],
+    [[figure(solve), figure(write), figure(megabytes), figure(write / solve)]],
   );
 }

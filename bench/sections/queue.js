@@ -4,11 +4,10 @@ import { availableParallelism, devNull } from "node:os";
 import { startRedis } from "../../scripts/redis.js";
 import { command, PRINT_CPU } from "../command.js";
 import { inRepository } from "../paths.js";
-import { atLeast, figure, micros, paragraph, table, under } from "../print.js";
+import { figure, micros, paragraph, table } from "../print.js";
 
 /** The length of the plain run. A shorter one only shows that the section works. */
 const SECONDS = Number(process.env.QUEUE_SECONDS ?? 60);
-const TARGETS = { gain: 1.7, addedPercent: 10 };
 
 const study = (count) => [
   ...["run", inRepository("models/robertson.model"), "--to", 1e5, "--sample", "k3=lognormal(9,0.3)", "--count", count],
@@ -54,11 +53,11 @@ async function speed(url) {
     `Wall seconds for statistics of ${count.toLocaleString("en-US")} Robertson members, one thread in each process.`,
   );
   table(
-    ["Run", "Seconds", "Figure", "Target"],
+    ["Run", "Seconds", "Comparison"],
     [
       ["Plain", figure(local.seconds)],
-      ["1 worker", figure(queued[0].seconds), `${added.toFixed(1)} % added`, under(added, TARGETS.addedPercent)],
-      ["2 workers", figure(queued[1].seconds), `${figure(gain)} times one`, atLeast(gain, TARGETS.gain)],
+      ["1 worker", figure(queued[0].seconds), `${added.toFixed(1)} % longer than plain`],
+      ["2 workers", figure(queued[1].seconds), `${figure(gain)} times as fast as 1 worker`],
     ],
   );
 }

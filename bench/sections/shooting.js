@@ -5,7 +5,7 @@ import { CLOCKS, CPU_F64 } from "../lanewise.js";
 import { measurer, referenceOf } from "../measure.js";
 import { inRepository } from "../paths.js";
 import { PEER_CAVEATS, peerOf } from "../peer.js";
-import { atLeast, figure, micros, paragraph, power, table } from "../print.js";
+import { figure, micros, paragraph, power, table } from "../print.js";
 
 const BATCH = 40;
 const GOALS = [1e-4, 1e-7];
@@ -62,9 +62,9 @@ export async function shooting() {
     if (!theirs || !own) throw new Error(`A solver does not reach an error of ${power(goal)} on the four tanks.`);
     const ratio = theirs.seconds / own.seconds;
     rows.push([power(goal), "CVODES", ...cells(theirs)]);
-    rows.push([power(goal), "CPU f64", ...cells(own), figure(ratio), atLeast(ratio, 1)]);
+    rows.push([power(goal), "CPU f64", ...cells(own), figure(ratio)]);
   }
   paragraph(`A warm batch of ${BATCH} four-tank intervals, with Jacobians by 4 start values and 2 controls. CPU time.`);
-  table(["Goal", "Solver", "rtol", "Error", "µs a batch", "Ratio", "Target"], rows);
+  table(["Error bound", "Solver", "rtol", "Error", "µs per batch", "Ratio"], rows);
   paragraph(PEER_CAVEATS.CVODES);
 }

@@ -4,9 +4,8 @@ import { compile, grid, logspace, loguniform, parseModel, sample, stats } from "
 import { command } from "../command.js";
 import { CLOCKS, CPU_F64, WEBGPU } from "../lanewise.js";
 import { inBuild, inRepository } from "../paths.js";
-import { figure, micros, paragraph, power, table, under } from "../print.js";
+import { figure, micros, paragraph, power, table } from "../print.js";
 
-const TARGETS = { growth: 1.2, overhead: 25, mean: 1e-5, sd: 1 };
 const NARROW = "param k = 0\ninit x = 1000 + k\nx' = 0";
 
 function narrow({ backend, precision }, count) {
@@ -37,26 +36,24 @@ async function overhead(options, count) {
   }
   solver.dispose();
   const added = 100 * (best[1] / best[0] - 1);
-  return [...best.map(micros), added.toFixed(0), under(added, TARGETS.overhead)];
+  return [...best.map(micros), added.toFixed(0)];
 }
 
 export async function statistics({ adapter }) {
   const backends = [["CPU f64", CPU_F64], ...(adapter ? [[adapter.label, WEBGPU]] : [])];
-  paragraph("Robertson with 20 saved times at the default tolerance, 200,000 members. CPU microseconds a member.");
+  paragraph("Robertson with 20 saved times at the default tolerance, 200,000 members. CPU microseconds per member.");
   const rows = [];
   for (const [label, options] of backends) rows.push([label, ...(await overhead(options, 200_000))]);
-  table(["Backend", "Sorted sweep", "Sample with statistics", "Added, %", "Target"], rows);
+  table(["Backend", "Sorted sweep", "Sample with statistics", "Added, %"], rows);
 
   paragraph(
     "The command with `--stats`, on 100 million values near 1000 that spread by 0.01. Growth is from 1 million.",
   );
   table(
-    ["Backend", "Wall, s", "Peak, MB", "Growth", "Target", "Error of mean", "Target", "Error of sd, %", "Target"],
+    ["Backend", "Wall, s", "Peak, MB", "Growth", "Error of mean", "Error of sd, %"],
     backends.map(([label, options]) => {
       const [small, { seconds, peak, mean, sd }] = [1e6, 1e8].map((count) => narrow(options, count));
-      const growth = [figure(peak / small.peak), under(peak / small.peak, TARGETS.growth)];
-      const errors = [power(mean), under(mean, TARGETS.mean), power(sd), under(sd, TARGETS.sd)];
-      return [label, figure(seconds), figure(peak), ...growth, ...errors];
+      return [label, figure(seconds), figure(peak), figure(peak / small.peak), power(mean), power(sd)];
     }),
   );
 }

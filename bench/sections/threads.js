@@ -1,11 +1,10 @@
 import { availableParallelism } from "node:os";
 import { CLOCKS, CPU_F64, lanewiseOn } from "../lanewise.js";
-import { atLeast, figure, micros, paragraph, table } from "../print.js";
+import { figure, micros, paragraph, table } from "../print.js";
 import { PROBLEMS } from "../problems.js";
 import { SAMPLES, sampleSize } from "../timing.js";
 
 const RTOL = 1e-6;
-const TARGET = 1.7;
 
 async function rowOf(problem) {
   const contenders = [];
@@ -21,13 +20,13 @@ async function rowOf(problem) {
     }
   }
   const gain = best[0] / best[1];
-  return [problem.name, ...best.map(micros), figure(gain), atLeast(gain, TARGET)];
+  return [problem.name, ...best.map(micros), figure(gain)];
 }
 
 export async function threads() {
   if (availableParallelism() < 2) return paragraph("Not measured: this machine has one core.");
-  paragraph(`Wall microseconds a member, in f64 at rtol ${RTOL.toExponential()}.`);
+  paragraph(`Wall microseconds per member, in f64 at rtol ${RTOL.toExponential()}.`);
   const rows = [];
   for (const problem of PROBLEMS) rows.push(await rowOf(problem));
-  table(["Problem", "1 thread", "2 threads", "Gain", "Target"], rows);
+  table(["Problem", "1 thread", "2 threads", "Gain"], rows);
 }

@@ -2,11 +2,9 @@
 import { readFileSync } from "node:fs";
 import { compile, grid, parseModel, solve } from "lanewise";
 import { CLOCKS, CPU_F32, WEBGPU } from "../lanewise.js";
-import { atMost, figure, paragraph, table, under } from "../print.js";
+import { figure, paragraph, table } from "../print.js";
 import { PROBLEMS, SENSITIVITY_PROBLEMS, VAN_DER_POL } from "../problems.js";
 import { best } from "../timing.js";
-
-const TARGETS = { cost: 12, auditPercent: 5 };
 
 const modelOf = ({ file }) => parseModel(readFileSync(file, "utf8"));
 
@@ -28,9 +26,9 @@ export async function df64({ adapter }) {
   const rows = [];
   for (const problem of [...PROBLEMS.slice(0, 4), VAN_DER_POL, SENSITIVITY_PROBLEMS[0]]) {
     const [single, pair] = [await nanosEach(problem, "f32", clock), await nanosEach(problem, "df64", clock)];
-    rows.push([problem.name, figure(single), figure(pair), figure(pair / single), atMost(pair / single, TARGETS.cost)]);
+    rows.push([problem.name, figure(single), figure(pair), figure(pair / single)]);
   }
-  table(["Problem", "f32", "df64", "Ratio", "Target"], rows);
+  table(["Problem", "f32", "df64", "Ratio"], rows);
 }
 
 export async function audit() {
@@ -40,7 +38,7 @@ export async function audit() {
   const added = (100 * report.audit.ms) / report.solveMs;
   paragraph("2 million members of Robertson in f32 on the CPU. Wall seconds.");
   table(
-    ["Solving", "Audit", "Added, %", "Target"],
-    [[figure(report.solveMs / 1e3), figure(report.audit.ms / 1e3), figure(added), under(added, TARGETS.auditPercent)]],
+    ["Solving", "Audit", "Added, %"],
+    [[figure(report.solveMs / 1e3), figure(report.audit.ms / 1e3), figure(added)]],
   );
 }

@@ -1,9 +1,8 @@
 import { compile, parseModel, table as membersOf } from "lanewise";
 import { CPU_F32, CPU_F64 } from "../lanewise.js";
-import { atMost, figure, paragraph, table } from "../print.js";
+import { figure, paragraph, table } from "../print.js";
 import { best } from "../timing.js";
 
-const TARGET = 1.5;
 const COUNT = 40_000;
 const OSCILLATOR = "param w = 1\ninit x = 1, v = 0\nx' = w*v\nv' = -w*x";
 const [QUICK, SLOW] = [4, 480];
@@ -21,13 +20,13 @@ async function rowOf(label, options) {
   const ratio = mixed.seconds / (quick.seconds + slow.seconds);
   const steps = [quick, slow].map(({ value }) => value.steps[0]).join(" and ");
   const seconds = [quick.seconds + slow.seconds, mixed.seconds];
-  return [label, steps, ...seconds.map(figure), figure(ratio), atMost(ratio, TARGET)];
+  return [label, steps, ...seconds.map(figure), figure(ratio)];
 }
 
 export async function uneven() {
   paragraph("An oscillator in which one member in a hundred is slow, against its two kinds solved apart. CPU seconds.");
   table(
-    ["Backend", "Steps of a member", "Apart", "Mixed", "Ratio", "Target"],
+    ["Backend", "Steps of a member", "Apart", "Mixed", "Ratio"],
     [await rowOf("CPU f64", CPU_F64), await rowOf("CPU f32", CPU_F32)],
   );
 }
