@@ -1,4 +1,4 @@
-// Runs the examples of the README and of docs/ against the built package.
+// Runs the examples of the README, CONTRIBUTING.md and docs/ against the built package.
 //   model  passes `lanewise check`. With a first line like `# decay.model`, later examples find it under that name.
 //   sh     each line that starts with `lanewise` or `npx lanewise` exits with 0, in a folder that holds models/.
 //          A block with --queue gets a Redis in LANEWISE_QUEUE, and its lines that end in `&` run until its end.
@@ -25,7 +25,7 @@ import { CLI } from "./support/cli.js";
 import { root } from "./support/drivers.js";
 
 const docs = readdirSync(join(root, "docs")).filter((name) => name.endsWith(".md"));
-const pages = ["README.md", ...docs.map((name) => `docs/${name}`)].map((path) => {
+const pages = ["README.md", "CONTRIBUTING.md", ...docs.map((name) => `docs/${name}`)].map((path) => {
   const text = readFileSync(join(root, path), "utf8");
   return { path, text, blocks: blocksOf(text) };
 });
