@@ -11,8 +11,8 @@ const MAX_LISTED = 40;
 const listed = (items: readonly string[]): string => firstOf(items, MAX_LISTED) || "none";
 
 /** The kind of system. Only a DAE has more to say. */
-function structure({ index, massMatrix, unknowns }: Description): string[][] {
-  const rows = [["equations", index === 0 ? "ODE" : `DAE of index ${index}`]];
+function structure({ index, delays, massMatrix, unknowns }: Description): string[][] {
+  const rows = [["equations", (index === 0 ? "ODE" : `DAE of index ${index}`) + (delays > 0 ? ", with delays" : "")]];
   if (index > 0 || massMatrix !== "identity") rows.push(["mass matrix", massMatrix]);
   if (index === 0) return rows;
 

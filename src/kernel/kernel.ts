@@ -132,7 +132,7 @@ function controlOf(integrator: Integrator, spec: KernelSpec, stepper: Stepper): 
     stepper,
     errorPower: errorPower(method),
     errorWeight: tolerance.rtol
-      .div((method.errorWeightFloor ?? 4) * b.format.epsilon)
+      .div((method.errorWeightFloor?.[problem.mass.length > 0 ? "dae" : "ode"] ?? 4) * b.format.epsilon)
       .max(1)
       .min(weight),
     controlledIndex: b.precision === "f32" ? 1 : (method.controlledIndex ?? 2),

@@ -42,7 +42,8 @@ export const ROSENBROCK: readonly Rosenbrock[] = [
     name: "rodas5p",
     // At one tolerance its error on stiff models is up to 30 times that of rodas4, from which it takes over.
     errorWeight: 20,
-    errorWeightFloor: 4000,
+    // A mass matrix amplifies rounding: the transistor amplifier stalls at a tolerance of 5e-11.
+    errorWeightFloor: { ode: 4000, dae: 2e6 },
     family: "rosenbrock",
     order: 5,
     embeddedOrder: 4,

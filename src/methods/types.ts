@@ -20,7 +20,7 @@ interface Described {
   /** Multiplies the error estimate, for a method whose estimate has no safety margin. */
   readonly errorWeight?: number;
   /** That factor does not take the tolerance below this many rounding errors. Default: 4. */
-  readonly errorWeightFloor?: number;
+  readonly errorWeightFloor?: { readonly ode: number; readonly dae: number };
   /** Above index 1, the highest index among the unknowns whose error is controlled (Skvortsov). Default: 2. */
   readonly controlledIndex?: number;
   /** The highest index of a model that it can solve, where that is less than its family can. */

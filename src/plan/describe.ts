@@ -20,6 +20,8 @@ export interface Description {
   readonly outputs: string[];
   /** The structural index, or 0 with no algebraic part. */
   readonly index: number;
+  /** The number of distinct delayed terms. */
+  readonly delays: number;
   readonly massMatrix: "identity" | "constant" | "varying";
   readonly tables: { name: string; kind: string; points: number }[];
   readonly events: { label: string; kind: string }[];
@@ -68,6 +70,7 @@ export function describeModel(model: Model): Description {
       algebraic: !differentiated.has(i),
     })),
     ...{ outputs: [...outputs], index, massMatrix: analysis.mass, method, warnings },
+    delays: analysis.terms.all.length,
     tables: system.tables.map(({ name, kind, times }) => ({ name, kind, points: times.length })),
     events: system.events.map(({ label, trigger }) => ({ label, kind: trigger.kind })),
     switches: { time: switches.all.length - onState, state: onState },

@@ -197,3 +197,25 @@ test("it sees a derivative that dies away and grows again at a steady state", as
   const { report } = await solve(model, { to: 200, sens: ["x"] });
   expect(report.warnings).toEqual([expect.stringContaining("error of 1e+0 in d(x)/d(x(0))")]);
 });
+
+test.each([{}, { maxDt: 0.8 }])("a deviation that was lost and would grow again is named, with %o", async (options) => {
+  const model = parseModel("init x = 2\nx' = (t < 40 ? -1 : 1)*(x - 1)");
+  const { report } = await solve(model, { to: 80, ...options });
+  expect(report.audit.verdict).toBe("sensitive");
+  expect(report.warnings).toEqual([expect.stringMatching(/steady state.*unstable at t = 80.*rate of 1.0/)]);
+  expect((await solve(model, { to: 39, ...options })).report.warnings).toEqual([]);
+});
+
+test("a Lorentzian of two unknowns is not passed over", async () => {
+  const text = "param c = 5\ninit x = 1, y = 1, z = 1\nx' = 0.1*x\ny' = 0.01*y\nz' = 1e4/(1 + 1e16*(x*y - c)^4)";
+  const members = grid({ c: linspace(2, 20, 100) });
+  const result = await solve(parseModel(text), { to: 30, members, audit: false });
+  // The area is 1e4 * 1e-4 * pi/sqrt(2), over the speed 0.11 c at which x y passes c.
+  const truth = result.input("c").map((c) => 1 + Math.PI / Math.SQRT2 / (0.11 * c));
+  expect(Math.max(...truth.map((z, i) => Math.abs(result.values("z")[i] / z - 1)))).toBeLessThan(1e-3);
+});
+
+test("a tight tolerance does not stall the default method in the rounding of a DAE", async () => {
+  const { report } = await solve(parseModel(modelFile("transistor")), { to: 0.04, rtol: 1e-10, audit: false });
+  expect(report).toMatchObject({ method: "rodas5p", failed: 0 });
+});

@@ -1,7 +1,7 @@
 // Chooses the functions whose arguments a step has to resolve. Monitoring one costs time in every step, so a function
 // of the state alone is chosen only if the form of its argument allows a narrow pulse.
 import { type Expr, isNumber, nodesOf, type SymbolExpr } from "../../expr/graph.js";
-import { isRole, dependents } from "../../expr/search.js";
+import { dependents, isRole } from "../../expr/search.js";
 import { cached, sum } from "../../support/arrays.js";
 
 export const KINKS: ReadonlySet<string> = new Set(["abs", "min", "max"]);
@@ -89,10 +89,16 @@ export function monitoredNodes(
   const inExponents = new Set(nodesOf([...argumentsOf("exp", 0), ...argumentsOf("pow", 1)]));
   const readsOneUnknown = (x: Expr): boolean => nodesOf([x]).filter(changesInStep).length === 1;
   const inScalarDivisors = new Set(nodesOf(argumentsOf("div", 1).filter(readsOneUnknown)));
+  const soleInDivisor = new Set(argumentsOf("div", 1).flatMap((divisor) => solePath(divisor, moving)));
   const isExtreme = (node: Expr): boolean => {
     if (!(isSquare(node) || ["abs", "cosh", "pow"].includes(node.op)) || !moving.has(node.args[0])) return false;
     const form = affine.get(node.args[0]);
-    if (!form) return inExponents.has(node) && passesZero(node.args[0], moving);
+    if (!form) {
+      const [argument] = node.args;
+      return inExponents.has(node)
+        ? passesZero(argument, moving, ["add", "sub", "log", "log10"])
+        : soleInDivisor.has(node) && passesZero(argument, moving, ["sub", "log", "log10"]);
+    }
     const keepsSign = form.x.op === "symbol" && form.x.role === "unknown" && nonnegative.has(form.x.index);
     return form.offset || (!keepsSign && (inExponents.has(node) || inScalarDivisors.has(node) || node.op === "cosh"));
   };
@@ -131,10 +137,16 @@ export function monitoredNodes(
   );
 }
 
-/** Whether a formula has a sum, a difference or a logarithm as a factor, and so is meant to pass through zero. */
-function passesZero(node: Expr, moving: ReadonlySet<Expr>): boolean {
+/** The nodes through which all of a formula's change passes, from the formula itself inward. */
+function solePath(node: Expr, moving: ReadonlySet<Expr>): Expr[] {
+  const inner = [...new Set(node.args.filter((arg) => moving.has(arg)))];
+  return inner.length === 1 ? [node, ...solePath(inner[0], moving)] : [node];
+}
+
+/** Whether a formula has one of the operations `ops` as a factor, and so is meant to pass through zero. */
+function passesZero(node: Expr, moving: ReadonlySet<Expr>, ops: readonly string[]): boolean {
   if (!moving.has(node)) return false;
-  if (node.op === "neg" || node.op === "div") return passesZero(node.args[0], moving);
-  if (node.op === "mul") return node.args.some((factor) => passesZero(factor, moving));
-  return ["add", "sub", "log", "log10"].includes(node.op);
+  if (node.op === "neg" || node.op === "div") return passesZero(node.args[0], moving, ops);
+  if (node.op === "mul") return node.args.some((factor) => passesZero(factor, moving, ops));
+  return ops.includes(node.op);
 }

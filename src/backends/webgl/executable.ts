@@ -18,7 +18,7 @@ import { loadLibrary } from "./library.js";
 import { Shader, targetsOf } from "./shader.js";
 
 /** State and scratch are arrays in the fragment's registers. */
-const MAX_WORK_ROWS = 1024;
+const MAX_WORK_ROWS = 2048;
 /** For the lanes of a batch, and again for what they share. Both together fit the least texture size of WebGL2. */
 const MAX_WORDS = 1 << 22;
 

@@ -3,9 +3,10 @@ import { hasFailed } from "../../kernel/status.js";
 import type { Batch } from "../../scheduler/batch.js";
 import { range } from "../../support/arrays.js";
 import type { Audit, Result } from "../result.js";
-import { type AuditedRun, acceptableError, inputsOf, referenceSettings, succeeded } from "./audited-run.js";
+import { acceptableError, type AuditedRun, inputsOf, referenceSettings, succeeded } from "./audited-run.js";
 import { type Discrepancy, explain } from "./explain.js";
 import { difference, floorsOf, timesAlong } from "./scales.js";
+import { settledEnds } from "./settled.js";
 
 /**
  * The reference may take this many times the run's steps, and this many more, before its `atol` is taken to be too
@@ -56,6 +57,11 @@ export async function audit(run: AuditedRun, members: readonly number[], own: Ba
     error,
     ...(error > 0 && { worst: { member, column, t } }),
   });
+  // The reference is no better than the run here, so a remedy that reconciles the two would mislead.
+  const ends = settledEnds(run, chosen, paths);
+  const unstable = ends.length > 0 && (await import("./stability.js")).unstableEndWarning(run, ends, span);
+  if (unstable) return { verdict: "sensitive", ...finding(found[0]), warning: unstable };
+
   for (const worst of found.slice(0, MAX_EXPLAINED)) {
     if (worst.error <= acceptableError(run)) return { verdict: "accurate", ...finding(worst) };
     const explanation = await explain(run, worst, { settings, paths, save, span });

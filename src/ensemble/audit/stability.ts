@@ -4,7 +4,7 @@ import { EigenvalueDecomposition, inverse, Matrix } from "ml-matrix";
 import { gradients } from "../../expr/derivative.js";
 import { evaluate } from "../../expr/evaluate.js";
 import { type Expr, Graph, nodesOf, type SymbolExpr } from "../../expr/graph.js";
-import { isRole, dependents } from "../../expr/search.js";
+import { dependents, isRole } from "../../expr/search.js";
 import { hasDelays } from "../../model/system.js";
 import { inputValues } from "../../plan/names.js";
 import type { Options } from "../../plan/options.js";
@@ -12,6 +12,7 @@ import { range } from "../../support/arrays.js";
 import { stronglyConnected } from "../../support/components.js";
 import { type AuditedRun, inputsOf, sameSettings, tableOf } from "./audited-run.js";
 import { spread } from "./sample.js";
+import type { SettledEnd } from "./settled.js";
 
 /**
  * The most members to test, and the most work for their eigenvalues, in cubes of the number of unknowns. Both are
@@ -41,8 +42,10 @@ function growthRate(jacobian: Matrix, mass: Matrix): number {
   return Math.max(...rates);
 }
 
-/** Returns the growth rate at a steady state, given the values of the model's symbols there. */
-function linearised({ request }: AuditedRun): (valueOf: (symbol: SymbolExpr) => number) => number {
+/** The growth rate at a steady state, from the values of the model's symbols there, in the groups that are `wanted`. */
+type Linearisation = (valueOf: (symbol: SymbolExpr) => number, wanted?: (unknowns: number[]) => boolean) => number;
+
+function linearised({ request }: AuditedRun): Linearisation {
   const { equations } = request.system;
   const g = new Graph();
   const rights = g.rewrite(
@@ -59,7 +62,7 @@ function linearised({ request }: AuditedRun): (valueOf: (symbol: SymbolExpr) => 
   const row = (j: number): number => (separable ? rowOf.get(j)! : j);
   const all = range(equations.length);
 
-  return (valueOf) => {
+  return (valueOf, wanted = () => true) => {
     const sides = evaluate(
       switches.flatMap(({ args }) => [args[0], args[1] ?? g.number(0)]),
       valueOf,
@@ -89,9 +92,37 @@ function linearised({ request }: AuditedRun): (valueOf: (symbol: SymbolExpr) => 
       : [all];
     const block = (rows: Map<number, number>[], group: number[]): Matrix =>
       new Matrix(group.map((i) => group.map((j) => rows[row(i)].get(j) ?? 0)));
-    const tested = groups.filter((group) => !isHeld(group[0]) && group.length ** 3 <= MAX_WORK);
+    const tested = groups.filter((group) => !isHeld(group[0]) && group.length ** 3 <= MAX_WORK && wanted(group));
     return Math.max(0, ...tested.map((group) => growthRate(block(jacobian, group), block(mass, group))));
   };
+}
+
+/** A disturbance that grows by this many factors of e over a run makes the size of a lost one matter. A choice. */
+const MIN_AMPLIFICATION = 10;
+
+/**
+ * A warning for a member that has moved to a steady state which is now unstable. Its distance from that state has been
+ * lost in rounding, so no solver can tell when it leaves. `span` is the time that it ran for.
+ */
+export function unstableEndWarning(run: AuditedRun, ends: readonly SettledEnd[], span: number): string | undefined {
+  const { request, runOptions } = run;
+  const { system } = request;
+  const growthAt = linearised(run);
+  for (const { member, time, state, settled, moved } of ends) {
+    const varied = inputsOf(run, member).filter((_, k) => request.varied[k] >= 0);
+    const inputs = inputValues(system, { ...runOptions.set, ...Object.fromEntries(varied) });
+    const rate = growthAt(
+      ({ role, index }) => (role === "unknown" ? state[index] : role === "parameter" ? inputs[index] : time),
+      (group) => group.every((j) => settled[j]) && group.some((j) => moved[j]),
+    );
+    if (rate * span < MIN_AMPLIFICATION) continue;
+    return (
+      `Member ${member} came closer to a steady state than the precision can hold, and that state is unstable at ` +
+      `t = ${time}: a disturbance grows at a rate of ${rate.toPrecision(2)}. So the later values may be wrong at any ` +
+      "tolerance. Write the model for the deviation from that state."
+    );
+  }
+  return undefined;
 }
 
 /** Tests the `chosen` members and more from all over the run, or else just a few. Returns the warnings. */
