@@ -10,8 +10,7 @@ import type { Sens } from "./sens.js";
 export type Backend = "cpu" | "webgpu";
 
 /**
- * The most unknowns and tangents in one unrolled lane. A GPU keeps a dozen such vectors in its registers. Both are
- * choices.
+ * * The most unknowns and tangents in one unrolled lane. A GPU keeps a dozen such vectors in its registers. Choices.
  */
 const MAX_LANE_WIDTH: Record<Backend, number> = { cpu: 100, webgpu: 24 };
 /** A lane that loops over memory anyway shares each factorisation among this many directions. A choice. */

@@ -80,10 +80,7 @@ export class Builder implements Recorder {
     }));
   }
 
-  /**
-   * Records operations for which the digits of f32 are enough. In df64 they are then done in f32; other precisions
-   * ignore it.
-   */
+  /** * Records operations for which the digits of f32 are enough. Only df64 makes use of that. */
   inLowPrecision<T>(compute: () => T): T {
     const { rough } = this;
     this.rough = this.precision === "df64";

@@ -163,8 +163,7 @@ class Bounds {
   }
 
   /**
-   * Whether the step resolves a monitored node, by the samples of its argument. One that is undefined counts as
-   * resolved.
+   * * Whether the step resolves a monitored node, by the samples of its argument. An undefined one counts as resolved.
    */
   resolved(node: Expr): Expr {
     const { g } = this;

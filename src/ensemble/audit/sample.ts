@@ -10,9 +10,7 @@ export const MAX_SAMPLE = SPREAD + 3 + 2 * MAX_COLUMNS;
 /** The size of the pilot sample, which stands for a run whose rows never reach the host. */
 const PILOT = 256;
 
-/**
- * The first and last member, and between them a golden-ratio sequence, which cannot alias with the period of a grid.
- */
+/** * The first and last member, and between them a golden-ratio sequence, which cannot alias with a grid. */
 export function spread(count: number, size: number): number[] {
   if (count <= size) return range(count);
   return [...new Set([count - 1, ...range(size - 1).map((k) => Math.floor(((k * 0.6180339887498949) % 1) * count))])];

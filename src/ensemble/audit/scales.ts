@@ -51,8 +51,7 @@ export function floorsOf(run: AuditedRun, paths: Result): number[][] {
 }
 
 /**
- * The relative difference of two values. It is 1 if only one is NaN, as for a first time that one solution never
- * reached.
+ * * The relative difference of two values. It is 1 if only one is NaN, as for a time that only one solution reached.
  */
 export function difference(value: number, expected: number, floor: number): number {
   if (Number.isNaN(value) !== Number.isNaN(expected)) return 1;

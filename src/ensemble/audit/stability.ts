@@ -13,15 +13,9 @@ import { stronglyConnected } from "../../support/components.js";
 import { type AuditedRun, inputsOf, sameSettings, tableOf } from "./audited-run.js";
 import { spread } from "./sample.js";
 
-/**
- * The most members to test, and the most work for their eigenvalues, in cubes of the number of unknowns. Both are
- * choices.
- */
+/** * The most members to test, and the most work for their eigenvalues, in cubes of the number of unknowns. Choices. */
 const [MAX_MEMBERS, MAX_WORK] = [128, 3e7];
-/**
- * A real part counts from this share of its eigenvalue's modulus on, and above the rounding of the matrix. Both are
- * choices.
- */
+/** * A real part counts from this share of the modulus on, and above the rounding of the matrix. Choices. */
 const [MIN_GROWTH, ROUNDING] = [1e-5, 1e-9];
 
 /** The largest real part among the finite eigenvalues of `M y' = J y` that grow, or 0. */

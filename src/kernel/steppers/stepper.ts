@@ -23,18 +23,14 @@ export interface Trial {
 }
 
 export interface Stepper {
-  /**
-   * Initialises the method at the current state, and returns the derivative there. With a mass matrix, that must be
-   * given.
-   */
+  /** * Initialises the method at the current state, and returns the derivative there. A DAE must give it. */
   begin(derivative?: Vec): Vec;
   /** Computes a trial step of a positive size from the current state. */
   attempt(stepSize: Real): Trial;
 }
 
 /**
- * Estimates the error of a state at a fraction of the step from its defect. `slope` is h y', by default the dense
- * output's.
+ * * The error of a state inside the step, estimated from its defect. `slope` is h y', by default the dense output's.
  */
 export type Defect = (theta: Real, state: Vec, slope?: Vec) => Vec;
 
