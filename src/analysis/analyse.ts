@@ -87,7 +87,7 @@ export function analyseSystem(system: System, variant: Variant): Analysis {
     node.op === "symbol" && node.role === "parameter" ? inputs[node.index] : undefined;
   const histories = new Map([...system.histories].map(([j, value]) => [j, g.rewrite([value], before)[0]]));
   const terms = new Terms(g);
-  /** * With `inlineHistories`, the histories are part of the formulas, so that their jumps and pulses are detected. */
+  /** With `inlineHistories`, the histories are part of the formulas, so that their jumps and pulses are detected. */
   const resolve = (roots: readonly Expr[], inlineHistories = false): Expr[] =>
     g.rewrite(roots, (node, args) => {
       if (node.op === "delay")

@@ -12,7 +12,7 @@ export interface NewtonSystem {
   readonly residuals: readonly Expr[];
   readonly plan: Elimination;
   readonly matrix: readonly Expr[];
-  /** * If the matrix has more columns than there are unknowns: the `derivative` symbols that correct the unknowns. */
+  /** If the matrix has more columns than there are unknowns: the `derivative` symbols that correct the unknowns. */
   readonly corrections?: readonly Expr[];
 }
 

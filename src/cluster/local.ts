@@ -99,7 +99,10 @@ export class LocalSolver {
   private async payloadOf(task: Solving, packed?: Buffer): Promise<Buffer> {
     const [{ access }, { request }] = [this, this.plan];
     if (task.kind === "pilot") {
-      return packRows({ batch: await access.trial(task.members), inputs: { count: task.members.length, columns: [] } });
+      return packRows({
+        batch: await access.solveUncounted(task.members),
+        inputs: { count: task.members.length, columns: [] },
+      });
     }
     if (task.kind === "sums") {
       const binning = unpackBinning(packed!, request);

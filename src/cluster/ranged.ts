@@ -82,7 +82,7 @@ function accessTo(
       }
     },
 
-    async trial(members) {
+    async solveUncounted(members) {
       const { batch } = emptyRows(request, "pilot", members.length);
       const start = members[0] - (members[0] % group);
       if (shard && (shard.index < ownerOf(start) || shard.index > ownerOf(start + group - 1))) return batch;

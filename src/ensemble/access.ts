@@ -27,7 +27,7 @@ export interface Access {
     binning: Binning,
   ): AsyncGenerator<{ reduced: readonly Reduced[]; failed: number }>;
   /** Solves some members on the side, which the report does not count. */
-  trial(members: readonly number[]): Promise<Batch>;
+  solveUncounted(members: readonly number[]): Promise<Batch>;
 }
 
 /** `counted` is called after each batch that the tally has taken. */
@@ -89,7 +89,7 @@ export function accessTo(
       });
       for await (const solved of batches) {
         const { first, inputs, result: batch } = solved;
-        sample?.watch(batch, (i) => first + i);
+        sample?.observe(batch, (i) => first + i);
         await record(solved, first);
         yield { first, inputs, batch };
       }
@@ -110,6 +110,6 @@ export function accessTo(
       }
     },
 
-    trial: async (chosen) => (await solveAside(chosen)).batch,
+    solveUncounted: async (chosen) => (await solveAside(chosen)).batch,
   };
 }

@@ -59,7 +59,7 @@ export async function runLocally(plan: Plan, resources: Resources): Promise<Run>
   const began = performance.now();
   const { members, stepping, backend } = request;
   const ended = new AbortController();
-  const verdicts = new Map<string, ReturnType<Requirements["judge"]>>();
+  const verdicts = new Map<string, ReturnType<Requirements["assess"]>>();
   const requirements: Requirements = {
     backend,
     device,
@@ -67,7 +67,7 @@ export async function runLocally(plan: Plan, resources: Resources): Promise<Run>
     rtol: request.rtol,
     members: members.count,
     sensRtol: request.sens?.rtol,
-    judge: (precision) => cached(verdicts, precision, () => judgePrecision(request, problem, precision)),
+    assess: (precision) => cached(verdicts, precision, () => judgePrecision(request, problem, precision)),
   };
 
   async function build(choice: Choice): Promise<Assembly & { choice: Choice; warnings: string[] }> {

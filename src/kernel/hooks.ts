@@ -58,7 +58,7 @@ export interface Hooks {
   discard?(step: Step): void;
   /** Called for an accepted trial, before the state advances. */
   commit?(step: Commit): void;
-  /** * Called after the step. Returns whether it changed the state, so that the method must be reinitialised. */
+  /** Called after the step. Returns whether it changed the state, so that the method must be reinitialised. */
   afterStep?(step: Commit): Bool | void;
 
   // Restarts.
@@ -79,7 +79,7 @@ export interface Hooks {
   interpolationError?(state: Vec, next: Vec): Real;
   /** Turns the integrator's state into the one that is reported. */
   reported?(t: ModelTime, state: Vec): Vec;
-  /** * Multiplies the default absolute tolerance of an unknown. The least factor counts. `undefined` means 1. */
+  /** Multiplies the default absolute tolerance of an unknown. The least factor counts. `undefined` means 1. */
   atolFactor?(unknown: Index): Real | undefined;
   /** Gives the values of some kinds of symbol to the formulas that read them. */
   readonly symbols?: { readonly roles: readonly Role[]; values(t: ModelTime, y: Vec): Bindings };

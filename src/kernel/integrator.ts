@@ -44,7 +44,7 @@ export class Integrator {
   readonly rejected: Cell<Int>;
   /** The cause of the last rejection, which becomes the status if the step size underflows. */
   readonly lastFailure: Cell<Int>;
-  /** * Kahan's compensation term. Without it, a slow unknown stands still in f32 while a fast one sets the step. */
+  /** Kahan's compensation term. Without it, a slow unknown stands still in f32 while a fast one sets the step. */
   private readonly compensation?: Store;
   private readonly startSize: Cell<Real>;
 

@@ -36,7 +36,7 @@ export interface KernelSpec extends Scheme {
   readonly unrollLimit: number;
 }
 
-/** * Compile time grows faster than the code, and fastest in GPU drivers. These limits and `CHEAP_STEP` are choices. */
+/** Compile time grows faster than the code, and fastest in GPU drivers. These limits and `CHEAP_STEP` are choices. */
 export const UNROLL_LIMITS = { cpu: 12_000, webgpu: 6_000 };
 
 const CHEAP_STEP = 1500;

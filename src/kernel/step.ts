@@ -9,7 +9,7 @@ import type { Trial } from "./steppers/stepper.js";
 /** The error of a step that could not be computed. It makes the next about a fifth as long. A choice. */
 export const FAILED_STEP_ERROR = 1e3;
 
-/** * The error of a step that a feature rejects with no estimate of its own. h shrinks to about a third. A choice. */
+/** The error of a step that a feature rejects with no estimate of its own. h shrinks to about a third. A choice. */
 export const UNRESOLVED_ERROR = 60;
 
 export class Step {

@@ -16,7 +16,7 @@ const ALGEBRAIC_ROUNDOFF = 4;
 /** The size of a tangent is only estimated at the start, so its first absolute tolerance is lowered by this factor. */
 const INITIAL_TANGENT_SHARE = 1e-6;
 
-/** * The error norm and its weights. The default absolute tolerance is a share of its unknown's peak so far. */
+/** The error norm and its weights. The default absolute tolerance is a share of its unknown's peak so far. */
 export class Tolerance {
   readonly rtol: Real;
   /** Stored with a negative sign where the user gives it, which saves a flag for each unknown. */
@@ -117,7 +117,7 @@ export class Tolerance {
     });
   }
 
-  /** * Whether an unknown has always been so small that the tolerance it needs is below the range of the precision. */
+  /** Whether an unknown has always been so small that the tolerance it needs is below the range of the precision. */
   underflows(y: Vec): Bool {
     const { space, atol, rtol } = this;
     const { least, epsilon } = space.b.format;

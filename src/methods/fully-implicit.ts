@@ -2,7 +2,7 @@ import type { FullyImplicit } from "./types.js";
 
 const R6 = Math.sqrt(6);
 const SOURCE = "Hairer and Wanner (1996), section IV.5";
-/** * In unknowns of higher index, the estimate shows the error of the previous step, which no shorter step reduces. */
+/** In unknowns of higher index, the estimate shows the error of the previous step, which no shorter step reduces. */
 const CONTROLLED_INDEX = 1;
 
 export const RADAU3: FullyImplicit = {

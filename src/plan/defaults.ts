@@ -7,7 +7,7 @@ import type { Request } from "./request.js";
 const RTOL: Record<Precision, number> = { f32: 1e-5, df64: 1e-6, f64: 1e-6 };
 /** With fixed steps the tolerance only ends Newton's iteration, whose error adds up over the steps. */
 const FIXED_RTOL: Record<Precision, number> = { f32: 1e-6, df64: 1e-11, f64: 1e-12 };
-/** * The estimate omits the first-order error of direct sensitivities, so a tighter one would waste steps. */
+/** The estimate omits the first-order error of direct sensitivities, so a tighter one would waste steps. */
 const DIRECT_RTOL = 1e-4;
 const MAX_STEPS = 100_000;
 /** Steps that each known stop adds to the default limit. */

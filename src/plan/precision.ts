@@ -24,7 +24,7 @@ export function judgePrecision(
   request: Request,
   problem: Problem,
   precision: GpuPrecision,
-): ReturnType<Requirements["judge"]> {
+): ReturnType<Requirements["assess"]> {
   // The margins in this function are choices.
   const { epsilon } = FORMATS[precision];
   const { timeRange, dt } = request;
@@ -47,10 +47,10 @@ export function judgePrecision(
     (problem.readsTime || reads([...problem.columns, ...(schedule?.updates.values ?? []), ...assigned], "time"))
   ) {
     const clause = `the model reads t, which near ${latest} moves in steps of ${(latest * epsilon).toPrecision(1)}`;
-    return timeResolution > 1e-3 ? { obstacle: clause } : { doubt: clause };
+    return timeResolution > 1e-3 ? { obstacle: clause } : { concern: clause };
   }
   return problem.index > 1 && precision === "f32"
-    ? { doubt: `a model of index ${problem.index} amplifies rounding errors` }
+    ? { concern: `a model of index ${problem.index} amplifies rounding errors` }
     : {};
 }
 

@@ -50,8 +50,8 @@ export function warningsOf(
   }
   const { precision } = choice;
   if (precision !== "f64") {
-    const { doubt } = requirements.judge(precision);
-    if (doubt) warnings.push(`In ${precision}, ${doubt}. Check the result with \`precision: "f64"\`.`);
+    const { concern } = requirements.assess(precision);
+    if (concern) warnings.push(`In ${precision}, ${concern}. Check the result with \`precision: "f64"\`.`);
     for (const name of tooFine(request, precision)) {
       warnings.push(
         `The grid of ${name} is too fine for ${precision}, so some members are the same. Use fewer values, or f64.`,

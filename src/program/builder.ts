@@ -80,7 +80,7 @@ export class Builder implements Recorder {
     }));
   }
 
-  /** * Records operations for which the digits of f32 are enough. Only df64 makes use of that. */
+  /** Records operations for which the digits of f32 are enough. Only df64 makes use of that. */
   inLowPrecision<T>(compute: () => T): T {
     const { rough } = this;
     this.rough = this.precision === "df64";

@@ -26,7 +26,7 @@ export interface Requirements {
   readonly rtol?: number;
   readonly sensRtol?: number;
   /** What a precision cannot hold in this run, and what it holds poorly, each as a clause. */
-  judge(precision: GpuPrecision): { readonly obstacle?: string; readonly doubt?: string };
+  assess(precision: GpuPrecision): { readonly obstacle?: string; readonly concern?: string };
 }
 
 export interface Choice {
@@ -64,7 +64,7 @@ function checkFit(requirements: Requirements, precision: GpuPrecision): void {
       `${precision} cannot reach ${name} of ${rtol}. Use ${MIN_RTOL[precision].toExponential()} or more, or ${pairs}${f64}.`,
     );
   }
-  const { obstacle } = requirements.judge(precision);
+  const { obstacle } = requirements.assess(precision);
   if (obstacle)
     throw new LanewiseError(`This run does not fit ${precision}: ${obstacle}. Rescale the model, or use ${f64}.`);
 }
@@ -132,8 +132,8 @@ function againstGpu(requirements: Requirements, precision: GpuPrecision): string
     return `${name} of ${rtol.toExponential()} needs f64, which WebGPU lacks`;
   }
   if (few) return "the run is too small to gain from a GPU";
-  const { obstacle, doubt } = requirements.judge(precision);
-  return requirements.precision === "auto" && (obstacle ?? doubt)
-    ? `${precision} will not do: ${obstacle ?? doubt}`
+  const { obstacle, concern } = requirements.assess(precision);
+  return requirements.precision === "auto" && (obstacle ?? concern)
+    ? `${precision} will not do: ${obstacle ?? concern}`
     : undefined;
 }

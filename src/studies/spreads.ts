@@ -162,7 +162,9 @@ async function pilot(
     threefry(0, 0, k, 0, words);
     return Math.floor(((k + words[0] / 2 ** 32) * size) / PILOT);
   };
-  const batch = await access.trial(range(PILOT).map((k) => first + (request.members.drawn ? k : scattered(k))));
+  const batch = await access.solveUncounted(
+    range(PILOT).map((k) => first + (request.members.drawn ? k : scattered(k))),
+  );
   const holder = new Holder(PILOT, width);
   for (const member of range(PILOT)) holder.add(batch, member);
 

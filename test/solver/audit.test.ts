@@ -126,10 +126,10 @@ test.each([
     { to: 80, atol: 1e-10 },
     /fell below `atol`.*With `atol: 1e-(20|40)`/,
   ],
-  // A pulse on a formula of two unknowns is not one that the compiler looks for.
+  // A pulse at a point of two unknowns is not one that the compiler looks for.
   [
     "feature",
-    "init a = 0, b = 0, x = 1\na' = 1 + 0*x\nb' = 1 + 0*x\nx' = 1/(1 + ((a + b - 1300)/4)^16)",
+    "init a = 0, b = 0, x = 1\na' = 1 + 0*x\nb' = 1 + 0*x\nx' = 1/(1 + (((a + b - 1300)/4)^2 + (a - b)^2)^8)",
     { to: 1000 },
     /passed over something brief. With `maxDt: 10`/,
   ],

@@ -19,7 +19,7 @@ export interface HistoryPlan {
   readonly histories: readonly Expr[];
   /** The modes whose change causes a jump or a kink in the rates. */
   readonly nonsmoothModes: readonly number[];
-  /** * Whether a constraint reads a delayed value or defines a delayed unknown. Stored points are then projected. */
+  /** Whether a constraint reads a delayed value or defines a delayed unknown. Stored points are then projected. */
   readonly projects: boolean;
 }
 

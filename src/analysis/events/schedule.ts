@@ -15,14 +15,14 @@ export interface ScheduledEvent {
   readonly trigger: Trigger;
   /** For a `when`: its condition as written, and in terms of modes. */
   readonly conditions?: readonly Expr[];
-  /** * Whether it assigns nothing that its condition reads. Rounding may then keep the condition true for good. */
+  /** Whether it assigns nothing that its condition reads. Rounding may then keep the condition true for good. */
   readonly leavesConditionTrue: boolean;
   readonly targets: readonly SymbolExpr[];
   readonly values: readonly Expr[];
   readonly stops: boolean;
   /** The lag that it moves past a breaking point, if that is all it does. */
   readonly breakingPointOf?: number;
-  /** * With tangents: dt/dp by time and direction, of the times that are formulas, or of the first time and period. */
+  /** With tangents: dt/dp by time and direction, of the times that are formulas, or of the first time and period. */
   readonly dtdp?: readonly Expr[];
 }
 
@@ -35,19 +35,19 @@ export interface EventSchedule {
   readonly events: readonly ScheduledEvent[];
   /** The start values of the hidden unknowns for `(...)'`, which are assigned before the consistent initialisation. */
   readonly charges: Pick<ScheduledEvent, "targets" | "values">;
-  /** * The start values of the modes that events assign, and the formulas for those of the other switches. */
+  /** The start values of the modes that events assign, and the formulas for those of the other switches. */
   readonly initial: { readonly modes: readonly number[]; readonly values: readonly Expr[] };
   readonly updates: { readonly modes: readonly number[]; readonly values: readonly Expr[] };
   /** Nonzero if a mode in `updates` differs from its formula. */
   readonly modesChanged: Expr[];
-  /** * Functions of the state that stay non-negative until a mode changes, and their rounding errors in epsilons. */
+  /** Functions of the state that stay non-negative until a mode changes, and their rounding errors in epsilons. */
   readonly eventFunctions: readonly Expr[];
   readonly roundoff: readonly Expr[];
   /** Lower bounds of such functions of time alone, between the `bound` symbols. */
   readonly lowerBounds: readonly Expr[];
-  /** * Whether the event functions read an unknown of index above 1, whose dense output must be projected. */
+  /** Whether the event functions read an unknown of index above 1, whose dense output must be projected. */
   readonly projects: boolean;
-  /** * For each sliding mode: the values that project the state onto the surface, while its `flag` mode is set. */
+  /** For each sliding mode: the values that project the state onto the surface, while its `flag` mode is set. */
   readonly slidingProjections: readonly Slide["projection"][];
 }
 

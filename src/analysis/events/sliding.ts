@@ -15,7 +15,7 @@ export interface Slide {
   readonly next: Expr;
   /** Positive while the vector fields on both sides point towards the surface. */
   readonly attraction: Expr;
-  /** * New values of some unknowns that remove the overshoot of the crossing, which sliding would preserve. */
+  /** New values of some unknowns that remove the overshoot of the crossing, which sliding would preserve. */
   readonly projection: {
     readonly flag: number;
     readonly unknowns: readonly number[];

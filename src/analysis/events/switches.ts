@@ -13,7 +13,7 @@ export interface Switch {
   readonly value: Expr;
   readonly variation: number;
   readonly mode: number;
-  /** * Whether the model tests for a value above zero, and for one below. With one test, zero counts as failing it. */
+  /** Whether the model tests for a value above zero, and for one below. With one test, zero counts as failing it. */
   above: boolean;
   below: boolean;
 }

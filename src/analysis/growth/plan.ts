@@ -27,7 +27,7 @@ const ROUNDING = 1e-13;
 
 export interface GrowthPlan {
   readonly groups: readonly (readonly number[])[];
-  /** * For each group, whether it can grow with this member's inputs. Then the size of each unknown's source term. */
+  /** For each group, whether it can grow with this member's inputs. Then the size of each unknown's source term. */
   readonly formulas: readonly Expr[];
   /** With a mass matrix: for each group, the derivative of the sum of its sizes. */
   readonly rises: readonly Expr[];

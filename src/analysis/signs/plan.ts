@@ -7,7 +7,7 @@ import { quasiPositive } from "./prove.js";
 export interface SignPlan {
   /** The unknowns that the equations are expected to keep at zero or above. */
   readonly unknowns: readonly number[];
-  /** * For each, a formula with the sign of its change over a step, where the symbol `h` is the direction of time. */
+  /** For each, a formula with the sign of its change over a step, where the symbol `h` is the direction of time. */
   readonly rates: readonly Expr[];
   /** For each, whether its rate has a root of it, so that it can reach zero in a finite time. */
   readonly canReachZero: readonly boolean[];

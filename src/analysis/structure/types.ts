@@ -27,7 +27,7 @@ export interface StartSystem {
   readonly unknowns: readonly number[];
   /** They may read `before` j, the value of unknown j before any system ran. */
   readonly residuals: readonly Expr[];
-  /** * Pryce's system Jacobian, which Newton's method uses, and the column of each of the `unknowns`. */
+  /** Pryce's system Jacobian, which Newton's method uses, and the column of each of the `unknowns`. */
   readonly systemJacobian?: {
     readonly matrix: readonly ReadonlyMap<number, Expr>[];
     readonly columns: readonly number[];

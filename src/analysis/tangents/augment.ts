@@ -130,7 +130,7 @@ export function augment(primal: Problem, intermediates: Intermediates, seeding: 
   };
 }
 
-/** * The larger system's matrix has the model's own matrix on the diagonal and its derivatives below. */
+/** The larger system's matrix has the model's own matrix on the diagonal and its derivatives below. */
 function coupled(
   g: Graph,
   plan: Elimination,
@@ -151,7 +151,7 @@ function coupled(
   };
 }
 
-/** * The tangents are iterated with the unknowns, so that they are right even for a distant guess. */
+/** The tangents are iterated with the unknowns, so that they are right even for a distant guess. */
 function augmentStart(g: Graph, start: StartPlan, n: number, deriver: Differentiator, dtdpMode?: number): StartPlan {
   const { slots } = start;
   const systems = start.systems.map(({ unknowns, residuals, plan, matrix, corrections }) => {

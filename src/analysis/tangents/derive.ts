@@ -105,7 +105,7 @@ export class Differentiator {
     return stride === undefined ? g.number(0) : g.symbol(role, index + (k + 1) * stride);
   }
 
-  /** * One for each direction. With `dtdpMode`, total derivatives, with dt/dp in the modes from that one on. */
+  /** One for each direction. With `dtdpMode`, total derivatives, with dt/dp in the modes from that one on. */
   along(strides: Strides, dtdpMode?: number): Derive[] {
     const { g } = this.analysis;
     const { terms } = this.analysis;

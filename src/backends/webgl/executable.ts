@@ -114,7 +114,11 @@ export class GlExecutable implements Executable {
       const entries = Object.entries(wanted) as [LaneBuffer, RowRange][];
       return Object.fromEntries(entries.map(([name, range]) => [name, copy(name, range)])) as unknown as Readout;
     }
-    return hostLanes({ stride, write, read, release: () => undefined }, stride, () => (pending = pending.then(run)));
+    return hostLanes(
+      { stride, write, read, release: () => undefined },
+      stride,
+      () => void (pending = pending.then(run)),
+    );
   }
 
   dispose(): void {

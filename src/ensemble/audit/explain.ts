@@ -16,7 +16,7 @@ import {
 } from "./audited-run.js";
 import { difference, NEGLIGIBLE, peakOf } from "./scales.js";
 
-/** * Local errors add up, so a global error is reported only from this many tolerances on. All these are choices. */
+/** Local errors add up, so a global error is reported only from this many tolerances on. All these are choices. */
 const STEPS_MARGIN = 300;
 /** Rounding is the cause of an error if f64 does this many times better with the same settings. */
 const BETTER_IN_F64 = 4;
@@ -66,7 +66,7 @@ interface Remedy {
 const rounded = (x: number): number => Number(x.toPrecision(1));
 const shown = (x: number): string => (x >= 1e-3 ? String(x) : x.toExponential());
 
-/** * In the order of trial: those for a specific cause come before a tighter `rtol`, which helps with any. */
+/** In the order of trial: those for a specific cause come before a tighter `rtol`, which helps with any. */
 function remediesOf({ request, runOptions }: AuditedRun, span: number): Remedy[] {
   const remedies = (verdict: Remedy["verdict"], cause: string, option: Remedy["option"], values: number[]): Remedy[] =>
     values.map((value) => ({ verdict, cause, option, value: rounded(value) }));

@@ -29,7 +29,7 @@ export async function auditRun(
   try {
     const count = affordable?.(Math.max(sample.members.length, sample.pilot.length > 0 ? MAX_SAMPLE : 0)) ?? Infinity;
     const { pilot } = sample;
-    if (pilot.length > 0 && count > 0) sample.watch(await access.trial(pilot), (i) => pilot[i]);
+    if (pilot.length > 0 && count > 0) sample.observe(await access.solveUncounted(pilot), (i) => pilot[i]);
     const members = sample.members.slice(0, count);
     // Both modules load on demand, which keeps them out of a page's initial bundle.
     if ((request.steady || request.fromSteady) && (count > 0 || isFirst)) {
@@ -38,7 +38,9 @@ export async function auditRun(
       );
     }
     if (count === 0) return { warnings };
-    const { warning, ...found } = await (await import("./audit.js")).audit(run, members, await access.trial(members));
+    const { warning, ...found } = await (
+      await import("./audit.js")
+    ).audit(run, members, await access.solveUncounted(members));
     // An optional audit that could not be done gives no warning.
     if (warning && (found.verdict !== "unchecked" || !affordable)) warnings.push(warning);
     return { audit: { ...found, ms: performance.now() - began }, warnings };

@@ -10,7 +10,7 @@ export const MAX_SAMPLE = SPREAD + 3 + 2 * MAX_COLUMNS;
 /** The size of the pilot sample, which stands for a run whose rows never reach the host. */
 const PILOT = 256;
 
-/** * The first and last member, and between them a golden-ratio sequence, which cannot alias with a grid. */
+/** The first and last member, and between them a golden-ratio sequence, which cannot alias with a grid. */
 export function spread(count: number, size: number): number[] {
   if (count <= size) return range(count);
   return [...new Set([count - 1, ...range(size - 1).map((k) => Math.floor(((k * 0.6180339887498949) % 1) * count))])];
@@ -27,7 +27,7 @@ export class AuditSample {
 
   constructor(private readonly count: number) {}
 
-  /** What to solve and `watch` first, if nothing was watched. */
+  /** What to solve and `observe` first, if nothing was observed. */
   get pilot(): number[] {
     return this.extremes.length > 0 ? [] : spread(this.count, PILOT);
   }
@@ -39,7 +39,7 @@ export class AuditSample {
     return [...new Set([...found.filter((member) => member >= 0), ...spread(this.count, SPREAD)])];
   }
 
-  watch({ status, steps, rejected, values }: Batch, memberAt: (position: number) => number): void {
+  observe({ status, steps, rejected, values }: Batch, memberAt: (position: number) => number): void {
     [steps, rejected, ...spread(values.length, MAX_COLUMNS).map((k) => values[k])].forEach((array, k) => {
       const [least, greatest] = (this.extremes[k] ??= [
         { value: Infinity, member: -1 },

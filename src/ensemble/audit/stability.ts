@@ -14,9 +14,9 @@ import { type AuditedRun, inputsOf, sameSettings, tableOf } from "./audited-run.
 import { spread } from "./sample.js";
 import type { SettledEnd } from "./settled.js";
 
-/** * The most members to test, and the most work for their eigenvalues, in cubes of the number of unknowns. Choices. */
+/** The most members to test, and the most work for their eigenvalues, in cubes of the number of unknowns. Choices. */
 const [MAX_MEMBERS, MAX_WORK] = [128, 3e7];
-/** * A real part counts from this share of the modulus on, and above the rounding of the matrix. Choices. */
+/** A real part counts from this share of the modulus on, and above the rounding of the matrix. Choices. */
 const [MIN_GROWTH, ROUNDING] = [1e-5, 1e-9];
 
 /** The largest real part among the finite eigenvalues of `M y' = J y` that grow, or 0. */

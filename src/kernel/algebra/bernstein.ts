@@ -4,7 +4,7 @@ import type { Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
 import type { Vec } from "./space.js";
 
-/** * Chebyshev-Lobatto points on [0, 1]. Unlike equally spaced ones, they do not alias with a periodic function. */
+/** Chebyshev-Lobatto points on [0, 1]. Unlike equally spaced ones, they do not alias with a periodic function. */
 export const NODES = [0, 0.5 - Math.SQRT1_2 / 2, 0.5, 0.5 + Math.SQRT1_2 / 2, 1];
 
 /** The Bernstein coefficients of the Lagrange polynomial of a node. */

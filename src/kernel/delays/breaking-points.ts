@@ -39,7 +39,7 @@ export class BreakingPoints {
     this.mark(this.integrator.b.real(0));
   }
 
-  /** * Adds a breaking point at the current time, where the derivative of this order jumps. Only within a restart. */
+  /** Adds a breaking point at the current time, where the derivative of this order jumps. Only within a restart. */
   mark(order: Real): void {
     const { integrator, ring } = this;
     const { b, model, problem } = integrator;

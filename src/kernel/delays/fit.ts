@@ -34,7 +34,7 @@ interface FitOptions {
 interface Fitted {
   /** The coefficients, from the linear one on. */
   readonly powers: readonly Vec[];
-  /** * The summed change from the previous record at the nodes, and the error at the test point. In tolerances. */
+  /** The summed change from the previous record at the nodes, and the error at the test point. In tolerances. */
   readonly change: Real;
   readonly error: Real;
 }

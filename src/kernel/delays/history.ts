@@ -23,7 +23,7 @@ import { horner, recordRows, StepRing } from "./ring.js";
 const FIXED_POINT_TOLERANCE = 0.1;
 /** `limitStep` ignores the rest of a record if that is below this share of a step. A choice. */
 const MIN_REMAINDER = 0.01;
-/** * A lag below this share of the step is treated implicitly. A choice, which bounds the contraction rate. */
+/** A lag below this share of the step is treated implicitly. A choice, which bounds the contraction rate. */
 const SHORT_LAG = 1 / 8;
 
 /**
@@ -269,7 +269,7 @@ export class History implements Hooks {
     this.integrator.b.if(repeat.not(), () => this.resetIteration());
   }
 
-  /** * Writes the record of a trial step. Returns whether the iteration has converged, and the error of the fit. */
+  /** Writes the record of a trial step. Returns whether the iteration has converged, and the error of the fit. */
   private record(trial: Trial, length: Real, controlled: boolean): { converged: Bool; error: Real } {
     const { integrator, ring, stored } = this;
     const { b, clock, y } = integrator;

@@ -7,7 +7,7 @@ import type { Integrator } from "../integrator.js";
 import type { Trial } from "../steppers/stepper.js";
 
 const MAX_INTERVALS = 400;
-/** * An event function within this multiple of its rounding error counts as zero. Both constants are choices. */
+/** An event function within this multiple of its rounding error counts as zero. Both constants are choices. */
 const ROUNDOFF_FACTOR = 4;
 
 interface Crossing {

@@ -118,7 +118,7 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
       return isDue;
     }
 
-    /** * Processes one cause: a pending switch, else an event, else the return to a fixed time. */
+    /** Processes one cause: a pending switch, else an event, else the return to a fixed time. */
     function processNextCause(sensitivity: RestartSensitivity): void {
       const current = sensitivity.current();
       const ofEvents = firings.map((firing) => firing.dtdp(current));

@@ -7,7 +7,7 @@ import type { Integrator } from "../integrator.js";
 
 /** A rate within this multiple of its rounding error may be zero. */
 const ROUNDING = 8;
-/** * Such a rate counts as zero once it should have moved its unknown by this many tolerances, and has not. */
+/** Such a rate counts as zero once it should have moved its unknown by this many tolerances, and has not. */
 const STANDSTILL_TOLERANCES = 100;
 /** A decaying rate is negligible if moving its unknown by one tolerance would take this many times the elapsed time. */
 const HORIZON_FACTOR = 1e3;
@@ -28,7 +28,7 @@ export function steadyStateTest(
   const { n } = space;
   const { epsilon, least } = b.format;
   const field = integrator.model.field(formulas);
-  /** * Each speed at the last check and its maximum; the state at the last restart, and where it last moved far. */
+  /** Each speed at the last check and its maximum; the state at the last restart, and where it last moved far. */
   const [previous, fastest, origin, reference] = [memory.vector(), memory.vector(), memory.vector(), memory.vector()];
   const [nextCheck, referenceTime, decayingChecks] = [memory.real(), memory.real(), memory.real()];
 

@@ -6,7 +6,7 @@ import type { Integrator } from "../integrator.js";
 import { POINT, SHARED_INT } from "../layout.js";
 import type { Propose } from "./timers.js";
 
-/** * The tables are read at `now`, and `horizon` is one time tolerance later. Both are the integrator's times. */
+/** The tables are read at `now`, and `horizon` is one time tolerance later. Both are the integrator's times. */
 export function setTables(
   integrator: Integrator,
   { tables, tableValues }: EventSchedule,

@@ -12,7 +12,7 @@ export class Groups {
   readonly groupOf: (i: Index) => Index;
   /** Whether some group is far below its peak in the current step. */
   readonly anyLow: Flag;
-  /** * The size of each group as a share of its peak. It is 1 if the group has a source term or is not far below it. */
+  /** The size of each group as a share of its peak. It is 1 if the group has a source term or is not far below it. */
   readonly shareOfPeak: Store;
   /** Nonzero for a group that has underflowed. */
   readonly underflowed: Store;
@@ -63,7 +63,7 @@ export class Groups {
     return most.get();
   }
 
-  /** * `ofUnknowns`, or where that is zero, the largest `value` of the group's tangents. Those can still grow. */
+  /** `ofUnknowns`, or where that is zero, the largest `value` of the group's tangents. Those can still grow. */
   orTangents(group: Index, ofUnknowns: Real, value: Vec): Real {
     const { b, problem } = this.integrator;
     if (this.directions === 0) return ofUnknowns;

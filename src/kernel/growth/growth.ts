@@ -6,11 +6,11 @@ import type { Integrator } from "../integrator.js";
 import { Groups } from "./groups.js";
 import { IntegratingFactor } from "./integrating-factor.js";
 
-/** * Below this share of its peak, a group's absolute tolerances shrink with it. All three are choices. */
+/** Below this share of its peak, a group's absolute tolerances shrink with it. All three are choices. */
 const LOW_SHARE = 1e-2;
-/** * Only a group below this share of its peak can underflow. `Tolerance.underflows` covers one that is always tiny. */
+/** Only a group below this share of its peak can underflow. `Tolerance.underflows` covers one that is always tiny. */
 const NEGLIGIBLE = 1e-11;
-/** * An underflowed group is held at this share of the smallest tolerance, since it could not grow from zero. */
+/** An underflowed group is held at this share of the smallest tolerance, since it could not grow from zero. */
 const FLOOR = 1e-4;
 
 export function growth(integrator: Integrator, plan: GrowthPlan): Hooks[] {

@@ -16,7 +16,7 @@ import { SHARED_INT } from "../layout.js";
 import type { Groups } from "./groups.js";
 
 // The following constants are choices.
-/** * The factor is used below this share of the group's peak if nothing needs its digits, and else near underflow. */
+/** The factor is used below this share of the group's peak if nothing needs its digits, and else near underflow. */
 const NEGLIGIBLE = 1e-20;
 const NEAR_UNDERFLOW = 64;
 /** The rate is estimated again when the logarithm of u has drifted this far. */

@@ -17,7 +17,7 @@ export interface Progress {
 export class ConvergenceTest {
   /** Their eta, which estimates the error of an iterate as eta times its correction. The next solve starts from it. */
   private readonly eta: Cell<Real>;
-  /** * Above index 1, an error takes some iterations to show in the unknowns that the norm covers. */
+  /** Above index 1, an error takes some iterations to show in the unknowns that the norm covers. */
   readonly minIterations: number;
 
   constructor(private readonly integrator: Integrator) {
@@ -29,7 +29,7 @@ export class ConvergenceTest {
     this.eta.set(this.integrator.b.format.greatest);
   }
 
-  /** * `size` and `previous` are the norms of the last two corrections, in tolerances. `isFull`: full Newton. */
+  /** `size` and `previous` are the norms of the last two corrections, in tolerances. `isFull`: full Newton. */
   test(size: Real, previous: Real, iteration: Real, isFull: Bool): Progress {
     const { b, tolerance } = this.integrator;
     const { epsilon } = b.format;

@@ -9,7 +9,7 @@ import type { Saves } from "./saves.js";
 
 /** An interpolated value may be off by this many tolerances, since its error does not propagate. A choice. */
 export const INTERPOLATION_TOLERANCE = 3;
-/** * Where the dense output is tested if events or peaks read it. A choice, off the middle, where errors may cancel. */
+/** Where the dense output is tested if events or peaks read it. A choice, off the middle, where errors may cancel. */
 const TEST_POINT = 0.4;
 
 /** The state at a distance into a step, and the error of its interpolation in tolerances. */

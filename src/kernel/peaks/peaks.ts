@@ -46,7 +46,7 @@ export class Peaks implements Hooks {
     this.innerSince.set(space.zero);
   }
 
-  /** * Considers the current state for the maxima. With `ties`, an equal value also updates the tangents. */
+  /** Considers the current state for the maxima. With `ties`, an equal value also updates the tangents. */
   afterModeUpdate(ties?: Bool): void {
     const { clock, y } = this.integrator;
     this.consider(this.best, range(this.count), clock.time(), y, ties);
@@ -106,7 +106,7 @@ export class Peaks implements Hooks {
     return distance.get();
   }
 
-  /** * The best of five samples, and whether the Bernstein bound of their quartic exceeds both ends and the maximum. */
+  /** The best of five samples, and whether the Bernstein bound of their quartic exceeds both ends and the maximum. */
   private sampleStep(at: (theta: Real) => Real, reach: Real, record: Real): { theta: Real; mayExceed: Bool } {
     const { b } = this.integrator;
     const [node, weights] = [b.realTable(NODES), bernsteinWeights(b)];

@@ -15,7 +15,7 @@ const MAX_TIME_ERROR = 1e-3;
 
 export class RangeCheck implements Hooks {
   private readonly fields: Record<"criticalArguments" | "rateChanges" | "values" | "timeErrors", Field>;
-  /** * For each forced unknown: the excess error from rounding the time so far, its maximum, and the peak. */
+  /** For each forced unknown: the excess error from rounding the time so far, its maximum, and the peak. */
   private readonly excess: Store;
   private readonly worst: Store;
   private readonly peak: Store;

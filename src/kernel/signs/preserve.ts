@@ -111,7 +111,7 @@ export class SignPreservation implements Hooks {
     };
   }
 
-  /** * Rejects a step whose dense output is negative between non-negative ends. A step to that point decides. */
+  /** Rejects a step whose dense output is negative between non-negative ends. A step to that point decides. */
   interpolationError(state: Vec, next: Vec): Real {
     const { b, space } = this.integrator;
     const undershoots = (any: Bool, k: Index): Bool =>

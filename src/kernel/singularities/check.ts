@@ -30,7 +30,7 @@ export function singularityCheck(integrator: Integrator, plan: SingularityPlan):
       .and(after(k).gt(0))
       .or(before(k).gt(0).and(after(k).lt(0)));
 
-  /** * Samples the rates along the chord of a step. A divisor vanishes at the fraction `zero`, to within `width`. */
+  /** Samples the rates along the chord of a step. A divisor vanishes at the fraction `zero`, to within `width`. */
   function isPole({ h, trial }: Step, zero: Real, width: Real): Bool {
     const count = plan.rates.length;
     const samples = range(6).map(() => space.store(count));

@@ -12,7 +12,7 @@ import { StageSolver } from "./runge-kutta/stage-solver.js";
 import { gammaOf, partsOf, solveStages, type Stages } from "./runge-kutta/stages.js";
 import { orElse, type Stepper, type Trial } from "./stepper.js";
 
-/** * Forward differences: for so many values half a step apart, the weights for h^k times derivative k at the first. */
+/** Forward differences: for so many values half a step apart, the weights for h^k times derivative k at the first. */
 const DIFFERENCES: Record<number, Triangle> = {
   2: [[1], [-2, 2]],
   3: [[1], [-3, 4, -1], [4, -8, 4]],

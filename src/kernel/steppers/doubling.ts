@@ -8,7 +8,7 @@ import type { Integrator } from "../integrator.js";
 import { CODE } from "../status.js";
 import { orElse, type Stepper, type Trial } from "./stepper.js";
 
-/** * The estimate is of the result's own error, without the safety margin of a lower-order formula. A choice. */
+/** The estimate is of the result's own error, without the safety margin of a lower-order formula. A choice. */
 export const DOUBLING_ERROR_WEIGHT = 3;
 
 /** The weights of the increments at each sixth of a step in the polynomial through them and zero. */
@@ -38,7 +38,7 @@ export function doubling(integrator: Integrator, make: () => Stepper): Stepper {
     const [whole, first, second] = range(3).map(() => range(3).map(() => space.keep(space.zero)));
     /** The method's own error estimates for the halves, if it has any. */
     const ownErrors = space.keep(space.zero);
-    /** * The defects of the halves' dense output. Long stiff steps may agree with each other by chance. */
+    /** The defects of the halves' dense output. Long stiff steps may agree with each other by chance. */
     const defects = integrator.problem.plan && space.keep(space.zero);
     const failure = b.variable(b.int(CODE.ok));
     const share = b.variable(b.real(1));

@@ -8,7 +8,7 @@ import type { Integrator } from "../integrator.js";
 import { CODE } from "../status.js";
 import { firstFailure, interpolant, orElse, type Trial } from "./stepper.js";
 
-/** * A parabola in terms of the increment, and of four times its distance from the chord at the middle. */
+/** A parabola in terms of the increment, and of four times its distance from the chord at the middle. */
 const PARABOLA = [[1], [1, -1]];
 
 interface SolvedIncrement {
@@ -32,7 +32,7 @@ export class EndSlopes {
     return derivative ?? this.slope;
   }
 
-  /** * The default `error` is the difference from the trapezoidal rule, which detects an unstable fixed step. */
+  /** The default `error` is the difference from the trapezoidal rule, which detects an unstable fixed step. */
   trial(step: SolvedIncrement, error?: Vec): Trial {
     const { integrator, slope } = this;
     const { space, model, clock, y } = integrator;

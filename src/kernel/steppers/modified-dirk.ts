@@ -10,7 +10,7 @@ import { StageSolver } from "./runge-kutta/stage-solver.js";
 import { gammaOf, partsOf, solveStages } from "./runge-kutta/stages.js";
 import { orElse, type Stepper, type Trial } from "./stepper.js";
 
-/** * An estimate above this limits the step size without a rejection. If it is stiff, half steps are used. A choice. */
+/** An estimate above this limits the step size without a rejection. If it is stiff, half steps are used. A choice. */
 const MAX_STIFF_ESTIMATE = 0.3;
 
 export function modifiedDirk(integrator: Integrator, method: ModifiedDirk, fixedStep: boolean): Stepper {

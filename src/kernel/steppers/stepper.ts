@@ -23,7 +23,7 @@ export interface Trial {
 }
 
 export interface Stepper {
-  /** * Initialises the method at the current state, and returns the derivative there. A DAE must give it. */
+  /** Initialises the method at the current state, and returns the derivative there. A DAE must give it. */
   begin(derivative?: Vec): Vec;
   /** Computes a trial step of a positive size from the current state. */
   attempt(stepSize: Real): Trial;

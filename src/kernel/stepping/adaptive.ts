@@ -6,7 +6,7 @@ import { Controller } from "./controller.js";
 import type { Driver } from "./driver.js";
 import { checkStepSize, firstStep } from "./step-size.js";
 
-/** * After an event inside a step, the next is at most this many times the accepted part, or h / 4. A choice. */
+/** After an event inside a step, the next is at most this many times the accepted part, or h / 4. A choice. */
 const MAX_GROWTH_AFTER_CUT = 10;
 
 export function adaptive(integrator: Integrator, control: Control): Driver {

@@ -22,7 +22,7 @@ export interface Control {
   reinitialise(): void;
 }
 
-/** * Tries a step of about the `wanted` size, and accepts or rejects it. `shortened` says that it had to be shorter. */
+/** Tries a step of about the `wanted` size, and accepts or rejects it. `shortened` says that it had to be shorter. */
 export function controlledStep(
   integrator: Integrator,
   control: Control,

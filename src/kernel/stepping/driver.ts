@@ -5,7 +5,7 @@ export type Stepping = "adaptive" | "scheduled" | "fixed";
 
 /** A way to choose steps. */
 export interface Driver {
-  /** * Called with the derivative when a member starts, and again at each restart until the solution has a scale. */
+  /** Called with the derivative when a member starts, and again at each restart until the solution has a scale. */
   readonly begin: (derivative: Vec) => void;
   /** Attempts a step, and returns how many steps that takes from the budget of the dispatch. */
   step(): Int;

@@ -15,7 +15,7 @@ import type { Driver } from "./driver.js";
 import { stabilityTest } from "./stability-test.js";
 import { allowsBlocks, BLOCK_STEPS, stepBlock } from "./step-block.js";
 
-/** * A stop within this share of a step from a grid point counts as on it, to allow for rounding. A choice. */
+/** A stop within this share of a step from a grid point counts as on it, to allow for rounding. A choice. */
 const GRID_TOLERANCE = 1e-4;
 
 interface Settings {

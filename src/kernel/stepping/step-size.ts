@@ -8,7 +8,7 @@ import { SHARED_REAL } from "../layout.js";
 /** A step is stretched by this factor rather than leave a tiny one before a stop, as in Hairer's DOPRI5. */
 const STRETCH = 1.01;
 
-/** * The user's `dt`, or a step that changes no unknown by more than 1% (after Hairer, Nørsett and Wanner, II.4). */
+/** The user's `dt`, or a step that changes no unknown by more than 1% (after Hairer, Nørsett and Wanner, II.4). */
 export function firstStep(integrator: Integrator, derivative: Vec): Real {
   const { b, tolerance, y, span, problem } = integrator;
   const [userStep] = integrator.dt;

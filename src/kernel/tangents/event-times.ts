@@ -16,7 +16,7 @@ export interface RestartSensitivity {
   current(): TimeSensitivities;
   /** Removes the first pending switch. Returns whether there was one, and its dt/dp. */
   takePendingSwitch(): { readonly found: Bool; readonly dtdp: TimeSensitivities };
-  /** * Converts the tangents to total derivatives at a time with this dt/dp. Returns whether dt/dp changed. */
+  /** Converts the tangents to total derivatives at a time with this dt/dp. Returns whether dt/dp changed. */
   moveWith(dtdp: TimeSensitivities): Bool;
 }
 

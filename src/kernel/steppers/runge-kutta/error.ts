@@ -30,7 +30,7 @@ export function errorEstimate(integrator: Integrator, step: FinishedStep, fixedS
     return filtersTwice ? filter(filter(bounded)) : bounded;
   }
 
-  /** * The difference from the trapezoidal rule. The factor gamma keeps it below an eighth of any decaying mode. */
+  /** The difference from the trapezoidal rule. The factor gamma keeps it below an eighth of any decaying mode. */
   function againstTrapezoid(): Vec {
     const trapezoid = times(plus(sums[0], times(total(end.slopes), h)), 0.5);
     return times(filter(filter(minus(end.increment, trapezoid))), gammaOf(method.implicit!.a));

@@ -42,7 +42,7 @@ export class StageSolver {
     });
   }
 
-  /** * K at a solved stage, from the stage equation. Evaluating f would multiply Newton's error by the stiffness. */
+  /** K at a solved stage, from the stage equation. Evaluating f would multiply Newton's error by the stiffness. */
   rate({ known, z, invGamma }: SolvedStage): Vec {
     return times(minus(z, known), invGamma);
   }
