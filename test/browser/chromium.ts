@@ -41,7 +41,11 @@ export async function launch({ webgpu }: { webgpu: boolean }): Promise<Browser> 
   return chromium.launch({
     executablePath: join(folder, "chromium"),
     // On a busy machine, a software driver can take longer to compile a shader than the watchdog allows.
-    args: [...OFFLINE, "--disable-gpu-watchdog", ...(webgpu ? ["--enable-unsafe-webgpu", "--enable-unsafe-swiftshader"] : [])],
+    args: [
+      ...OFFLINE,
+      "--disable-gpu-watchdog",
+      ...(webgpu ? ["--enable-unsafe-webgpu", "--enable-unsafe-swiftshader"] : []),
+    ],
     env: { ...process.env, LD_LIBRARY_PATH: join(folder, "lib"), VK_ICD_FILENAMES: undefined },
   });
 }
