@@ -25,6 +25,7 @@ const layers = [
   "plan",
   "ensemble",
   "studies",
+  "buffers",
   "spec",
   "plots",
   "io",

@@ -1,3 +1,5 @@
+export { runInto, type Written } from "./buffers/run-into.js";
+export type { Buffers, InputBuffer } from "./buffers/types.js";
 export { fromPlain } from "./ensemble/chunk.js";
 export type { Audit, Chunk, Failure, PlainChunk, PlainResult, Report, Result, Stream } from "./ensemble/result.js";
 export { compile, solve, type Solver } from "./ensemble/solver.js";

@@ -54,7 +54,7 @@ export interface LaneMemory {
   readonly stride: number;
   /** Writes from the start of a row on, or in `sharedInt` from a position on. */
   write(buffer: LaneBuffer | "sharedInt", row: number, values: Float64Array | Int32Array): void;
-  /** Waits for the dispatches so far, and reads rows of some buffers. */
+  /** Waits for the dispatches so far, and reads rows of some buffers. The next read may overwrite them. */
   read<B extends LaneBuffer>(rows: Readonly<Record<B, RowRange>>): Promise<Pick<Readout, B>>;
   /** Gives the buffers back, for the next batch. */
   release(): void;

@@ -1,14 +1,16 @@
 // The ways in which a run's members can be solved: with all their values, or for their statistics alone.
+import type { Traffic } from "../backends/backend.js";
 import { isNumber, nodesOf } from "../expr/graph.js";
 import { NEVER } from "../model/system.js";
 import { findColumns } from "../plan/names.js";
 import type { Request } from "../plan/request.js";
 import { FORMATS, type Precision } from "../program/ir.js";
 import type { Assembly } from "../scheduler/assemble.js";
-import { type Batch, type Inputs, viewOf } from "../scheduler/batch.js";
+import { type Batch, type Inputs, select, viewOf } from "../scheduler/batch.js";
 import { chunks, type Piece } from "../scheduler/chunks.js";
 import { inParts, type Solved } from "../scheduler/engine.js";
-import { rowsSink } from "../scheduler/sink.js";
+import type { Outcomes } from "../scheduler/outcomes.js";
+import { rowsSink, type Sink } from "../scheduler/sink.js";
 import { type Binning, BLOCK, type Reduced } from "../summary/reduce.js";
 import type { AuditSample } from "./audit/sample.js";
 import { chunkViews } from "./chunk.js";
@@ -18,8 +20,10 @@ export interface Access {
   readonly precision: Precision;
   /** How many groups of members are worth reducing at once. Default: 1. */
   readonly groups?: number;
-  /** It may write the rows straight into `target`, which holds zeros for all members of the run. */
-  pieces(first: number, count: number, target?: Batch): AsyncGenerator<Piece>;
+  /** It may write straight into `target`, which has room for all members of the run, and statuses of zero. */
+  pieces(first: number, count: number, target?: Omit<Piece, "first">): AsyncGenerator<Piece>;
+  /** Solves all members into sinks of the caller's, which supply the drawn inputs if `suppliesDrawn`. */
+  drain?(sinkFor: (first: number, traffic: Traffic) => Sink<unknown>, suppliesDrawn: boolean): AsyncGenerator<void>;
   /** The members must lie within one repetition of the run's sample, and start on one of its blocks. */
   reductions(
     first: number,
@@ -33,7 +37,7 @@ export interface Access {
 /** `counted` is called after each batch that the tally has taken. */
 export function accessTo(
   request: Request,
-  { engine, shape }: Assembly,
+  { engine, shape, traffic }: Assembly,
   precision: Precision,
   tally: Tally,
   counted: () => void,
@@ -44,25 +48,27 @@ export function accessTo(
   function used(count: number, columns: Float64Array[]): Inputs {
     // Start and end times keep their digits, as the clock does.
     for (const column of precision === "f64" ? [] : columns.filter((_, k) => varied[k] >= 0)) {
-      column.set(precision === "f32" ? new Float32Array(column) : column.map(FORMATS.df64.round));
+      if (precision === "f32") roundToSingle(column);
+      else column.set(column.map(FORMATS.df64.round));
     }
     return { count, columns };
   }
 
-  async function solveAside(chosen: readonly number[]): Promise<Pick<Piece, "batch" | "inputs">> {
+  async function solveUncounted(chosen: readonly number[]): Promise<Batch> {
     const rows = chosen.map((member) => members.slice(member, 1));
     const inputs = used(
       chosen.length,
       members.names.map((_, k) => Float64Array.from(rows, (row) => row[k][0])),
     );
-    return { inputs, batch: (await inParts(engine, shape)(inputs)).rows };
+    return (await inParts(engine, shape)(inputs)).rows;
   }
 
-  /** Statistics keep no values, so the member is solved once more. */
-  async function nameBadOutput(): Promise<void> {
+  /** Not every sink keeps the values, so the member is solved once more. */
+  async function nameBadOutput({ failed }: Outcomes, first: number): Promise<void> {
     const member = tally.unnamedBadOutput;
     if (member === undefined) return;
-    const chunk = chunkViews(request)({ first: member, ...(await solveAside([member])) });
+    const inputs = select(failed.inputs, [failed.positions.indexOf(member - first)]);
+    const chunk = chunkViews(request)({ first: member, inputs, batch: (await inParts(engine, shape)(inputs)).rows });
     const names = [...request.columns, ...request.derivatives];
     const bad = names.filter((name) => chunk.values(name).some((x, k) => chunk.has(0, k) && !Number.isFinite(x)));
     // The time of something that never happened is empty, and no fault.
@@ -75,7 +81,7 @@ export function accessTo(
 
   async function record(solved: Solved<unknown>, first: number): Promise<void> {
     tally.add(solved, first, solved.retried);
-    await nameBadOutput();
+    await nameBadOutput(solved, first);
     counted();
   }
 
@@ -84,8 +90,13 @@ export function accessTo(
 
     async *pieces(first, count, target) {
       const batches = chunks(engine, { first, count, chunkSize, unit: 1 }, async (first, count) => {
-        const inputs = used(count, members.slice(first, count));
-        return { ...(await engine.solve(inputs, rowsSink(target && viewOf(target, first, count)))), first, inputs };
+        const columns = target?.inputs.columns.map((column) => column.subarray(first, first + count));
+        const inputs = used(count, members.slice(first, count, columns));
+        return {
+          ...(await engine.solve(inputs, rowsSink(target && viewOf(target.batch, first, count)))),
+          first,
+          inputs,
+        };
       });
       for await (const solved of batches) {
         const { first, inputs, result: batch } = solved;
@@ -93,6 +104,15 @@ export function accessTo(
         await record(solved, first);
         yield { first, inputs, batch };
       }
+    },
+
+    async *drain(sinkFor, suppliesDrawn) {
+      const cut = { first: 0, count: members.count, chunkSize, unit: 1, onDevice: true };
+      const batches = chunks(engine, cut, async (first, count) => {
+        const inputs = used(count, suppliesDrawn ? members.sliceAxes(first, count) : members.slice(first, count));
+        return { ...(await engine.solve(inputs, sinkFor(first, traffic))), first };
+      });
+      for await (const solved of batches) yield await record(solved, solved.first);
     },
 
     async *reductions(first, count, binning) {
@@ -110,6 +130,10 @@ export function accessTo(
       }
     },
 
-    solveUncounted: async (chosen) => (await solveAside(chosen)).batch,
+    solveUncounted,
   };
+}
+
+function roundToSingle(column: Float64Array): void {
+  for (let i = 0; i < column.length; i++) column[i] = Math.fround(column[i]);
 }

@@ -23,13 +23,15 @@ export class Solver<Input extends string = string, Column extends string = strin
   private readonly resources: Resources;
   /** @internal */
   readonly execute: Executor;
+  /** @internal */
+  readonly model: Model;
 
   /** @internal Without an `executor`, it solves on this machine. */
   constructor(model: Model<Input, Column>, options: Options<Input> = {}, executor?: Executor) {
     if (!(model instanceof Model)) {
       throw new LanewiseError("The first argument is not a model. Make one with parseModel or defineModel.");
     }
-    this.options = checkKinds(options);
+    [this.model, this.options] = [model, checkKinds(options)];
     const cache = new ModelCache(model);
     const locally: Executor = (planned) => runLocally(planned, this.resources);
     const solve: Resources["solve"] = async (own, conditions) => gather(await plan(cache, own, conditions), locally);
@@ -63,6 +65,11 @@ export class Solver<Input extends string = string, Column extends string = strin
     };
   }
 
+  /** @internal As `run`, in the arrays of an `outdated` result of the same size, which keeps only its statuses. */
+  async runOver(outdated: Result | undefined, options: Options): Promise<Result> {
+    return gather(await this.plan(options), this.execute, outdated);
+  }
+
   /** Frees what the solver holds on a GPU. */
   dispose(): void {
     this.resources.compiler.dispose();
@@ -70,11 +77,16 @@ export class Solver<Input extends string = string, Column extends string = strin
 
   /** @internal `conditions` are outputs that may read measures. */
   async plan(overrides: Options, conditions?: Options["output"]): Promise<Plan> {
+    return plan(this.resources.cache, this.optionsWith(overrides), conditions);
+  }
+
+  /** @internal */
+  optionsWith(overrides: Options): Options {
     const options = { ...this.options, ...checkKinds(overrides) };
     if (options.device !== this.options.device) {
       throw new LanewiseError("A solver keeps to one device. Give `device` to compile(), not to a run.");
     }
-    return plan(this.resources.cache, options, conditions);
+    return options;
   }
 
   /** @internal Solves on this machine under these options alone, whatever the executor. */
@@ -83,7 +95,7 @@ export class Solver<Input extends string = string, Column extends string = strin
   }
 }
 
-async function gather(planned: Plan, execute: Executor): Promise<Result> {
+async function gather(planned: Plan, execute: Executor, outdated?: Result): Promise<Result> {
   const { request } = planned;
   const { count } = request.members;
   const width = request.columns.length + request.derivatives.length;
@@ -95,13 +107,15 @@ async function gather(planned: Plan, execute: Executor): Promise<Result> {
     );
   }
   const run = await execute(planned);
-  const batch = emptyBatch(count, width, request.times.length);
-  const columns = request.inputs.map(() => new Float64Array(count));
-  for await (const piece of run.read((access) => access.pieces(0, count, batch))) {
-    if (piece.batch.status.buffer !== batch.status.buffer) place(batch, piece.batch, piece.first);
-    columns.forEach((column, k) => column.set(piece.inputs.columns[k], piece.first));
+  const old = outdated?.count === count ? outdated.toPlain().data : undefined;
+  const batch = old ? { ...old.batch, status: new Int32Array(count) } : emptyBatch(count, width, request.times.length);
+  const inputs = old?.inputs ?? { count, columns: request.inputs.map(() => new Float64Array(count)) };
+  for await (const piece of run.read((access) => access.pieces(0, count, { batch, inputs }))) {
+    if (piece.batch.status.buffer === batch.status.buffer) continue;
+    place(batch, piece.batch, piece.first);
+    inputs.columns.forEach((column, k) => column.set(piece.inputs.columns[k], piece.first));
   }
-  const all = chunkViews(request)({ first: 0, batch, inputs: { count, columns } });
+  const all = chunkViews(request)({ first: 0, batch, inputs });
   return fromPlain({ report: run.report(), ...all.toPlain() });
 }
 

@@ -47,9 +47,13 @@ export class Members {
     }
   }
 
-  /** @internal The inputs of `count` members from `first` on, one array for each name. */
-  slice(first: number, count: number): Float64Array[] {
-    return [...this.sliceAxes(first, count), ...(this.drawn?.draw(first, count) ?? [])];
+  /** @internal The inputs of `count` members from `first` on, one array for each name: those of `into`, if given. */
+  slice(first: number, count: number, into?: readonly Float64Array[]): Float64Array[] {
+    const listed = this.sliceAxes(first, count, into);
+    const drawn = this.drawn?.draw(first, count) ?? [];
+    if (!into) return [...listed, ...drawn];
+    drawn.forEach((column, k) => into[listed.length + k].set(column));
+    return [...into];
   }
 
   /** @internal The least and the greatest value that an input can have. */
@@ -59,23 +63,38 @@ export class Members {
   }
 
   /** @internal As `slice`, without the inputs that are drawn. */
-  sliceAxes(first: number, count: number): Float64Array[] {
-    let period = this.count;
+  sliceAxes(first: number, count: number, into?: readonly Float64Array[]): Float64Array[] {
+    let [period, position] = [this.count, 0];
     return this.axes.flatMap((axis) => {
       const { length } = axis[0][1];
       period /= length;
       return axis.map(([, values]) => {
-        const column = new Float64Array(count);
-        let index = Math.floor(first / period) % length;
-        for (let i = 0, run = period - (first % period); i < count; run = period) {
-          const value = values.at(index)!;
-          for (const end = Math.min(count, i + run); i < end; i++) column[i] = value;
-          index = index + 1 === length ? 0 : index + 1;
-        }
+        const column = into?.[position++] ?? new Float64Array(count);
+        fillAxis(column, values, first, period);
         return column;
       });
     });
   }
+}
+
+/** Each value stands for `period` members in a row, and the values repeat. The column begins at the member `first`. */
+function fillAxis(column: Float64Array, values: Values, first: number, period: number): void {
+  const { length } = values;
+  let index = Math.floor(first / period) % length;
+  if (period === 1 && index + column.length <= length) {
+    if (values instanceof Float64Array) return column.set(values.subarray(index, index + column.length));
+    if (values instanceof Sequence) return values.copy(column, index);
+  }
+  for (let i = 0, run = period - (first % period); i < column.length; run = period) {
+    const value = values.at(index)!;
+    for (const end = Math.min(column.length, i + run); i < end; i++) column[i] = value;
+    index = index + 1 === length ? 0 : index + 1;
+  }
+}
+
+/** @internal The values in a form that can be indexed, which is many times faster than `at` or an iterator. */
+export function indexable(values: Values): ArrayLike<number> {
+  return Array.isArray(values) || ArrayBuffer.isView(values) ? (values as unknown as ArrayLike<number>) : [...values];
 }
 
 /** @internal A sequence that is computed on demand. */
@@ -91,6 +110,13 @@ export class Sequence implements Values {
     const i = index < 0 ? index + this.length : index;
     if (i > 0 && i < this.length - 1) return this.between(i);
     return i === 0 ? this.first : i === this.length - 1 ? this.last : undefined;
+  }
+
+  /** Fills an array with the values from the position `first` on. */
+  copy(target: Float64Array, first: number): void {
+    const { between } = this;
+    for (let i = 0; i < target.length; i++) target[i] = between(first + i);
+    for (const i of [0, target.length - 1]) target[i] = this.at(first + i)!;
   }
 
   *[Symbol.iterator](): Iterator<number> {
@@ -142,18 +168,22 @@ export function checkValues(what: string, values: Values): void {
   if (typeof values !== "object" || typeof values?.at !== "function" || values.length === 0) {
     throw new LanewiseError(`${what} has no values. Give an array of one or more numbers.`);
   }
-  for (let i = 0; i < values.length; i++) {
-    if (!Number.isFinite(values.at(i))) {
-      throw new LanewiseError(`${what} has ${String(values.at(i))} at position ${i}. Give finite numbers.`);
+  const all = indexable(values);
+  for (let i = 0; i < all.length; i++) {
+    if (!Number.isFinite(all[i])) {
+      throw new LanewiseError(`${what} has ${String(all[i])} at position ${i}. Give finite numbers.`);
     }
   }
 }
 
 /** @internal */
 export function extremes(values: Values): [least: number, greatest: number] {
-  let [least, greatest] = [Infinity, -Infinity];
-  for (const value of values instanceof Sequence ? [values.at(0)!, values.at(-1)!] : values) {
-    [least, greatest] = [Math.min(least, value), Math.max(greatest, value)];
+  const all = values instanceof Sequence ? [values.at(0)!, values.at(-1)!] : indexable(values);
+  let least = Infinity;
+  let greatest = -Infinity;
+  for (let i = 0; i < all.length; i++) {
+    if (all[i] < least) least = all[i];
+    if (all[i] > greatest) greatest = all[i];
   }
   return [least, greatest];
 }

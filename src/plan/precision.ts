@@ -3,7 +3,7 @@ import type { Problem } from "../analysis/problem.js";
 import { evaluate } from "../expr/evaluate.js";
 import { nodesOf } from "../expr/graph.js";
 import { reads } from "../expr/search.js";
-import { Sequence, type Values } from "../members/members.js";
+import { indexable, Sequence, type Values } from "../members/members.js";
 import { FORMATS } from "../program/ir.js";
 import type { GpuPrecision, Requirements } from "../scheduler/choose.js";
 import { inputNames } from "./names.js";
@@ -61,7 +61,8 @@ function numberOutOfRange(request: Request, problem: Problem, epsilon: number): 
   const shared = inputs.findIndex((value, i) => outside(value) && !varied.includes(i));
   if (shared >= 0) return `${names[shared]} is ${inputs[shared]}`;
   for (const [name, values] of members.axes.flat()) {
-    for (const value of representatives(values)) if (outside(value)) return `${name} takes the value ${value}`;
+    const all = indexable(representatives(values));
+    for (let i = 0; i < all.length; i++) if (outside(all[i])) return `${name} takes the value ${all[i]}`;
   }
   for (const [k, { logarithmic }] of (members.drawn?.sampler?.marginals ?? []).entries()) {
     // An input that may have either sign can be arbitrarily near zero, which does no harm.
@@ -99,12 +100,11 @@ function numberOutOfRange(request: Request, problem: Problem, epsilon: number): 
 export function tooFine({ members, varied }: Request, precision: GpuPrecision): string[] {
   const { epsilon, round } = FORMATS[precision];
   const merges = (values: Values): boolean => {
-    const sample = representatives(values);
+    const sample = indexable(representatives(values));
     const close = (x: number, y: number): boolean =>
       values instanceof Sequence ? Math.abs(x - y) < (Math.abs(x) * epsilon) / 2 : round(x) === round(y);
     for (let i = 1; i < sample.length; i++) {
-      const [x, y] = [sample.at(i - 1)!, sample.at(i)!];
-      if (x !== y && close(x, y)) return true;
+      if (sample[i - 1] !== sample[i] && close(sample[i - 1], sample[i])) return true;
     }
     return false;
   };

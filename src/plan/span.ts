@@ -1,5 +1,5 @@
 // When members start and end. Each may have its own times, as the varied inputs `from` and `to`.
-import { extremes, type Members } from "../members/members.js";
+import { indexable, type Members } from "../members/members.js";
 import type { System } from "../model/system.js";
 import type { Span } from "../scheduler/job.js";
 import { finite } from "../support/check.js";
@@ -42,8 +42,13 @@ export function findSpans(system: System, options: Options, members: Members): S
   let [least, most] = [to.range[0] - from.range[1], to.range[1] - from.range[0]];
   const shared = members.axes.find((axis) => ["from", "to"].every((name) => axis.some(([other]) => other === name)));
   if (shared && from.column !== undefined && to.column !== undefined) {
-    const [starts, ends] = ["from", "to"].map((name) => shared.find(([other]) => other === name)![1]);
-    [least, most] = extremes(Float64Array.from(starts, (start, i) => ends.at(i)! - start));
+    const [starts, ends] = ["from", "to"].map((name) => indexable(shared.find(([other]) => other === name)![1]));
+    [least, most] = [Infinity, -Infinity];
+    for (let i = 0; i < starts.length; i++) {
+      const length = ends[i] - starts[i];
+      if (length < least) least = length;
+      if (length > most) most = length;
+    }
   }
   if (least < 0 && most > 0) {
     throw new LanewiseError("Some members would run forward in time and others backward. Solve them in two runs.");

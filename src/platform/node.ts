@@ -33,22 +33,27 @@ function mayHaveGpu(): boolean {
   }
 }
 
-const NAP_MS = 0.3;
+/** An idle turn sleeps for this share of the time waited so far, within these bounds in milliseconds. All are choices. */
+const NAP = { share: 1 / 6, min: 0.3, max: 8 };
 const never = new Int32Array(new SharedArrayBuffer(4));
-let waiting = 0;
+/** When each of the present waits began, the oldest first. */
+const waits = new Set<{ since: number }>();
 let napping = false;
 
 /** Dawn polls on every turn of the event loop while it waits, which takes a whole core. So idle turns take a nap. */
 function waitForGpu<T>(work: Promise<T>): Promise<T> {
   const turn = (last: number): void => {
-    napping = waiting > 0;
+    napping = waits.size > 0;
     if (!napping) return;
-    if (performance.now() - last < NAP_MS / 2) Atomics.wait(never, 0, 0, NAP_MS);
+    const [now, [oldest]] = [performance.now(), waits];
+    const nap = Math.max(NAP.min, Math.min(NAP.max, NAP.share * (now - oldest.since)));
+    if (now - last < NAP.min / 2) Atomics.wait(never, 0, 0, nap);
     setImmediate(turn, performance.now());
   };
-  waiting++;
+  const wait = { since: performance.now() };
+  waits.add(wait);
   if (!napping) turn(-Infinity);
-  return work.finally(() => waiting--);
+  return work.finally(() => waits.delete(wait));
 }
 
 export const platform: Platform = {

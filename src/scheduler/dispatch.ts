@@ -27,9 +27,10 @@ export async function solveBatch<T>(session: Session, given: Inputs, sink: Sink<
   const { executable, job, traffic } = session;
   const lanes = executable.open({ ...job, lanes: given.count }, traffic);
   try {
+    start(lanes, job);
     const collect = await sink.onDevice?.(lanes, job);
-    const inputs = collect ? given : (sink.draw?.(given) ?? given);
-    start(lanes, job, inputs);
+    const inputs = collect ? given : ((await sink.completeInputs?.(given)) ?? given);
+    writeInputs(lanes, job, inputs);
     const progress = await advance(lanes, session, given.count);
 
     const noFailures = progress.failed === 0 && withoutFailures(progress, given.count);
@@ -72,21 +73,28 @@ async function advance(lanes: Lanes, session: Session, count: number): Promise<P
   return progress;
 }
 
-/** Only what differs between members is written lane by lane. */
-function start(lanes: Lanes, job: Job, { columns }: Inputs): void {
-  const { precision, direction, from, to } = job;
+function start(lanes: Lanes, { precision, direction, from, to, saves }: Job): void {
   const shared = ({ value, column }: Span): [number, number] | undefined =>
     column === undefined ? split(precision, direction * value) : undefined;
-  lanes.start({ from: shared(from), to: shared(to), saves: job.saves.length });
+  lanes.start({ from: shared(from), to: shared(to), saves: saves.length });
+}
 
-  const { round } = FORMATS[precision];
+/** Only what differs between members is written lane by lane. */
+function writeInputs(lanes: Lanes, job: Job, { columns }: Inputs): void {
   columns.forEach((column, k) => {
-    if (k !== from.column && k !== to.column) return lanes.write("laneReal", LANE_REAL.rows + k, column);
-    const parts = new Float64Array(2 * lanes.stride);
-    for (let lane = 0; lane < column.length; lane++) {
-      const time = direction * column[lane];
-      parts[lanes.stride + lane] = time - (parts[lane] = round(time));
-    }
-    lanes.write("laneReal", k === from.column ? LANE_REAL.from : LANE_REAL.to, parts);
+    const span = (["from", "to"] as const).find((name) => job[name].column === k);
+    if (span) lanes.write("laneReal", LANE_REAL[span], splitTimes(column, lanes.stride, job));
+    else lanes.write("laneReal", LANE_REAL.rows + k, column);
   });
+}
+
+/** Two rows: the high and the low part of each time, in the direction of travel. */
+function splitTimes(times: Float64Array, stride: number, { precision, direction }: Job): Float64Array {
+  const { round } = FORMATS[precision];
+  const parts = new Float64Array(2 * stride);
+  for (let lane = 0; lane < times.length; lane++) {
+    parts[lane] = round(direction * times[lane]);
+    parts[stride + lane] = direction * times[lane] - parts[lane];
+  }
+  return parts;
 }

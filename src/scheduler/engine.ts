@@ -73,7 +73,7 @@ export const viaRows =
   (solveRows: SolveRows): Solve =>
   (given, sink) =>
     timed(async () => {
-      const inputs = sink.draw?.(given) ?? given;
+      const inputs = (await sink.completeInputs?.(given)) ?? given;
       const { rows, retried } = await solveRows(inputs);
       return { result: sink.fromRows(rows, inputs), ...outcomesOf(rows, inputs), retried };
     });

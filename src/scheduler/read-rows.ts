@@ -8,7 +8,7 @@ import { range } from "../support/arrays.js";
 import { type Batch, emptyBatch, type Inputs } from "./batch.js";
 import { type Job, timeOf } from "./job.js";
 
-/** A `batch` that is given must hold zeros. */
+/** The statuses of a `batch` that is given must be zero. */
 export async function readRows(
   lanes: Lanes,
   job: Job,

@@ -15,15 +15,15 @@ export interface Reduction {
 }
 
 export interface Sink<T> {
-  /** Appends the inputs that it draws itself. */
-  draw?(given: Inputs): Inputs;
+  /** Appends the inputs that it supplies itself. */
+  completeInputs?(given: Inputs): Inputs | Promise<Inputs>;
   /** Arrays into which the rows may be read directly. */
   readonly target?: Batch;
   /** The result, from rows on the host. */
   fromRows(rows: Batch, inputs: Inputs): T;
   /** Puts in the rows of members that had failed and were solved again. */
   amend(result: T, rows: Batch, positions: readonly number[]): void;
-  /** If it can work where the lanes are, it draws its inputs there, and returns what gives the result at the end. */
+  /** If it can work where the lanes are, it supplies its inputs there, and returns what gives the result at the end. */
   onDevice?(lanes: Lanes, job: Job): Promise<(() => Promise<T>) | undefined>;
   /** From this a worker thread makes the same sink. Without it, a worker sends rows. */
   readonly reduction?: Reduction;

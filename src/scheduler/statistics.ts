@@ -14,7 +14,7 @@ export function hostStatistics(reduction: Reduction): Sink<Reduced[]> {
     reduce(values, new Uint8Array(status.map((code) => Number(!hasFailed(code)))), binning, block);
   return {
     reduction,
-    draw({ count, columns }) {
+    completeInputs({ count, columns }) {
       const draws = drawn ? draw(drawn.sampler, drawn.first, count) : [];
       return { count, columns: [...columns, ...draws.map((column) => column.map(FORMATS[precision].round))] };
     },

@@ -75,6 +75,8 @@ export function endBeforeEvents({ events }: System, from: number, to: number): n
 /** A compiled shooting batch. Make one with `shooting`. */
 export class Shooter {
   private arrays: Float64Array[] = [];
+  /** The memory of the last run that has ended. A run takes it over, since fresh pages cost more than the copying. */
+  private spare?: { columns: Record<string, Float64Array>; result: Result };
 
   /** @internal */
   constructor(
@@ -93,17 +95,29 @@ export class Shooter {
         `\`starts\` must hold ${names.starts.length} numbers for each interval: ${names.starts.join(", ")}.`,
       );
     }
-    const columns = Object.fromEntries([
-      ...columnsOf("starts", intervals.starts, names.starts, count, false),
-      ...columnsOf("controls", intervals.controls, names.controls, count, false),
-      ...columnsOf("parameters", intervals.parameters, names.parameters, count, true),
-      ...(["from", "to"] as const).flatMap((name) => {
-        const times = intervals[name];
-        return columnsOf(name, typeof times === "number" ? [times] : times, [name], count, true);
-      }),
-    ]);
-    columns.to = columns.to.map((to, i) => (to === this.end ? to : endBeforeEvents(model.system, columns.from[i], to)));
-    return this.shot(await this.solver.run({ members: table(columns) }));
+    const spare = this.spare?.result.count === count ? this.spare : undefined;
+    this.spare = undefined;
+    const columns: Record<string, Float64Array> = {};
+    const unpack = (option: keyof Intervals, inputs: readonly string[], shareable: boolean): void => {
+      const given = intervals[option];
+      const values = typeof given === "number" ? [given] : (given ?? []);
+      checkLength(option, values.length, inputs.length, count, shareable);
+      inputs.forEach((name, j) => {
+        columns[name] = spare?.columns[name] ?? new Float64Array(count);
+        gatherColumn(columns[name], values, j, values.length === inputs.length ? 0 : inputs.length);
+      });
+    };
+    unpack("starts", names.starts, false);
+    unpack("controls", names.controls, false);
+    unpack("parameters", names.parameters, true);
+    for (const name of ["from", "to"] as const) unpack(name, [name], true);
+    if (model.system.events.length > 0) {
+      const { from, to } = columns;
+      to.forEach((end, i) => (to[i] = end === this.end ? end : endBeforeEvents(model.system, from[i], end)));
+    }
+    const result = await this.solver.runOver(spare?.result, { members: table(columns) });
+    this.spare = { columns, result };
+    return this.shot(result);
   }
 
   /** Frees what the batch holds on a GPU. */
@@ -118,41 +132,44 @@ export class Shooter {
     if (this.arrays[0]?.length !== count * rows)
       this.arrays = inputs.map(({ length }) => new Float64Array(count * rows * length));
     inputs.forEach((names, block) => {
-      const array = this.arrays[block];
-      names.forEach((name, j) => {
-        const direction = sens.indexOf(name);
-        for (let row = 0; row < rows; row++) {
-          const source = result.values(
-            block === 0 || direction < 0 ? columns[row] : derivatives[direction * rows + row],
-          );
-          // Nothing depends on a guess.
-          const factor = block > 0 && direction < 0 ? 0 : 1;
-          for (let i = 0; i < count; i++) array[(i * rows + row) * names.length + j] = factor * source[i] + 0;
-        }
-      });
+      const directions = names.map((name) => sens.indexOf(name));
+      const sources = columns.flatMap((column, row) =>
+        directions.map((k) => result.values(block === 0 || k < 0 ? column : derivatives[k * rows + row])),
+      );
+      // Nothing depends on a guess.
+      const factors = columns.flatMap(() => directions.map((k) => (block > 0 && k < 0 ? 0 : 1)));
+      interleave(this.arrays[block], sources, factors);
     });
     const [ends, byStart, byControl, byParameter] = this.arrays;
     return { rows, ends, byStart, byControl, byParameter, report, status: (interval) => result.status(interval) };
   }
 }
 
-function columnsOf(
-  option: string,
-  values: ArrayLike<number> | undefined,
-  names: readonly string[],
-  count: number,
-  shareable: boolean,
-): [string, Float64Array][] {
-  const length = values?.length ?? 0;
-  if (length !== count * names.length && !(shareable && length === names.length)) {
-    throw new LanewiseError(
-      `\`${option}\` has ${length} numbers. Give ${names.length} for each of the ${count} intervals${shareable ? ", or for all" : ""}.`,
-    );
+function checkLength(option: string, length: number, each: number, count: number, shareable: boolean): void {
+  if (length === count * each || (shareable && length === each)) return;
+  throw new LanewiseError(
+    `\`${option}\` has ${length} numbers. Give ${each} for each of the ${count} intervals${shareable ? ", or for all" : ""}.`,
+  );
+}
+
+function gatherColumn(column: Float64Array, values: ArrayLike<number>, first: number, step: number): void {
+  for (let i = 0, at = first; i < column.length; i++, at += step) column[i] = values[at];
+}
+
+/** The intervals that are interleaved at a time, so that their part of the target stays in cache. A choice. */
+const INTERLEAVED = 256;
+
+function interleave(target: Float64Array, sources: readonly Float64Array[], factors: readonly number[]): void {
+  const [width, count] = [sources.length, sources[0]?.length ?? 0];
+  for (let first = 0; first < count; first += INTERLEAVED) {
+    const end = Math.min(count, first + INTERLEAVED);
+    for (let k = 0; k < width; k++) {
+      const source = sources[k];
+      const factor = factors[k];
+      // Adding 0 turns -0 into 0.
+      for (let i = first; i < end; i++) target[i * width + k] = factor * source[i] + 0;
+    }
   }
-  return names.map((name, j) => [
-    name,
-    new Float64Array(count).map((_, i) => values![(i * names.length + j) % length]),
-  ]);
 }
 
 /**

@@ -5,10 +5,8 @@ import { type Executable, FULL_BATCH, type Shape, type Traffic } from "../backen
 import { GpuLanes, type Kernel } from "./lanes.js";
 import { compilePipelines } from "./pipelines.js";
 import { batchPasses } from "./progress.js";
-import { bindGroupLayout, Resources, WORD } from "./resources.js";
+import { bindGroupLayout, PORTABLE_BYTES, Resources, WORD } from "./resources.js";
 
-/** A batch has larger buffers than this only to fill a GPU. It is the largest binding that every device allows. */
-const USUAL_BYTES = 128 << 20;
 /** Shaders address a buffer with an i32, and two batches are in flight. A choice. */
 const MAX_BYTES = 1 << 30;
 const MAX_LANES = 1 << 18;
@@ -46,7 +44,8 @@ export class GpuExecutable implements Executable {
     const limit = Math.min(maxBufferSize, maxStorageBufferBindingSize, textureBytes, MAX_BYTES);
     // All rows of a lane may be copied into one buffer to be read.
     const laneBytes = WORD * Math.max(width * (laneReal + results) + laneInt + 1, workRows);
-    const lanes = Math.min(MAX_LANES, limit / laneBytes, Math.max(FULL_BATCH, USUAL_BYTES / laneBytes));
+    // Buffers are larger than all devices allow only where that is needed to fill this one.
+    const lanes = Math.min(MAX_LANES, limit / laneBytes, Math.max(FULL_BATCH, PORTABLE_BYTES / laneBytes));
     return Math.floor(lanes / WGSL_BLOCK) * WGSL_BLOCK;
   }
 

@@ -37,7 +37,7 @@ export interface Pass {
   readonly pipeline: GPUComputePipeline;
   /** These are binding 0, and the `buffers` follow. */
   readonly parameters: Int32Array;
-  readonly buffers: readonly (LaneBuffer | "out" | GPUBuffer)[];
+  readonly buffers: readonly (LaneBuffer | "out" | GPUBufferBinding)[];
   readonly workgroups: readonly [x: number, y?: number];
   /** The buffer `out` starts as this many zeros. */
   readonly outWords?: number;
@@ -141,16 +141,16 @@ export class GpuLanes implements Lanes {
       const own = resources.buffer(`parameters of ${name}`, parameters.length);
       resources.upload(`parameters of ${name}`, 0, parameters);
       if (outWords) encoder.clearBuffer(resources.buffer("out", outWords), 0, outWords * WORD);
-      const entries = [own, ...buffers].map((buffer, binding) => ({
+      const entries = [{ buffer: own }, ...buffers].map((buffer, binding) => ({
         binding,
-        resource: { buffer: typeof buffer === "string" ? resources.buffer(buffer) : buffer },
+        resource: typeof buffer === "string" ? { buffer: resources.buffer(buffer) } : buffer,
       }));
       const bindGroup = this.device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries });
       encodePass(encoder, pipeline, bindGroup, workgroups);
     });
   }
 
-  /** Waits for the passes so far, and reads the start of their buffer `out`. */
+  /** Waits for the passes so far, and reads the start of their buffer `out`. The next read overwrites it. */
   readOut(words: number): Promise<ArrayBuffer> {
     return this.download([["out", 0, words]]);
   }
@@ -178,17 +178,18 @@ export class GpuLanes implements Lanes {
       );
       device.queue.submit([encoder.finish()]);
     });
-    let bytes: ArrayBuffer;
+    const bytes = resources.hostMemory("download", size);
     let fault: string | undefined;
     try {
       [fault] = await platform.waitForGpu(Promise.all([faults, staging.mapAsync(MAP_READ, 0, size)]));
-      bytes = staging.getMappedRange(0, size).slice(0);
+      new Uint8Array(bytes).set(new Uint8Array(staging.getMappedRange(0, size)));
       staging.unmap();
     } catch (error) {
       throw new DeviceError(`the device was lost: ${messageOf(error)}`);
     }
     if (fault) throw new DeviceError(`the device failed: ${fault}`);
-    if (new Int32Array(bytes, size - WORD)[0] !== 0) throw new DeviceError("the driver cut the kernel's loops short");
+    if (new Int32Array(bytes, size - WORD, 1)[0] !== 0)
+      throw new DeviceError("the driver cut the kernel's loops short");
     resources.traffic.downloadedBytes += size;
     return bytes;
   }

@@ -30,9 +30,16 @@ export function bindGroupLayout(device: GPUDevice, memory: MemoryKind): GPUBindG
   });
 }
 
+/** The largest binding that every device allows. */
+export const PORTABLE_BYTES = 128 << 20;
+
+/** Batches vary in size, so a buffer is made large enough for somewhat larger ones. */
+const withRoom = (bytes: number): number => Math.max(bytes, Math.min(2 ** Math.ceil(Math.log2(bytes)), PORTABLE_BYTES));
+
 export class Resources {
   /** That of the run whose batch has these buffers now. */
   traffic!: Traffic;
+  private readonly host = { upload: new ArrayBuffer(0), download: new ArrayBuffer(0) };
   private readonly buffers = new Map<Name, GPUBuffer>();
   private readonly textures = new Map<Name, GPUTexture>();
 
@@ -52,9 +59,10 @@ export class Resources {
   }
 
   buffer(name: Name, words = 0): GPUBuffer {
-    const size = Math.max(words, 4) * WORD;
+    const needed = Math.max(words, 4) * WORD;
     const old = this.buffers.get(name);
-    if (old && old.size >= size) return old;
+    if (old && old.size >= needed) return old;
+    const size = withRoom(needed);
     old?.destroy();
     const use =
       name === "staging" ? BUFFER.mapRead : name === "launch" ? BUFFER.uniform : BUFFER.storage | BUFFER.copySource;
@@ -63,7 +71,7 @@ export class Resources {
 
   upload(name: Name, position: number, values: Float64Array | Int32Array): void {
     const { queue } = this.device;
-    const words = (values instanceof Int32Array ? values : new Float32Array(values)) as Int32Array<ArrayBuffer>;
+    const words = (values instanceof Int32Array ? values : this.rounded(values)) as Int32Array<ArrayBuffer>;
     this.traffic.uploadedBytes += words.byteLength;
     const texture = this.textures.get(name);
     if (!texture) return queue.writeBuffer(this.buffer(name), position * WORD, words);
@@ -74,14 +82,26 @@ export class Resources {
     }
   }
 
+  /** Host memory that the next call overwrites. Fresh pages cost more than the copy into them. */
+  hostMemory(use: "upload" | "download", bytes: number): ArrayBuffer {
+    if (this.host[use].byteLength < bytes) this.host[use] = new ArrayBuffer(withRoom(bytes));
+    return this.host[use];
+  }
+
+  private rounded(values: Float64Array): Float32Array {
+    const singles = new Float32Array(this.hostMemory("upload", values.length * WORD), 0, values.length);
+    singles.set(values);
+    return singles;
+  }
+
   destroy(): void {
     for (const resource of [...this.buffers.values(), ...this.textures.values()]) resource.destroy();
   }
 
   private texture(name: Binding, words: number): GPUTexture {
-    const height = Math.max(1, Math.ceil(words / TEXTURE_WIDTH));
+    const height = Math.max(1, Math.ceil(withRoom(words * WORD) / WORD / TEXTURE_WIDTH));
     const old = this.textures.get(name);
-    if (old && old.height >= height) return old;
+    if (old && old.height * TEXTURE_WIDTH >= words) return old;
     old?.destroy();
     const usage = TEXTURE.storage | TEXTURE.copyTarget;
     const texture = this.device.createTexture({ size: [TEXTURE_WIDTH, height], format: formatOf(name), usage });

@@ -98,7 +98,7 @@ export async function reduceOnDevice(
   });
   const bytes = await lanes.readOut(outWords);
   // The device gives each record's sums in a unit of its own, which follows the record.
-  const scaled = new Float32Array(bytes, 4 * cells * BINS);
+  const scaled = new Float32Array(bytes, 4 * cells * BINS, outWords - cells * BINS);
   const records = new Float64Array(blocks * cells * RECORD);
   for (let from = 0, to = 0; to < records.length; from += RECORD + 1, to += RECORD) {
     const unit = scaled[from + RECORD];
@@ -106,5 +106,5 @@ export async function reduceOnDevice(
     records[to + 1] *= unit;
     records[to + 2] *= unit * unit;
   }
-  return { counts: new Uint32Array(bytes, 0, cells * BINS), records };
+  return { counts: new Uint32Array(bytes, 0, cells * BINS).slice(), records };
 }

@@ -16,6 +16,9 @@ export function spread(count: number, size: number): number[] {
   return [...new Set([count - 1, ...range(size - 1).map((k) => Math.floor(((k * 0.6180339887498949) % 1) * count))])];
 }
 
+/** An audit that has seen no rows asks for no other members than these. */
+export const pilotOf = (count: number): number[] => spread(count, PILOT);
+
 interface Extreme {
   value: number;
   member: number;
@@ -29,7 +32,7 @@ export class AuditSample {
 
   /** What to solve and `observe` first, if nothing was observed. */
   get pilot(): number[] {
-    return this.extremes.length > 0 ? [] : spread(this.count, PILOT);
+    return this.extremes.length > 0 ? [] : pilotOf(this.count);
   }
 
   /** The most informative first. A member with few steps may have skipped a feature that the others resolved. */
@@ -45,16 +48,34 @@ export class AuditSample {
         { value: Infinity, member: -1 },
         { value: -Infinity, member: -1 },
       ]);
-      const width = array.length / status.length;
-      let [low, high, lowAt, highAt] = [least.value, greatest.value, -1, -1];
-      for (let i = 0, at = width - 1; i < status.length; i++, at += width) {
-        const value = array[at];
-        if ((value >= low && value <= high) || hasFailed(status[i])) continue;
-        if (value < low) [low, lowAt] = [value, i];
-        if (value > high) [high, highAt] = [value, i];
-      }
+      const { low, high, lowAt, highAt } = extremesOf(array, status, least.value, greatest.value);
       if (lowAt >= 0) Object.assign(least, { value: low, member: memberAt(lowAt) });
       if (highAt >= 0) Object.assign(greatest, { value: high, member: memberAt(highAt) });
     });
   }
+}
+
+/** Among the last values of members that did not fail, those beyond `low` and `high`. A position is -1 if there is none. */
+function extremesOf(
+  array: Int32Array | Float64Array,
+  status: Int32Array,
+  low: number,
+  high: number,
+): Record<"low" | "high" | "lowAt" | "highAt", number> {
+  const width = array.length / status.length;
+  let lowAt = -1;
+  let highAt = -1;
+  for (let i = 0, at = width - 1; i < status.length; i++, at += width) {
+    const value = array[at];
+    if ((value >= low && value <= high) || hasFailed(status[i])) continue;
+    if (value < low) {
+      low = value;
+      lowAt = i;
+    }
+    if (value > high) {
+      high = value;
+      highAt = i;
+    }
+  }
+  return { low, high, lowAt, highAt };
 }
