@@ -9,6 +9,7 @@ import { compile } from "./sections/compile.js";
 import { curves } from "./sections/curves.js";
 import { dashboard } from "./sections/dashboard.js";
 import { fit } from "./sections/fit.js";
+import { host } from "./sections/host.js";
 import { lorenz } from "./sections/lorenz.js";
 import { memory } from "./sections/memory.js";
 import { methods } from "./sections/methods.js";
@@ -27,6 +28,7 @@ const SECTIONS = {
   curves: { run: curves, title: "Work and precision" },
   sensitivities: { run: sensitivities, title: "Sensitivities at equal error" },
   lorenz: { run: lorenz, title: "Lorenz with fixed steps" },
+  host: { run: host, title: "The host's share of a GPU run" },
   df64: { run: df64, title: "The cost of df64" },
   audit: { run: audit, title: "The cost of the audit" },
   uneven: { run: uneven, title: "An uneven sweep" },

@@ -33,6 +33,6 @@ export default defineConfig({
     reportCompressedSize: false,
     chunkSizeWarningLimit: 1000,
     license: { fileName: LICENCES },
-    rolldownOptions: { input: [path("index.html"), path("benchmark.html")] },
+    rolldownOptions: { input: [path("index.html"), path("benchmark.html"), path("cloud.html")] },
   },
 });

@@ -86,9 +86,11 @@ async function membersOf(device: GPUDevice, system: System, inputs: InputBuffer,
     points: () => {
       throw new LanewiseError("A buffer of inputs is no sample.");
     },
-    draw: (member) => names.map((_, k) => Float64Array.of(known[pilot.indexOf(member) * names.length + k] ?? 1)),
+    draw: (member) => names.map((_, k) => Float64Array.of(finiteOr1(known[pilot.indexOf(member) * names.length + k]))),
   });
 }
+
+const finiteOr1 = (value?: number): number => (Number.isFinite(value) ? value! : 1);
 
 function explain(error: DeviceError): never {
   throw new LanewiseError(`WebGPU could not do the run: ${error.message}. Check that it belongs to \`device\`.`);

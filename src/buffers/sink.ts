@@ -8,6 +8,7 @@ import type { Batch } from "../scheduler/batch.js";
 import { staysOnDevice } from "../scheduler/job.js";
 import type { Sink } from "../scheduler/sink.js";
 import { range, sum } from "../support/arrays.js";
+import { LanewiseError } from "../support/errors.js";
 import { bufferPasses } from "./passes.js";
 import { type Buffers, type InputBuffer, USAGE } from "./types.js";
 
@@ -44,10 +45,15 @@ export function bufferSink(device: GPUDevice, buffers: Buffers, first: number, t
       const read = await readMembers(device, inputs, [[first, count]]);
       traffic.downloadedBytes += read.byteLength;
       const { length } = inputs.names;
+      const stray = read.findIndex((value) => !Number.isFinite(value));
+      if (stray >= 0) {
+        const [member, name] = [first + Math.floor(stray / length), inputs.names[stray % length]];
+        throw new LanewiseError(`The input ${name} of member ${member} is ${read[stray]}. Give finite numbers.`);
+      }
       return { count, columns: range(length).map((k) => new Float64Array(count).map((_, i) => read[i * length + k])) };
     },
     fromRows: (rows) => upload(rows, 0, rows.status.length, first),
-    amend: (_, rows, positions) => positions.forEach((position, i) => upload(rows, i, 1, first + position)),
+    replaceRetried: (_, rows, positions) => positions.forEach((position, i) => upload(rows, i, 1, first + position)),
   };
 }
 

@@ -100,7 +100,7 @@ export function accessTo(
       });
       for await (const solved of batches) {
         const { first, inputs, result: batch } = solved;
-        sample?.observe(batch, (i) => first + i);
+        sample?.observeRange(batch, first);
         await record(solved, first);
         yield { first, inputs, batch };
       }

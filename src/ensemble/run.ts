@@ -1,5 +1,6 @@
 // One run, from checked options to its last piece.
 import { platform } from "#platform";
+import type { Problem } from "../analysis/problem.js";
 import { DeviceError, type Traffic } from "../backends/backend.js";
 import type { ModelCache } from "../plan/cache.js";
 import { rtolOf } from "../plan/defaults.js";
@@ -15,10 +16,11 @@ import type { Compiler } from "../scheduler/compiler.js";
 import { cached } from "../support/arrays.js";
 import { LanewiseError } from "../support/errors.js";
 import { type Access, accessTo } from "./access.js";
-import type { AuditBudget } from "./audit/budget.js";
 import type { AuditedRun } from "./audit/audited-run.js";
+import type { AuditBudget } from "./audit/budget.js";
 import { auditRun } from "./audit/index.js";
 import { AuditSample } from "./audit/sample.js";
+import { GpuGain } from "./gpu-gain.js";
 import type { Audit, Report, Result } from "./result.js";
 import { Tally } from "./tally.js";
 
@@ -38,6 +40,8 @@ export interface Resources {
   readonly compiler: Compiler;
   readonly cache: ModelCache;
   readonly budget: AuditBudget;
+  /** For each problem, whether the GPU was timed and found slower than a CPU thread. */
+  readonly slowGpu: WeakMap<Problem, boolean>;
   /** Solves the same model on this machine, under these options alone. */
   solve(options: Options, conditions?: Options["output"]): Promise<Result>;
 }
@@ -60,6 +64,10 @@ export async function runLocally(plan: Plan, resources: Resources): Promise<Run>
   const { members, stepping, backend } = request;
   const ended = new AbortController();
   const verdicts = new Map<string, ReturnType<Requirements["assess"]>>();
+  const setup = { phases, signal: ended.signal, warn: () => undefined };
+  const gain: GpuGain = new GpuGain(plan, () =>
+    assemble(compiler, { ...setup, requirements, choice: onCpu(requirements, ""), threads: 1 }),
+  );
   const requirements: Requirements = {
     backend,
     device,
@@ -67,6 +75,7 @@ export async function runLocally(plan: Plan, resources: Resources): Promise<Run>
     rtol: request.rtol,
     members: members.count,
     sensRtol: request.sens?.rtol,
+    repaysGpu: (precision) => gain.repaysCompiling(precision),
     assess: (precision) => cached(verdicts, precision, () => judgePrecision(request, problem, precision)),
   };
 
@@ -74,13 +83,14 @@ export async function runLocally(plan: Plan, resources: Resources): Promise<Run>
     const warnings = warningsOf(plan, requirements, choice);
     try {
       const assembly = await assemble(compiler, {
-        phases,
-        requirements,
-        choice,
-        signal: ended.signal,
+        ...{ ...setup, requirements, choice },
         threads: request.threads ?? platform.cores(),
         warn: (message) => warnings.push(message),
       });
+      const isOptional = choice.backend.kind !== "cpu" && backend === "auto" && requirements.precision !== "df64";
+      if (isOptional && gain.repaysTiming && (await isSlower(assembly))) {
+        return await build(onCpu(requirements, `${choice.backend.name} is slower than one CPU thread on this model`));
+      }
       return { choice, warnings, ...assembly };
     } catch (error) {
       if (!(error instanceof DeviceError) || backend !== "auto" || requirements.precision === "df64")
@@ -88,6 +98,12 @@ export async function runLocally(plan: Plan, resources: Resources): Promise<Run>
       compiler.dispose();
       return build(onCpu(requirements, error.message));
     }
+  }
+
+  /** A solver times its GPU once for each problem. */
+  async function isSlower(assembly: Assembly): Promise<boolean> {
+    if (!resources.slowGpu.has(problem)) resources.slowGpu.set(problem, await gain.isSlower(assembly));
+    return resources.slowGpu.get(problem)!;
   }
 
   function explained(error: unknown): unknown {

@@ -35,7 +35,7 @@ export class Solver<Input extends string = string, Column extends string = strin
     const cache = new ModelCache(model);
     const locally: Executor = (planned) => runLocally(planned, this.resources);
     const solve: Resources["solve"] = async (own, conditions) => gather(await plan(cache, own, conditions), locally);
-    this.resources = { cache, solve, compiler: new Compiler(), budget: new AuditBudget() };
+    this.resources = { cache, solve, compiler: new Compiler(), budget: new AuditBudget(), slowGpu: new WeakMap() };
     this.execute = executor ?? locally;
   }
 

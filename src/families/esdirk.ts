@@ -1,5 +1,6 @@
 import type { Family } from "../kernel/family.js";
 import { rungeKutta } from "../kernel/steppers/runge-kutta/step.js";
+import { stageSolver } from "../kernel/tangents/direct.js";
 import { ESDIRK } from "../methods/esdirk.js";
 import { KVAERNO } from "../methods/kvaerno.js";
 import { SKVORTSOV } from "../methods/skvortsov.js";
@@ -12,5 +13,5 @@ export const family: Family<RungeKutta> = {
   interpolates: () => true,
   size: ({ c }) => ({ stages: c.length }),
   formulation: ({ mass }) => ({ treatment: "implicit", keepsMass: mass !== "identity" }),
-  stepper: rungeKutta,
+  stepper: (integrator, method, fixedStep) => rungeKutta(integrator, method, fixedStep, stageSolver),
 };

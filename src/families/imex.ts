@@ -1,5 +1,6 @@
 import type { Family } from "../kernel/family.js";
 import { rungeKutta } from "../kernel/steppers/runge-kutta/step.js";
+import { stageSolver } from "../kernel/tangents/direct.js";
 import { IMEX_ARS } from "../methods/imex-ars.js";
 import { IMEX_CK } from "../methods/imex-ck.js";
 import { IMEX_SSP } from "../methods/imex-ssp.js";
@@ -13,5 +14,5 @@ export const family: Family<RungeKutta> = {
   interpolates: () => true,
   size: ({ c }) => ({ stages: c.length }),
   formulation: ({ mass, diagonal }) => ({ treatment: "split", keepsMass: mass !== "identity" && !diagonal }),
-  stepper: rungeKutta,
+  stepper: (integrator, method, fixedStep) => rungeKutta(integrator, method, fixedStep, stageSolver),
 };

@@ -1,6 +1,5 @@
 // A trial step with its error, which features may change before it is accepted or rejected.
-import type { Cell } from "../program/builder.js";
-import type { Builder } from "../program/builder.js";
+import type { Builder, Cell } from "../program/builder.js";
 import type { Bool, Real } from "../program/values.js";
 import type { Pair } from "./algebra/pair.js";
 import type { Vec } from "./algebra/space.js";
@@ -18,7 +17,7 @@ export class Step {
   fraction: Real;
   crossed: Bool;
   /** True if the step must be repeated with the same size, with its own dense output as history. */
-  repeat: Bool;
+  retrySameSize: Bool;
   /** After a rejection, a lower bound on the next step size, or 0. */
   retryLength: Real;
 
@@ -34,7 +33,12 @@ export class Step {
     readonly estimate?: { readonly local: Vec; readonly extraTolerance?: Vec },
   ) {
     this.errorCell = b.variable(error);
-    [this.fraction, this.crossed, this.repeat, this.retryLength] = [b.real(1), b.bool(false), b.bool(false), b.real(0)];
+    [this.fraction, this.crossed, this.retrySameSize, this.retryLength] = [
+      b.real(1),
+      b.bool(false),
+      b.bool(false),
+      b.real(0),
+    ];
   }
 
   /** In units of the tolerance, and finite. */
@@ -47,7 +51,7 @@ export class Step {
   }
 
   /** The size of the part to accept. */
-  get taken(): Real {
+  get acceptedLength(): Real {
     return this.h.mul(this.fraction);
   }
 

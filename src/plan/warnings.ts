@@ -9,12 +9,9 @@ import type { Request } from "./request.js";
 /** The relative rounding error of a central difference, about epsilon^(2/3). */
 const DIFFERENCE_FLOOR = { f32: 1e-4, df64: 1e-9, f64: 1e-10 };
 
-export function warningsOf(
-  { request, method, family, analysis, problem }: Plan,
-  requirements: Requirements,
-  choice: Choice,
-): string[] {
-  const warnings: string[] = [];
+export function warningsOf(plan: Plan, requirements: Requirements, choice: Choice): string[] {
+  const { request, method, family, analysis, problem } = plan;
+  const warnings = outputWarnings(plan);
   const hasTolerance = request.rtol !== undefined || request.atol.some((atol) => atol !== undefined);
   if (request.stepping === "fixed" && hasTolerance) {
     const { iterates } = family;
@@ -57,6 +54,22 @@ export function warningsOf(
         `The grid of ${name} is too fine for ${precision}, so some members are the same. Use fewer values, or f64.`,
       );
     }
+  }
+  return warnings;
+}
+
+function outputWarnings({ request, options, conditions }: Plan): string[] {
+  const { columns, from, saves, direction, ownEnd, members } = request;
+  const formulas = { ...options.output, ...options.measure };
+  const read = new Set(Object.values({ ...formulas, ...conditions }).flatMap((text) => text.split(/[^\p{L}\p{N}_]+/u)));
+  const warnings = Object.keys(formulas)
+    .filter((name) => !columns.includes(name) && !read.has(name))
+    .map((name) => `${name} is not reported, since it is not among the \`columns\`. Add it there, or leave it out.`);
+  const starts = from.column === undefined || ownEnd ? [] : members.extremes(from.column);
+  if (starts.some((start) => direction * (start - saves.at(-1)!) > 0)) {
+    warnings.push(
+      `Members that start after ${saves.at(-1)} have no saved time, and so no row, even if they fail. Add the end to \`save\`.`,
+    );
   }
   return warnings;
 }

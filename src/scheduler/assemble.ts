@@ -10,7 +10,7 @@ import type { Compiler, JobSettings, KernelRequest } from "./compiler.js";
 import { type CpuEngine, cpuEngine, gpuEngine } from "./device-engines.js";
 import { lanesOf, type Spread, spreading } from "./directions.js";
 import type { Engine, RowShape } from "./engine.js";
-import { retrying, surviving } from "./fallback.js";
+import { retrying, withDeviceLossFallback } from "./fallback.js";
 import { withPrelude } from "./steady-start.js";
 
 /** One kernel of a run, with its settings. */
@@ -120,7 +120,7 @@ export async function assemble(compiler: Compiler, setup: Setup): Promise<Assemb
     const onTheCpu = onCpu(requirements, "");
     const cpu = lazy(() => engineOn(onTheCpu));
     if (onTheCpu.precision === "f64") engine = retrying(engine, hasFailed, cpu, { shape, counted: true });
-    engine = surviving(engine, cpu, shape, ({ message }) => {
+    engine = withDeviceLossFallback(engine, cpu, shape, ({ message }) => {
       compiler.dispose();
       setup.warn(`The CPU solved the remaining members in ${onTheCpu.precision}, since ${message}.`);
     });

@@ -11,8 +11,8 @@ import { LanewiseError } from "../support/errors.js";
 export const MIN_RTOL: Record<Precision, number> = { f32: 1e-6, df64: 1e-12, f64: 1e-14 };
 /** `auto` keeps a margin. */
 const MIN_AUTO_RTOL = { f32: 1e-5, df64: 1e-11 };
-/** With fewer members, the CPU is done before a GPU has compiled its shader. */
-const MIN_GPU_MEMBERS = { f32: 10_000, df64: 200_000 };
+/** Fewer members fill no GPU, however long each takes. A choice. */
+const MIN_GPU_MEMBERS = 256;
 
 export const GPU_NAMES = { webgpu: "WebGPU", webgl: "WebGL" };
 
@@ -25,6 +25,8 @@ export interface Requirements {
   readonly members: number;
   readonly rtol?: number;
   readonly sensRtol?: number;
+  /** Whether the run has enough work to repay compiling for a GPU. */
+  repaysGpu(precision: GpuPrecision): Promise<boolean>;
   /** What a precision cannot hold in this run, and what it holds poorly, each as a clause. */
   assess(precision: GpuPrecision): { readonly obstacle?: string; readonly concern?: string };
 }
@@ -99,10 +101,9 @@ export async function choose(requirements: Requirements): Promise<Choice> {
     throw new LanewiseError(`WebGL cannot be used: ${gpu}. Use \`backend: "auto"\` or \`backend: "cpu"\`.`);
   }
 
-  const against = againstGpu(requirements, precision);
+  const against = await againstGpu(requirements, precision);
   if (against) return onCpu(requirements, against);
-  const gpu =
-    requirements.device || platform.mayHaveGpu() ? await findWebgpu(requirements.device) : "no hardware GPU was found";
+  const gpu = await findWebgpu(requirements.device);
   if (typeof gpu === "string") return precision === "f32" ? withoutWebgpu(requirements, gpu) : onCpu(requirements, gpu);
   if (!gpu.hardware) return onCpu(requirements, `no hardware GPU was found, only the software driver ${gpu.name}`);
   return { backend: gpu, precision, reason: `a hardware GPU was found, and ${precision} can meet the tolerance` };
@@ -124,16 +125,17 @@ export function onCpu({ precision }: Requirements, reason: string): Choice {
   return { backend: CPU, precision: precision === "auto" ? "f64" : precision, reason };
 }
 
-function againstGpu(requirements: Requirements, precision: GpuPrecision): string | undefined {
+/** Why `auto` keeps to the CPU, if it does whatever GPU there is. */
+async function againstGpu(requirements: Requirements, precision: GpuPrecision): Promise<string | undefined> {
   const [rtol, name] = tightest(requirements);
+  const isFree = requirements.precision === "auto";
   if (requirements.precision === "f64") return "WebGPU has no f64";
-  const few = requirements.members < MIN_GPU_MEMBERS[precision];
-  if (requirements.precision === "auto" && precision === "df64" && (few || rtol < MIN_AUTO_RTOL.df64)) {
-    return `${name} of ${rtol.toExponential()} needs f64, which WebGPU lacks`;
-  }
-  if (few) return "the run is too small to gain from a GPU";
+  const needsF64 = isFree && precision === "df64" && `${name} of ${rtol.toExponential()} needs f64, which WebGPU lacks`;
+  if (needsF64 && rtol < MIN_AUTO_RTOL.df64) return needsF64;
+  const tooSmall = needsF64 || "the run is too small to gain from a GPU";
+  if (requirements.members < MIN_GPU_MEMBERS) return tooSmall;
   const { obstacle, concern } = requirements.assess(precision);
-  return requirements.precision === "auto" && (obstacle ?? concern)
-    ? `${precision} will not do: ${obstacle ?? concern}`
-    : undefined;
+  if (isFree && (obstacle ?? concern)) return `${precision} will not do: ${obstacle ?? concern}`;
+  if (!requirements.device && !platform.mayHaveGpu()) return "no hardware GPU was found";
+  return (await requirements.repaysGpu(precision)) ? undefined : tooSmall;
 }

@@ -102,6 +102,6 @@ function jobOf(request: KernelRequest, cost: number, program: Shared, settings: 
       results: times * columns + (watcher?.rows ?? 0),
     },
     stepCost: cost,
-    scheduledPower: request.stepping === "scheduled" ? errorPower(request.method) : undefined,
+    errorExponent: request.stepping === "scheduled" ? errorPower(request.method) : undefined,
   };
 }

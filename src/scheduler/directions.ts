@@ -2,7 +2,7 @@
 import { CODE, hasFailed } from "../kernel/status.js";
 import { range } from "../support/arrays.js";
 import { type Batch, emptyBatch, type Inputs } from "./batch.js";
-import { derived, type Engine, viaRows } from "./engine.js";
+import { type Engine, viaRows, withOverrides } from "./engine.js";
 import { rowsSink } from "./sink.js";
 
 export interface Spread {
@@ -20,7 +20,7 @@ export const lanesOf = (spread?: Spread): number => (spread ? Math.ceil(spread.d
 /** The engine takes one more input, the lane's number within its member, and then that lane's start values. */
 export function spreading(engine: Engine, spread: Spread): Engine {
   const lanes = lanesOf(spread);
-  return derived(engine, {
+  return withOverrides(engine, {
     capacity: Math.max(1, Math.floor(engine.capacity / lanes)),
     deviceCapacity: undefined,
     minBatch: Math.max(Math.min(engine.minBatch, 4), Math.ceil(engine.minBatch / lanes)),

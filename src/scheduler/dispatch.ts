@@ -8,7 +8,7 @@ import { type Outcomes, outcomesOf, withoutFailures } from "./outcomes.js";
 import type { Pace } from "./pace.js";
 import { readInputs, readRows } from "./read-rows.js";
 import type { Sink } from "./sink.js";
-import { WINDOW_STEPS, Windows } from "./windows.js";
+import { ScheduledControl, WINDOW_STEPS } from "./windows.js";
 
 /** Unfinished lanes are packed together once they are fewer than this share of the batch. A choice. */
 const PACKED_SHARE = 0.75;
@@ -50,7 +50,7 @@ export async function solveBatch<T>(session: Session, given: Inputs, sink: Sink<
 /** The dispatch loop. Each dispatch gives every lane a budget of steps, after which the lane pauses. */
 async function advance(lanes: Lanes, session: Session, count: number): Promise<Progress> {
   const { job, pace } = session;
-  const windows = job.scheduledPower ? new Windows(lanes, count, job.scheduledPower, job.group ?? 1) : undefined;
+  const windows = job.errorExponent ? new ScheduledControl(lanes, count, job.errorExponent, job.group ?? 1) : undefined;
   let progress: Progress = { unfinished: count, stopped: 0, failed: 0, steps: 0, rejected: 0, maxTried: 0 };
   for (let spent = 0; progress.unfinished > 0;) {
     await session.beforeDispatch();
@@ -65,8 +65,8 @@ async function advance(lanes: Lanes, session: Session, count: number): Promise<P
     progress = await lanes.progress();
 
     const tried = progress.steps + progress.rejected - before.steps - before.rejected;
-    const depth = progress.unfinished > 0 ? budget : progress.maxTried - before.maxTried;
-    pace.record(performance.now() - started, tried, depth);
+    const stepsPerLane = progress.unfinished > 0 ? budget : progress.maxTried - before.maxTried;
+    pace.record(performance.now() - started, tried, stepsPerLane);
     spent += budget;
   }
   pace.finished((progress.steps + progress.rejected) / count);

@@ -33,7 +33,7 @@ export interface Engine {
 export type RowShape = Readonly<Record<"unknowns" | "columns" | "times", number>>;
 
 /** The same engine with some parts replaced. Its other parts are still read from the original, where they may change. */
-export function derived(engine: Engine, parts: Partial<Engine>): Engine {
+export function withOverrides(engine: Engine, parts: Partial<Engine>): Engine {
   return Object.create(engine, Object.getOwnPropertyDescriptors(parts)) as Engine;
 }
 

@@ -2,7 +2,7 @@
 import { DeviceError } from "../backends/backend.js";
 import { range } from "../support/arrays.js";
 import { place, select } from "./batch.js";
-import { derived, type Engine, inParts, type RowShape, viaRows } from "./engine.js";
+import { type Engine, inParts, type RowShape, viaRows, withOverrides } from "./engine.js";
 import { revised } from "./outcomes.js";
 
 /** Made on first use, since most runs never need it. */
@@ -18,7 +18,7 @@ export function retrying(
   fallback: Fallback,
   { shape, counted }: { shape: RowShape; counted: boolean },
 ): Engine {
-  return derived(engine, {
+  return withOverrides(engine, {
     async solve(inputs, sink) {
       const solved = await engine.solve(inputs, sink);
       const { failed } = solved;
@@ -28,7 +28,7 @@ export function retrying(
       for (let next = 0; next < again.length; next += RETRIED_AT_ONCE) {
         const some = again.slice(next, next + RETRIED_AT_ONCE);
         const { rows } = await inParts(await fallback(), shape)(select(failed.inputs, some));
-        sink.amend(
+        sink.replaceRetried(
           solved.result,
           rows,
           some.map((i) => failed.positions[i]),
@@ -42,14 +42,14 @@ export function retrying(
 }
 
 /** Once the device fails, the fallback takes the batches that it had not finished, and all later ones. */
-export function surviving(
+export function withDeviceLossFallback(
   engine: Engine,
   fallback: Fallback,
   shape: RowShape,
   onLoss: (error: DeviceError) => void,
 ): Engine {
   let lost = false;
-  return derived(engine, {
+  return withOverrides(engine, {
     get deviceCapacity() {
       return lost ? undefined : engine.deviceCapacity;
     },

@@ -25,7 +25,7 @@ export interface Job extends Omit<Shape, "lanes"> {
   /** An estimate of the operations in one step. */
   readonly stepCost: number;
   /** Under scheduled stepping, the power of the step size with which the error grows. */
-  readonly scheduledPower?: number;
+  readonly errorExponent?: number;
   /** How many neighbouring lanes belong to one member, if more than one. */
   readonly group?: number;
   readonly watcher?: Watcher;

@@ -7,41 +7,47 @@ const FIRST_OPERATIONS = { all: 5e7, oneLane: 1e6 };
 const MAX_FIRST_STEPS = 64;
 const MAX_GROWTH = 4;
 /** Pausing a lane costs about a step. */
-const MIN_USUAL_STEPS = 16;
+const MIN_MEAN_STEPS = 16;
 
 /** Chooses how many steps a dispatch may take, from the time of the last one. It changes no result. */
 export class Pace {
   /** The steps of all lanes together. */
   private laneSteps: number;
   /** The steps of one lane. A GPU with idle lanes is no faster for it, so this grows only by what was measured. */
-  private depth: number;
+  private stepsPerLane: number;
   /** The mean steps of a member in the last batch. */
-  private usual = Infinity;
+  private meanSteps = Infinity;
   private readonly aim: number;
 
   /** `latency` is the time of a read-back with nothing to wait for. Shorter dispatches than that would gain nothing. */
   constructor(stepCost: number, latency = 0) {
     this.laneSteps = FIRST_OPERATIONS.all / stepCost;
-    this.depth = Math.min(MAX_FIRST_STEPS, FIRST_OPERATIONS.oneLane / stepCost);
+    this.stepsPerLane = Math.min(MAX_FIRST_STEPS, FIRST_OPERATIONS.oneLane / stepCost);
     this.aim = Math.max(Math.min(DISPATCH_MS + 2 * latency, MAX_DISPATCH_MS), 1.5 * latency);
   }
 
   /** For a batch that has been given `spent` steps so far. Its usual members end first, so that the rest can be packed. */
   budget(lanes: number, spent: number): number {
-    return Math.max(1, Math.floor(Math.min(this.depth, this.laneSteps / lanes, Math.max(2 * this.usual, spent))));
+    return Math.max(
+      1,
+      Math.floor(Math.min(this.stepsPerLane, this.laneSteps / lanes, Math.max(2 * this.meanSteps, spent))),
+    );
   }
 
   /** A batch ended, whose members took this many steps on average. */
   finished(steps: number): void {
-    this.usual = Math.max(steps, MIN_USUAL_STEPS);
+    this.meanSteps = Math.max(steps, MIN_MEAN_STEPS);
   }
 
   /** A dispatch took `ms` for `laneSteps` in all, and `depth` in its busiest lane. */
-  record(ms: number, laneSteps: number, depth: number): void {
-    if (depth === 0 || laneSteps === 0) return;
+  record(ms: number, laneSteps: number, stepsPerLane: number): void {
+    if (stepsPerLane === 0 || laneSteps === 0) return;
     const scale = this.aim / Math.max(ms, 0.01);
     // A dispatch that was short for lack of work does not show that more would have taken too long.
     this.laneSteps = Math.max(laneSteps * scale, scale > 1 ? this.laneSteps : 0);
-    this.depth = Math.max(depth * Math.min(scale, MAX_GROWTH), scale > 1 ? Math.min(this.depth, depth * scale) : 1);
+    this.stepsPerLane = Math.max(
+      stepsPerLane * Math.min(scale, MAX_GROWTH),
+      scale > 1 ? Math.min(this.stepsPerLane, stepsPerLane * scale) : 1,
+    );
   }
 }

@@ -22,7 +22,7 @@ export interface Sink<T> {
   /** The result, from rows on the host. */
   fromRows(rows: Batch, inputs: Inputs): T;
   /** Puts in the rows of members that had failed and were solved again. */
-  amend(result: T, rows: Batch, positions: readonly number[]): void;
+  replaceRetried(result: T, rows: Batch, positions: readonly number[]): void;
   /** If it can work where the lanes are, it supplies its inputs there, and returns what gives the result at the end. */
   onDevice?(lanes: Lanes, job: Job): Promise<(() => Promise<T>) | undefined>;
   /** From this a worker thread makes the same sink. Without it, a worker sends rows. */
@@ -37,6 +37,6 @@ export function rowsSink(target?: Batch): Sink<Batch> {
       if (target && rows !== target) place(target, rows, 0);
       return target ?? rows;
     },
-    amend: (result, rows, positions) => place(result, rows, positions),
+    replaceRetried: (result, rows, positions) => place(result, rows, positions),
   };
 }

@@ -23,6 +23,6 @@ export function hostStatistics(reduction: Reduction): Sink<Reduced[]> {
       return [reduced(rows, BLOCK)];
     },
     // Each member is a block of its own, so that it does not matter which others were solved again with it.
-    amend: (result, rows) => void result.push(reduced(rows, 1)),
+    replaceRetried: (result, rows) => void result.push(reduced(rows, 1)),
   };
 }

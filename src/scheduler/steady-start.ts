@@ -2,7 +2,7 @@
 import { CODE } from "../kernel/status.js";
 import { range } from "../support/arrays.js";
 import { emptyBatch } from "./batch.js";
-import { derived, type Engine, inParts, type RowShape, solveInto, viaRows } from "./engine.js";
+import { type Engine, inParts, type RowShape, solveInto, viaRows, withOverrides } from "./engine.js";
 import { type Span, timeOf } from "./job.js";
 
 /** The values that `prelude` reports become further inputs. A member that fails there goes no further. */
@@ -18,5 +18,5 @@ export function withPrelude(engine: Engine, prelude: Engine, shape: RowShape, fr
     for (const name of ["steps", "rejected"] as const) first[name].forEach((count, i) => (rows[name][i] += count));
     return { rows };
   });
-  return derived(engine, { solve, deviceCapacity: undefined });
+  return withOverrides(engine, { solve, deviceCapacity: undefined });
 }

@@ -9,7 +9,7 @@ export const WINDOW_STEPS = 6;
 const SAFETY = 0.75;
 const [MAX_SHRINKING, MAX_GROWTH] = [0.1, 10];
 
-export class Windows {
+export class ScheduledControl {
   /** The steps of each lane at the end of its last good window. */
   private readonly kept: Int32Array;
   private readonly done: Uint8Array;

@@ -37,8 +37,9 @@ export const jsonText = (value: unknown, depth?: number): string => [...jsonPiec
 
 /** Reads the JSON of a file. An error has the line, and ends with `mend`. */
 export function parseJson(text: string, name: string, mend = ""): unknown {
+  let value: unknown;
   try {
-    return JSON.parse(text);
+    value = JSON.parse(text);
   } catch (error) {
     // Python writes an infinity without quotes, which JSON does not allow.
     const quoted = text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|(-?Infinity|NaN)/g, (all, word) => (word ? `"${all}"` : all));
@@ -47,5 +48,23 @@ export function parseJson(text: string, name: string, mend = ""): unknown {
     const position = /position (\d+)/.exec(cause)?.[1];
     const line = position ? `, line ${text.slice(0, Number(position)).split("\n").length},` : "";
     throw new LanewiseError(`${name}${line} is not JSON: ${cause}.${mend}`);
+  }
+  checkDistinctKeys(text, name);
+  return value;
+}
+
+/** `JSON.parse` keeps the last of two equal keys, which would ignore the first in silence. */
+function checkDistinctKeys(json: string, name: string): void {
+  const open: Set<unknown>[] = [];
+  for (const { 0: token, 1: key, 2: colon, index } of json.matchAll(/[{}]|("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?/g)) {
+    if (token === "{") open.push(new Set());
+    else if (token === "}") open.pop();
+    if (!colon) continue;
+    if (open.at(-1)!.has(JSON.parse(key))) {
+      throw new LanewiseError(
+        `${name}, line ${json.slice(0, index).split("\n").length}, gives ${key} twice. Keep one.`,
+      );
+    }
+    open.at(-1)!.add(JSON.parse(key));
   }
 }

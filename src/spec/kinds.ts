@@ -6,8 +6,22 @@ import type { Direction } from "../plan/options.js";
 import { LanewiseError } from "../support/errors.js";
 import { didYouMean } from "../support/suggest.js";
 import { isLabel } from "./labels.js";
-import { boxed, byName, checkedBy, either, give, isObject, list, number, object, rewritten } from "./schema.js";
-import { scalar, type Schema, text, unboxed } from "./schema.js";
+import {
+  boxed,
+  byName,
+  checkedBy,
+  either,
+  give,
+  isObject,
+  list,
+  number,
+  object,
+  rewritten,
+  scalar,
+  type Schema,
+  text,
+  unboxed,
+} from "./schema.js";
 import * as syntax from "./syntax.js";
 import type { Numbers, RunSpec, SpecDistribution, SpecValues } from "./types.js";
 import { distributionFrom, isList, valuesOf } from "./values.js";
@@ -153,10 +167,13 @@ const values = either(
 );
 
 export const TIMES = single<SpecValues>(values, (given) => syntax.parseValues(given, true), syntax.printValues);
-export const AXES = named(values, syntax.parseValues, syntax.printValues, [
-  "k=lin(0,1,11) or k=1,2,5",
-  '{"k": [1, 2, 5]}',
-]);
+/** A flag refuses a range that falls, which is likely a slip there, so such a range is written out. */
+function printRising(given: SpecValues): string {
+  const all = valuesOf(given);
+  return syntax.printValues(all.at(0)! > all.at(-1)! ? [...all] : given);
+}
+
+export const AXES = named(values, syntax.parseValues, printRising, ["k=lin(0,1,11) or k=1,2,5", '{"k": [1, 2, 5]}']);
 
 export const BINS = single<number | SpecValues>(
   either((input) => typeof unboxed(input) === "number", count, values),

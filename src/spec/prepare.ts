@@ -30,6 +30,15 @@ function membersOf(spec: RunSpec, { parameters, unknowns }: Model): Members | un
     throw new LanewiseError(
       `In the spec, members.${quoted} holds text, and ${quoted} is an input. Give numbers without quotes.`,
     );
+  const lowerCase = new Map([...inputs].map((name) => [name.toLowerCase(), name]));
+  for (const [name, column] of Object.entries(members)) {
+    const meant = lowerCase.get(name.toLowerCase());
+    if (!meant || meant in members || !isLabel(column) || column.some((text) => Number.isNaN(parseFloat(text))))
+      continue;
+    throw new LanewiseError(
+      `In the spec, members.${name} holds numbers in quotes. For the input, write ${meant} and no quotes. For a label, use another name.`,
+    );
+  }
   const columns = Object.entries(members).filter((entry): entry is [string, Numbers] => !isLabel(entry[1]));
   const all = grid(
     mapValues(vary, valuesOf),

@@ -1,4 +1,5 @@
-import type { Result } from "../ensemble/result.js";
+import { fromPlain } from "../ensemble/chunk.js";
+import type { PlainResult, Result } from "../ensemble/result.js";
 import { Solver } from "../ensemble/solver.js";
 import type { Model } from "../model/system.js";
 import type { MorrisRow } from "../studies/morris.js";
@@ -59,7 +60,9 @@ export class SpecRunner {
     const { model, solver } = this.last;
     const run = await prepare(spec, model);
     if (run.table !== "rows") return solveTable(run, solver, controls);
-    return { ...(await solver.run({ ...run.options, ...controls })), table: "rows", spec };
+    const result = await solver.run({ ...run.options, ...controls });
+    // The spec is part of the plain form, since it has the labels of the members.
+    return fromPlain({ table: "rows", spec, ...result.toPlain() } as PlainResult) as SpecResult;
   }
 
   /** Frees what it holds on a GPU. */

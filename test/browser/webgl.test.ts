@@ -159,7 +159,7 @@ test("a lost context ends a named run, and the next run has a new one", async ()
 
 test("auto takes only a hardware renderer, for a large run, and moves on to the CPU", async () => {
   const auto = (count: number, more: Options = {}) =>
-    decay(count, { backend: "auto", method: "rk4", dt: 0.02, ...more });
+    decay(count, { backend: "auto", method: "rk4", dt: 0.0005, ...more });
   const cpu = (reason: string) => ({ backend: "cpu", reason: expect.stringContaining(reason) });
   expect((await run(auto(10_000))).report).toMatchObject(cpu("software driver"));
 

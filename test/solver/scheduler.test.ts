@@ -1,10 +1,9 @@
 import { describe, expect, test } from "vitest";
 import { compile, grid, linspace, logspace, parseModel, solve, table } from "../../src/index.js";
-import { modelFile, solverFor, statuses, worstError } from "../support/solving.js";
-import { cpu64, drivers, newDevice, targets } from "../support/targets.js";
+import { modelFile, solverFor } from "../support/solving.js";
+import { cpu64, targets } from "../support/targets.js";
 
 const DECAY = parseModel("param k = 1\ninit x = 1\nx' = -k*x");
-const decayError = (result) => worstError(result, "x", (t, i) => Math.exp(-result.input("k")[i] * t));
 
 /** Everything that a result says of one member. */
 function member(result, i) {
@@ -130,64 +129,11 @@ describe("a run", () => {
 
   test.each([
     [{ dt: 0.1, rtol: 1e-3, method: "rk4" }, /no effect on rk4/],
+    [{ columns: ["x", "b"], output: { a: "2*x", b: "a" }, measure: { m: "max(x)" } }, /^m is not reported/],
+    [{ members: grid({ from: [0, 0.8] }), save: [0.5] }, /start after 0.5 have no saved time/],
     [{ method: "ark324" }, /no stiff\(\) term/],
     [{ precision: "f32", members: grid({ k: linspace(1, 1 + 1e-7, 50) }) }, /grid of k is too fine/],
   ])("warns of %o", async (options, message) => {
     expect((await solve(DECAY, { to: 1, ...options })).report.warnings).toEqual([expect.stringMatching(message)]);
-  });
-});
-
-describe("auto", () => {
-  const many = { to: 1, members: grid({ k: linspace(0, 2, 20_000) }) };
-
-  /** A real device that says it is hardware. */
-  async function hardware() {
-    const device = await newDevice(drivers[0]);
-    return Object.defineProperty(device, "adapterInfo", { value: { device: "a test GPU", isFallbackAdapter: false } });
-  }
-
-  test.each([
-    [{ members: grid({ k: [1] }) }, /too small/],
-    [{ rtol: 1e-6 }, /needs f64/],
-    [{ precision: "f64" }, /no f64/],
-    [{ set: { x: 1e-40 } }, /f32 will not do/],
-  ])("keeps to the CPU for %o", async (options, reason) => {
-    const { report } = await solve(DECAY, { ...many, device: await hardware(), ...options });
-    expect(report).toMatchObject({ backend: "cpu", precision: "f64", reason: expect.stringMatching(reason) });
-  });
-
-  test("passes over a software driver", async () => {
-    const { report } = await solve(DECAY, { ...many, device: await newDevice(drivers[0]) });
-    expect(report).toMatchObject({ backend: "cpu", reason: expect.stringMatching(/software driver/) });
-  });
-
-  test("takes a GPU, and solves again in f64 what fails in f32", async () => {
-    // Beyond k = -88.7 the solution overflows f32.
-    const members = grid({ k: [...linspace(0, 2, 20_000), -100.1, -1000] });
-    const device = await hardware();
-    const result = await solve(DECAY, { to: 1, members, device });
-    expect(result.report).toMatchObject({ backend: "webgpu", precision: "f32", retried: 2, failed: 1 });
-    expect(result.input("k")[20_000]).toBe(Math.fround(-100.1));
-    expect(result.values("x")[20_000] / Math.exp(Math.fround(100.1))).toBeCloseTo(1, 2);
-
-    const named = await solve(DECAY, { to: 1, members, device, precision: "f32" });
-    expect(named.report).toMatchObject({ backend: "webgpu", retried: 0, failed: 2 });
-  });
-
-  test("loses only unfinished chunks with the device", async () => {
-    const device = await hardware();
-    const onProgress = ({ done }) => done === 8000 && device.destroy();
-    const result = await solve(DECAY, { ...many, device, chunkSize: 2000, onProgress });
-    expect(new Set(statuses(result))).toEqual(new Set(["ok"]));
-    expect(decayError(result)).toBeLessThan(1e-5);
-    expect(result.report.retried).toBeGreaterThanOrEqual(8000);
-    expect(result.report.retried).toBeLessThanOrEqual(12_000);
-    expect(result.report.warnings).toEqual([expect.stringMatching(/CPU solved the remaining.*device/)]);
-  });
-
-  test("is not assumed for a backend that was named", async () => {
-    const device = await hardware();
-    const options = { ...many, backend: "webgpu", device, chunkSize: 2000, onProgress: () => device.destroy() };
-    await expect(solve(DECAY, options)).rejects.toThrow(/WebGPU could not do the run/);
   });
 });

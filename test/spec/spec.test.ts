@@ -154,3 +154,17 @@ test("a result comes back whole from a copy of its plain form", async () => {
   expect([copy.report, copy.jacobians(), copy.steps]).toEqual([result.report, result.jacobians(), result.steps]);
   expect(() => fromPlain(JSON.parse(JSON.stringify(result.toPlain())))).toThrow("not as JSON");
 });
+
+test("the plain form of a spec's result keeps its labels", async () => {
+  const result = await runSpec({ ...BASE, members: { k: [1, 2], who: ["a", "b"] } });
+  expect(await csvText(fromPlain(structuredClone(result.toPlain())))).toBe(await csvText(result));
+});
+
+test("a falling range is written out as a flag", () => {
+  expect(flagsOf({ ...BASE, vary: { k: { lin: [2, 1, 3] } } })).toContain("k=2,1.5,1");
+});
+
+test("what would be ignored in silence is refused", async () => {
+  expect(() => parseJson('{"a": {"k": "}"}, "k": 1,\n"a": 2}', "s.json")).toThrow('s.json, line 2, gives "a" twice');
+  await expect(runSpec({ ...BASE, members: { K: ["2", "3"], x: [1, 1] } })).rejects.toThrow("write k and no quotes");
+});

@@ -9,6 +9,9 @@ const MAX_COLUMNS = 6;
 export const MAX_SAMPLE = SPREAD + 3 + 2 * MAX_COLUMNS;
 /** The size of the pilot sample, which stands for a run whose rows never reach the host. */
 const PILOT = 256;
+/** The most members among which the extremes of the values are sought. A choice. */
+const MAX_OBSERVED = 100_000;
+const ALL = { first: 0, stride: 1 };
 
 /** The first and last member, and between them a golden-ratio sequence, which cannot alias with a grid. */
 export function spread(count: number, size: number): number[] {
@@ -42,13 +45,19 @@ export class AuditSample {
     return [...new Set([...found.filter((member) => member >= 0), ...spread(this.count, SPREAD)])];
   }
 
-  observe({ status, steps, rejected, values }: Batch, memberAt: (position: number) => number): void {
+  /** Consecutive members, from `first` on. In a large run, only the steps of all are looked at. */
+  observeRange(batch: Batch, first: number): void {
+    const stride = Math.ceil(this.count / MAX_OBSERVED);
+    this.observe(batch, (i) => first + i, { first: (stride - (first % stride)) % stride, stride });
+  }
+
+  observe({ status, steps, rejected, values }: Batch, memberAt: (position: number) => number, some = ALL): void {
     [steps, rejected, ...spread(values.length, MAX_COLUMNS).map((k) => values[k])].forEach((array, k) => {
       const [least, greatest] = (this.extremes[k] ??= [
         { value: Infinity, member: -1 },
         { value: -Infinity, member: -1 },
       ]);
-      const { low, high, lowAt, highAt } = extremesOf(array, status, least.value, greatest.value);
+      const { low, high, lowAt, highAt } = extremesOf(array, status, k === 0 ? ALL : some, least.value, greatest.value);
       if (lowAt >= 0) Object.assign(least, { value: low, member: memberAt(lowAt) });
       if (highAt >= 0) Object.assign(greatest, { value: high, member: memberAt(highAt) });
     });
@@ -59,13 +68,14 @@ export class AuditSample {
 function extremesOf(
   array: Int32Array | Float64Array,
   status: Int32Array,
+  { first, stride }: typeof ALL,
   low: number,
   high: number,
 ): Record<"low" | "high" | "lowAt" | "highAt", number> {
   const width = array.length / status.length;
   let lowAt = -1;
   let highAt = -1;
-  for (let i = 0, at = width - 1; i < status.length; i++, at += width) {
+  for (let i = first, at = (first + 1) * width - 1; i < status.length; i += stride, at += stride * width) {
     const value = array[at];
     if ((value >= low && value <= high) || hasFailed(status[i])) continue;
     if (value < low) {

@@ -253,20 +253,20 @@ export class History implements Hooks {
     step.raiseError(error.isFinite().select(error, 0));
     step.require(converged.and(error.isFinite()));
     if (step.estimate) {
-      step.repeat = all(
+      step.retrySameSize = all(
         converged.not(),
         step.trial.failure.eq(CODE.ok),
         iterations.get().gt(0),
         iterations.get().lt(MAX_ITERATIONS),
       );
     } else {
-      step.repeat = converged.not();
-      integrator.endIf(step.repeat.and(iterations.get().ge(MAX_FIXED_ITERATIONS)), "unstable");
+      step.retrySameSize = converged.not();
+      integrator.endIf(step.retrySameSize.and(iterations.get().ge(MAX_FIXED_ITERATIONS)), "unstable");
     }
   }
 
-  discard({ repeat }: Step): void {
-    this.integrator.b.if(repeat.not(), () => this.resetIteration());
+  discard({ retrySameSize }: Step): void {
+    this.integrator.b.if(retrySameSize.not(), () => this.resetIteration());
   }
 
   /** Writes the record of a trial step. Returns whether the iteration has converged, and the error of the fit. */

@@ -10,7 +10,7 @@ export const DIVERGING = 0.9;
 
 export interface Progress {
   /** The ratio of this correction to the last one, or 0 if that is not known yet. */
-  readonly rate: Real;
+  readonly contraction: Real;
   readonly converged: Bool;
 }
 
@@ -29,22 +29,22 @@ export class ConvergenceTest {
     this.eta.set(this.integrator.b.format.greatest);
   }
 
-  /** `size` and `previous` are the norms of the last two corrections, in tolerances. `isFull`: full Newton. */
+  /** `size` and `previous` are the norms of the last two corrections, weighted by the tolerance. `isFull`: full Newton. */
   test(size: Real, previous: Real, iteration: Real, isFull: Bool): Progress {
     const { b, tolerance } = this.integrator;
     const { epsilon } = b.format;
     const mayEnd = iteration.ge(this.minIterations);
     const measured = previous.gt(0).and(mayEnd);
-    const rate = measured.select(size.div(previous), 0);
+    const contraction = measured.select(size.div(previous), 0);
     // Until a rate is measured, the square root of the previous eta serves as a cautious estimate.
-    const eta = measured.select(rate.div(b.real(1).sub(rate.min(DIVERGING))), this.eta.get().sqrt());
+    const eta = measured.select(contraction.div(b.real(1).sub(contraction.min(DIVERGING))), this.eta.get().sqrt());
     const relative = size.mul(tolerance.rtol);
     // Full Newton iteration converges quadratically, so small corrections that shrink slowly are rounding errors.
-    const atRounding = relative.le(epsilon).or(all(isFull, rate.gt(0.5), relative.le(Math.sqrt(epsilon) / 10)));
+    const atRounding = relative.le(epsilon).or(all(isFull, contraction.gt(0.5), relative.le(Math.sqrt(epsilon) / 10)));
     this.eta.set(measured.select(eta.max(epsilon), this.eta.get()));
     return {
-      rate,
-      converged: all(size.isFinite(), mayEnd, atRounding.or(rate.lt(DIVERGING).and(eta.mul(size).le(KAPPA)))),
+      contraction,
+      converged: all(size.isFinite(), mayEnd, atRounding.or(contraction.lt(DIVERGING).and(eta.mul(size).le(KAPPA)))),
     };
   }
 }

@@ -31,7 +31,7 @@ export interface Equations {
 export class Newton {
   private readonly convergence: ConvergenceTest;
   private readonly converged: Cell<Bool>;
-  private readonly regular: Cell<Bool>;
+  private readonly nonsingular: Cell<Bool>;
   /** Whether the model was defined at the last iterate. */
   private readonly finite: Cell<Bool>;
 
@@ -40,23 +40,23 @@ export class Newton {
     private readonly fallsBack: boolean,
   ) {
     const { b } = integrator;
-    [this.converged, this.regular, this.finite] = range(3).map(() => b.variable(b.bool(true)));
+    [this.converged, this.nonsingular, this.finite] = range(3).map(() => b.variable(b.bool(true)));
     this.convergence = new ConvergenceTest(integrator);
   }
 
   /** `ok`, or the code of what went wrong. */
   get failure(): Int {
     return firstFailure(this.integrator.space, [
-      [this.regular.get(), CODE.singular],
+      [this.nonsingular.get(), CODE.singular],
       [this.finite.get(), CODE.nonfinite],
       [this.converged.get(), CODE.newton],
     ]);
   }
 
   /** Records the outcome of a factorisation that was made outside `solve`. */
-  useFactors(regular: Bool): void {
-    this.regular.set(regular.and(this.regular.get()));
-    this.converged.set(this.converged.get().and(this.regular.get()));
+  recordFactorisation(nonsingular: Bool): void {
+    this.nonsingular.set(nonsingular.and(this.nonsingular.get()));
+    this.converged.set(this.converged.get().and(this.nonsingular.get()));
     this.convergence.reset();
   }
 
@@ -72,7 +72,9 @@ export class Newton {
       () => iterating.get(),
       () => {
         const full = fallback ? isFull.get() : b.bool(false);
-        b.if(full.or(b.bool(needsFactors).and(iteration.get().eq(0))), () => this.regular.set(equations.factorise()));
+        b.if(full.or(b.bool(needsFactors).and(iteration.get().eq(0))), () =>
+          this.nonsingular.set(equations.factorise()),
+        );
         const correction = equations.correction();
         iteration.set(iteration.get().add(1));
         integrator.call("countWork", "iterations");
@@ -85,7 +87,7 @@ export class Newton {
         space.assign([z, plus(z, correction)]);
         previous.set(size);
         const mayGoOn = iteration.get().lt(MAX_ITERATIONS + convergence.minIterations - 1);
-        iterating.set(all(progress.converged.not(), size.isFinite(), progress.rate.lt(DIVERGING), mayGoOn));
+        iterating.set(all(progress.converged.not(), size.isFinite(), progress.contraction.lt(DIVERGING), mayGoOn));
       },
     );
   }
@@ -99,7 +101,7 @@ export class Newton {
     const { z, space } = equations;
     const [applied, halvings] = [space.keep(space.zero), b.variable(b.real(0))];
 
-    return (correction, size, { rate, converged }) => {
+    return (correction, size, { contraction, converged }) => {
       // Damping: half of the last correction is undone if the next one is no smaller, or is not finite.
       const before = equations.norm(applied, correction).mul(halvings.get().exp2());
       const worse = size
@@ -115,9 +117,11 @@ export class Newton {
       halvings.set(halves.select(halvings.get().add(1), 0));
       previous.set(halves.select(previous.get(), size));
 
-      const mayGoOn = halves.or(size.isFinite().and(this.regular.get())).and(iteration.get().lt(MAX_FULL_ITERATIONS));
+      const mayGoOn = halves
+        .or(size.isFinite().and(this.nonsingular.get()))
+        .and(iteration.get().lt(MAX_FULL_ITERATIONS));
       const iterating = converged.not().and(isFull.get().not().or(mayGoOn));
-      const isSlow = any(size.isFinite().not(), rate.gt(SLOW), iteration.get().ge(2 * MAX_ITERATIONS));
+      const isSlow = any(size.isFinite().not(), contraction.gt(SLOW), iteration.get().ge(2 * MAX_ITERATIONS));
       b.if(all(iterating, isFull.get().not(), isSlow), () => {
         // The predictor may have caused the failure, so full Newton iteration starts from a zero increment.
         space.assign([z, space.zero]);

@@ -1,6 +1,6 @@
 // Interpolation inside a step under error control, with its own error test.
 import { all, type Bool, type Real } from "../../program/values.js";
-import { pairDiff, type Pair } from "../algebra/pair.js";
+import { type Pair, pairDiff } from "../algebra/pair.js";
 import type { Vec } from "../algebra/space.js";
 import type { Hooks } from "../hooks.js";
 import type { Integrator } from "../integrator.js";
@@ -52,13 +52,13 @@ export function interpolatedOutput(integrator: Integrator, saves: Saves, interpo
   return {
     ...(!interpolates && { preferredEnd }),
     checkStep(step) {
-      const { stop, reachesStop, crossed, taken } = step;
+      const { stop, reachesStop, crossed, acceptedLength } = step;
       const [retryLength, untested] = [b.variable(b.real(0)), b.variable(crossed)];
       savedBefore = saves.count.get();
       const isDue = (): Bool => {
         const passed = clock
           .until(saves.next)
-          .le(taken)
+          .le(acceptedLength)
           .or(all(reachesStop, crossed.not(), pairDiff(stop, saves.next).ge(0)));
         return all(saves.pending, passed, isAtRestart(stop).not());
       };
@@ -66,7 +66,7 @@ export function interpolatedOutput(integrator: Integrator, saves: Saves, interpo
         () => step.acceptable.and(isDue().or(untested.get())),
         () => {
           const saving = crossed.constant === 0 ? b.bool(true) : isDue();
-          const distance = saving.select(clock.until(saves.next), taken);
+          const distance = saving.select(clock.until(saves.next), acceptedLength);
           const { state, error } = interpolate(integrator, step, distance);
           const t = clock.time(distance);
           b.if(saving, () => saves.write(t, integrator.projected(t, state)));

@@ -1,5 +1,5 @@
 import type { Bool } from "../../program/values.js";
-import { pairSelect, type Pair } from "../algebra/pair.js";
+import { type Pair, pairSelect } from "../algebra/pair.js";
 import type { Integrator } from "../integrator.js";
 import type { Step } from "../step.js";
 
@@ -12,13 +12,15 @@ export function commit(integrator: Integrator, step: Step, end: Pair, reachesSto
   const { trial, crossed, fraction } = step;
   trial.accept();
   let { increment, next } = trial;
-  if (crossed.constant === undefined) {
+  // Without events, `crossed` is the constant false.
+  const mayCross = crossed.constant === undefined;
+  if (mayCross) {
     const [part, state] = [trial.denseOutput(fraction), integrator.interpolated(trial, fraction)];
     increment = space.keep((i) => crossed.select(part(i), trial.increment(i)));
     next = space.keep((i) => crossed.select(state(i), trial.next(i)));
   }
   const cut = fraction.lt(1);
-  const time = pairSelect(cut, clock.after(step.taken), end);
+  const time = pairSelect(cut, clock.after(step.acceptedLength), end);
   const taken = { h: clock.until(time), next, crossed, reachedStop: reachesStop.and(cut.not()) };
 
   integrator.call("commit", taken);

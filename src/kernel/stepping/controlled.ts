@@ -50,8 +50,8 @@ export function controlledStep(
     integrator.call("discard", step);
     rejected.set(rejected.get().add(1));
     // A step that would have damped a growing mode counts as an ordinary rejection, since a shorter step avoids that.
-    const tooLong = trial.failure.eq(CODE.ok).or(trial.failure.eq(CODE.unstable));
-    lastFailure.set(tooLong.select(b.int(CODE.stalled), trial.failure));
+    const ordinaryRejection = trial.failure.eq(CODE.ok).or(trial.failure.eq(CODE.unstable));
+    lastFailure.set(ordinaryRejection.select(b.int(CODE.stalled), trial.failure));
     if (control.endsOnBadPivot) integrator.endIf(trial.failure.eq(CODE.singular), "singular");
   });
   return { step, shortened };

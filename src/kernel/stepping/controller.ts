@@ -5,11 +5,11 @@ import type { Memory } from "../memory.js";
 import type { Step } from "../step.js";
 
 /** The safety factor and the bounds on the change of the step, close to those of Hairer's RADAU5. */
-const SAFETY = Math.log2(0.9);
-const MAX_GROWTH = Math.log2(8);
-const MAX_SHRINKING = Math.log2(0.1);
+const LOG_SAFETY = Math.log2(0.9);
+const LOG_MAX_GROWTH = Math.log2(8);
+const LOG_MAX_SHRINKING = Math.log2(0.1);
 /** The prediction uses at least this value for the previous error, as in RADAU5. */
-const MIN_TREND_ERROR = Math.log2(0.01);
+const LOG_MIN_TREND_ERROR = Math.log2(0.01);
 /** The logarithm of a previous step so short that the prediction never limits the next one. */
 const NO_TREND = -1e4;
 
@@ -31,48 +31,48 @@ function approximateExp2(x: Real): Real {
 
 export class Controller {
   /** The logarithms of the last accepted step and of its error. */
-  private readonly lastH: Cell<Real>;
-  private readonly lastError: Cell<Real>;
+  private readonly logLastH: Cell<Real>;
+  private readonly logLastError: Cell<Real>;
   /** The limit on the growth of the step. It allows none right after a rejection. */
-  private readonly maxChange: Cell<Real>;
+  private readonly logMaxChange: Cell<Real>;
 
   /** The error estimate is proportional to the step raised to `power`. */
   constructor(
     memory: Memory,
     private readonly power: number,
   ) {
-    [this.lastH, this.lastError, this.maxChange] = [memory.real(), memory.real(), memory.real()];
+    [this.logLastH, this.logLastError, this.logMaxChange] = [memory.real(), memory.real(), memory.real()];
   }
 
   reset(): void {
-    this.lastH.set(NO_TREND);
-    this.maxChange.set(MAX_GROWTH);
+    this.logLastH.set(NO_TREND);
+    this.logMaxChange.set(LOG_MAX_GROWTH);
   }
 
   /**
    * The next step size, and whether the error alone would allow a longer step. A step that was `shortened` for another
    * reason than its error is left out of the prediction.
    */
-  next({ h, error, acceptable, repeat }: Step, shortened: Bool): { h: Real; couldGrow: Bool } {
-    const { lastH, lastError, maxChange, power } = this;
+  next({ h, error, acceptable, retrySameSize }: Step, shortened: Bool): { h: Real; couldGrow: Bool } {
+    const { logLastH, logLastError, logMaxChange, power } = this;
     const [logH, logError] = [approximateLog2(h), approximateLog2(error)];
-    const elementary = logError.mul(-1 / power).add(SAFETY);
+    const elementary = logError.mul(-1 / power).add(LOG_SAFETY);
     const trend = shortened
       .select(-NO_TREND, logH)
-      .sub(lastH.get())
+      .sub(logLastH.get())
       .add(
-        lastError
+        logLastError
           .get()
           .sub(logError)
           .mul(1 / power),
       );
     const change = elementary
       .add(acceptable.select(trend.min(0), 0))
-      .max(MAX_SHRINKING)
-      .min(maxChange.get());
-    lastH.set(acceptable.select(shortened.select(NO_TREND, logH), lastH.get()));
-    lastError.set(acceptable.select(logError.max(MIN_TREND_ERROR), lastError.get()));
-    maxChange.set(repeat.select(maxChange.get(), acceptable.select(MAX_GROWTH, 0)));
+      .max(LOG_MAX_SHRINKING)
+      .min(logMaxChange.get());
+    logLastH.set(acceptable.select(shortened.select(NO_TREND, logH), logLastH.get()));
+    logLastError.set(acceptable.select(logError.max(LOG_MIN_TREND_ERROR), logLastError.get()));
+    logMaxChange.set(retrySameSize.select(logMaxChange.get(), acceptable.select(LOG_MAX_GROWTH, 0)));
     return { h: h.builder.inLowPrecision(() => h.mul(approximateExp2(change))), couldGrow: elementary.ge(0) };
   }
 }

@@ -2,7 +2,7 @@
 // grid points gets an extra step that is then discarded, so it has the method's full accuracy and does not affect later
 // steps.
 import { all, type Bool } from "../../program/values.js";
-import { pairSelect, pairDiff, pairSum } from "../algebra/pair.js";
+import { pairDiff, pairSelect, pairSum } from "../algebra/pair.js";
 import type { Vec } from "../algebra/space.js";
 import type { ModelTime } from "../clock.js";
 import type { Integrator } from "../integrator.js";
@@ -65,7 +65,7 @@ export function fixed(integrator: Integrator, stepper: Stepper, { saves, stable,
     // Without error control the dense output may be inaccurate, so the step is repeated to end on the crossing.
     const { crossed } = step;
     const retriesToCrossing = stepToCrossing ? crossed.and(stepToCrossing.get().eq(0)) : b.bool(false);
-    b.if(retriesToCrossing, () => stepToCrossing?.set(step.taken.max(shortest)));
+    b.if(retriesToCrossing, () => stepToCrossing?.set(step.acceptedLength.max(shortest)));
     const valid = all(integrator.running, step.acceptable, retriesToCrossing.not());
     const taken = valid.and(isOutputStep.not().or(crossed));
     integrator.call("attempted", step, taken);

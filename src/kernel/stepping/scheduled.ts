@@ -17,10 +17,10 @@ export function scheduled(integrator: Integrator, control: Control): Driver {
     begin: (derivative) => h.set(isResumed.get().select(h.get(), firstStep(integrator, derivative))),
     step() {
       const { step } = controlledStep(integrator, control, h.get());
-      worst.set(worst.get().max(step.repeat.select(0, step.error)));
+      worst.set(worst.get().max(step.retrySameSize.select(0, step.error)));
       longest.set(step.acceptable.select(longest.get().max(step.h), step.h));
       // A window must not end during the fixed-point iteration of one step.
-      return step.repeat.select(b.int(0), 1);
+      return step.retrySameSize.select(b.int(0), 1);
     },
     window: {
       open(resumed) {

@@ -1,9 +1,11 @@
 // The first step, the shortest and the longest, and the fitting of a step to the next stop.
+// A stop is a time on which a step must end, such as that of a dose: SUNDIALS calls it tstop.
 import type { Bool, Real } from "../../program/values.js";
 import type { Pair } from "../algebra/pair.js";
 import type { Vec } from "../algebra/space.js";
 import type { Integrator } from "../integrator.js";
 import { SHARED_REAL } from "../layout.js";
+import type { Step } from "../step.js";
 
 /** A step is stretched by this factor rather than leave a tiny one before a stop, as in Hairer's DOPRI5. */
 const STRETCH = 1.01;
@@ -45,12 +47,34 @@ export function fitStep(
   const capped = wanted.min(longestStep(integrator));
   const allowed = integrator.hooks.reduce((h, hooks) => hooks.limitStep?.(h) ?? h, capped);
   // Rounding must not leave a tiny step after steps of exactly the longest length.
-  const reach = allowed.mul(STRETCH).min(longestStep(integrator).mul(1 + 16 * b.format.epsilon));
+  const stretched = allowed.mul(STRETCH).min(longestStep(integrator).mul(1 + 16 * b.format.epsilon));
   const preferredEnd = integrator.call("preferredEnd", stop)[0] ?? b.real(0);
-  const reachesPreferredEnd = preferredEnd.gt(0).and(preferredEnd.le(reach));
-  const reachesStop = reach.ge(remaining).and(reachesPreferredEnd.not());
+  const reachesPreferredEnd = preferredEnd.gt(0).and(preferredEnd.le(stretched));
+  const reachesStop = stretched.ge(remaining).and(reachesPreferredEnd.not());
   // Above index 1, a step that is much shorter than the one before it is much less accurate.
-  const free = problem.index > 1 ? allowed.min(remaining.mul(0.5)) : allowed;
-  const h = reachesStop.select(remaining, reachesPreferredEnd.select(preferredEnd, free));
+  const interiorStep = problem.index > 1 ? allowed.min(remaining.mul(0.5)) : allowed;
+  const h = reachesStop.select(remaining, reachesPreferredEnd.select(preferredEnd, interiorStep));
   return { h, stop, reachesStop, shortened: h.lt(capped) };
+}
+
+/** After an event inside a step, the next is at most this many times the accepted part, or h / 4. A choice. */
+const MAX_GROWTH_AFTER_CUT = 10;
+
+/**
+ * Corrects the controller's `next` step size. A step that was shortened to end on a stop, and had `errorToSpare`, does
+ * not lower the `wanted` size. One that an event cut short does, since long steps are wasted while events are frequent.
+ */
+export function afterShortening(
+  integrator: Integrator,
+  step: Step,
+  next: Real,
+  wanted: Real,
+  errorToSpare: Bool,
+): Real {
+  if (!integrator.has("nextStop", "preferredEnd")) return next;
+  const { acceptable, acceptedLength, h } = step;
+  const kept = acceptable.and(errorToSpare).select(next.max(wanted), next);
+  return acceptable
+    .and(acceptedLength.lt(h))
+    .select(kept.min(acceptedLength.mul(MAX_GROWTH_AFTER_CUT).max(h.mul(0.25))), kept);
 }

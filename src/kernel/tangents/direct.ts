@@ -22,11 +22,11 @@ class DirectStageSolver extends StageSolver {
   }
 
   /** The tangents do not solve their stage equations, so their rates are evaluated afresh. */
-  override rate(stage: SolvedStage): Vec {
+  override stageIncrement(stage: SolvedStage): Vec {
     const { space, primal, model, problem, y } = this.integrator;
-    if (problem.mass.length > 0) return super.rate(stage);
+    if (problem.mass.length > 0) return super.stageIncrement(stage);
     const fresh = times(model.implicit!(stage.t, space.keep(plus(y, stage.z))), stage.h);
-    const rate = space.keep(super.rate(stage));
+    const rate = space.keep(super.stageIncrement(stage));
     space.each(primal.n, space.n, (i) => rate.put(i, fresh(i)));
     return rate;
   }

@@ -56,7 +56,7 @@ export function tracer(integrator: Integrator): Hooks {
       const { trial, estimate } = step;
       const record: Record<(typeof RECORD)[number], Real | number> = {
         time: integrator.clock.time().time,
-        h: accepted.select(step.taken, estimate ? step.h : step.taken),
+        h: accepted.select(step.acceptedLength, estimate ? step.h : step.acceptedLength),
         error: estimate ? step.error : -1,
         accepted: accepted.select(1, 0),
         failure: trial.failure.toReal(),

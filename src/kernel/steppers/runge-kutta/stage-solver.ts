@@ -1,4 +1,5 @@
 // Solves the implicit stages of one step, M (Z - R) = h gamma f(t, y + Z), with one factorisation for each gamma.
+// Z is the increment of the stage, and R the part of it that the earlier stages give.
 import type { Real } from "../../../program/values.js";
 import { minus, plus, type Store, times, type Vec } from "../../algebra/space.js";
 import type { ModelTime } from "../../clock.js";
@@ -26,7 +27,7 @@ export class StageSolver {
 
   /** Factorises at the current state. Call it before the first stage, and after each change of gamma. */
   factorise(slope: Vec, t: ModelTime = this.integrator.clock.time()): void {
-    this.newton.useFactors(this.matrix.update(t, this.integrator.y, slope));
+    this.newton.recordFactorisation(this.matrix.update(t, this.integrator.y, slope));
   }
 
   /** Improves the guess in `z` until it solves the stage. `known` is R. */
@@ -42,8 +43,8 @@ export class StageSolver {
     });
   }
 
-  /** K at a solved stage, from the stage equation. Evaluating f would multiply Newton's error by the stiffness. */
-  rate({ known, z, invGamma }: SolvedStage): Vec {
+  /** K = h f at a solved stage, from the stage equation. Evaluating f would multiply Newton's error by the stiffness. */
+  stageIncrement({ known, z, invGamma }: SolvedStage): Vec {
     return times(minus(z, known), invGamma);
   }
 
@@ -52,6 +53,13 @@ export class StageSolver {
     return this.matrix.solve(minus(model.implicit!(t, state), model.mass(t, state, derivative)));
   }
 }
+
+export const plainStageSolver = (
+  integrator: Integrator,
+  stepSize: Real,
+  shift: () => Real,
+  fixedStep: boolean,
+): StageSolver => new StageSolver(integrator, stepSize, shift, fixedStep);
 
 export interface SolvedStage {
   readonly t: ModelTime;

@@ -35,7 +35,7 @@ export interface StageTable {
   /** The guess for the stage that follows the given ones. Default: the last of them. */
   guess?(stages: readonly Vec[]): Vec;
   /** For a diagonal whose entries differ: called before each implicit stage, with `1 / a_ii` in `invGamma`. */
-  readonly varying?: { readonly invGamma: Cell<Real>; factorise(): void };
+  readonly variableDiagonal?: { readonly invGamma: Cell<Real>; factorise(): void };
 }
 
 export interface Stages {
@@ -58,7 +58,7 @@ export function partsOf<T extends { a: Triangle }>(
 
 export function solveStages(integrator: Integrator, table: StageTable, solver?: StageSolver): Stages {
   const { b, space, clock, y } = integrator;
-  const { c, parts, stepSize, offset = b.real(0), varying } = table;
+  const { c, parts, stepSize, offset = b.real(0), variableDiagonal } = table;
   const h = stepSize.mul(clock.direction);
   const base = (s: number): Vec => table.base?.(s) ?? space.zero;
   const rate = (f: Field, t: ModelTime, z: Vec): Vec => times(f(t, space.keep(plus(y, z))), h);
@@ -74,24 +74,30 @@ export function solveStages(integrator: Integrator, table: StageTable, solver?: 
   }
 
   // In a large model the stages share one copy of their code, so their inputs are passed in these variables.
-  const spans = parts.map(() => b.variable(b.real(0)));
+  const stageOffsets = parts.map(() => b.variable(b.real(0)));
   const [known, guess] = [space.store(), table.guess || !solver ? space.store() : space.keep(base(0))];
   space.stages(first, c.length - 1, {
     before(s) {
-      parts.forEach((part, p) => spans[p].set(offset.add(stepSize.mul((part.c ?? c)[s]))));
-      varying?.invGamma.set(1 / parts.at(-1)!.a[s][s]);
+      parts.forEach((part, p) => stageOffsets[p].set(offset.add(stepSize.mul((part.c ?? c)[s]))));
+      variableDiagonal?.invGamma.set(1 / parts.at(-1)!.a[s][s]);
       known.set(parts.map((part, p) => space.combine(part.a[s].slice(0, s), k[p])).reduce(plus, base(s)));
       if (table.guess) guess.set(table.guess(z.slice(0, s)));
     },
     work() {
-      const moments = spans.map((span) => clock.time(span.get()));
-      varying?.factorise();
-      solver?.solve(moments.at(-1)!, known, guess);
+      const stageTimes = stageOffsets.map((span) => clock.time(span.get()));
+      variableDiagonal?.factorise();
+      solver?.solve(stageTimes.at(-1)!, known, guess);
       const stage = solver ? guess : known;
       const rates = parts.map(({ f, implicit, a }, p) =>
         implicit
-          ? solver!.rate({ t: moments[p], h, known, z: stage, invGamma: varying?.invGamma.get() ?? 1 / gammaOf(a) })
-          : rate(f, moments[p], stage),
+          ? solver!.stageIncrement({
+              t: stageTimes[p],
+              h,
+              known,
+              z: stage,
+              invGamma: variableDiagonal?.invGamma.get() ?? 1 / gammaOf(a),
+            })
+          : rate(f, stageTimes[p], stage),
       );
       return { stage, rates };
     },

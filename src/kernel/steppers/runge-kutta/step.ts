@@ -5,35 +5,42 @@ import { all, Real } from "../../../program/values.js";
 import type { Vec } from "../../algebra/space.js";
 import type { Integrator } from "../../integrator.js";
 import { CODE } from "../../status.js";
-import { stageSolver } from "../../tangents/direct.js";
 import { firstFailure, orElse, type Stepper, type Trial } from "../stepper.js";
 import { denseOutputOf } from "./dense-output.js";
 import { endOfStep, ratesOf, total } from "./end.js";
 import { errorEstimate } from "./error.js";
+import { implicitPart } from "./implicit-part.js";
 import { Predictor } from "./predictor.js";
-import type { StageSolver } from "./stage-solver.js";
-import { gammaOf, partsOf, solveStages, type StageTable } from "./stages.js";
+import { plainStageSolver } from "./stage-solver.js";
+import { partsOf, solveStages } from "./stages.js";
 
-export function rungeKutta(integrator: Integrator, table: RungeKutta, fixedStep: boolean): Stepper {
+export function rungeKutta(
+  integrator: Integrator,
+  tableau: RungeKutta,
+  fixedStep: boolean,
+  solverOf = plainStageSolver,
+): Stepper {
   const { space, memory, clock, y } = integrator;
-  const method = startingAtY(table);
+  const method = startingAtY(tableau);
   const parts = partsOf(integrator, method);
   /** The rate of each part at the integrator's state, which is the first stage of the next step. */
   const slopes = parts.map(() => memory.vector());
   const predictor = method.implicit && new Predictor(integrator, method);
 
   function attempt(stepSize: Real): Trial {
-    const { solver, varying } = implicitPart(integrator, method, stepSize, slopes.at(-1)!, fixedStep);
+    const { solver, variableDiagonal } = implicitPart(integrator, method, stepSize, slopes.at(-1)!, (shift) =>
+      solverOf(integrator, stepSize, shift, fixedStep),
+    );
     const guess = predictor && ((z: readonly Vec[]) => predictor.guess(z, stepSize));
     const stages = solveStages(
       integrator,
-      { c: method.c, parts, stepSize, firstRates: slopes, guess, varying },
+      { c: method.c, parts, stepSize, firstRates: slopes, guess, variableDiagonal },
       solver,
     );
     const end = endOfStep(integrator, { method, parts, stepSize, stages });
     const step = { method, parts, stepSize, stages, end, matrix: solver?.matrix };
     const { denseOutput, defect } = denseOutputOf(integrator, step, fixedStep);
-    const own = firstFailure(space, [
+    const stepFailure = firstFailure(space, [
       [end.consistent, CODE.newton],
       [all(...[end.next, ...end.slopes].map((vector) => space.finite(vector))), CODE.nonfinite],
       [solver?.matrix.dampsGrowth(end.increment).not() ?? space.b.bool(true), CODE.unstable],
@@ -41,8 +48,8 @@ export function rungeKutta(integrator: Integrator, table: RungeKutta, fixedStep:
     return {
       ...{ increment: end.increment, next: end.next, denseOutput, defect },
       error: errorEstimate(integrator, step, fixedStep),
-      failure: solver ? orElse(solver.newton.failure, own) : own,
-      stages: stages.z.slice(-table.c.length),
+      failure: solver ? orElse(solver.newton.failure, stepFailure) : stepFailure,
+      stages: stages.z.slice(-tableau.c.length),
       accept() {
         slopes.forEach((slope, p) => slope.set(end.slopes[p]));
         predictor?.remember(stages.z, end.increment, stepSize);
@@ -57,27 +64,4 @@ export function rungeKutta(integrator: Integrator, table: RungeKutta, fixedStep:
   }
 
   return { begin, attempt };
-}
-
-/** The solver of a step's implicit stages, if it has any. A constant diagonal needs one factorisation, which is made now. */
-function implicitPart(
-  integrator: Integrator,
-  { implicit }: RungeKutta,
-  stepSize: Real,
-  slope: Vec,
-  fixedStep: boolean,
-): { solver?: StageSolver; varying?: StageTable["varying"] } {
-  if (!implicit) return {};
-  const { b, clock } = integrator;
-  const invH = stepSize.mul(clock.direction).reciprocal();
-  const gamma = gammaOf(implicit.a);
-  if (implicit.a.every((row, s) => s === 0 || row[s] === gamma)) {
-    const shift = invH.mul(1 / gamma);
-    const solver = stageSolver(integrator, stepSize, () => shift, fixedStep);
-    solver.factorise(slope);
-    return { solver };
-  }
-  const invGamma = b.variable(b.real(0));
-  const solver = stageSolver(integrator, stepSize, () => invH.mul(invGamma.get()), fixedStep);
-  return { solver, varying: { invGamma, factorise: () => solver.factorise(slope) } };
 }
