@@ -36,13 +36,22 @@ async function unpack(): Promise<void> {
   else renameSync(draft, folder);
 }
 
-export async function launch({ webgpu }: { webgpu: boolean }): Promise<Browser> {
+/** Without these, a headless browser loses its WebGPU device when that first draws to a canvas. */
+const CANVAS = [
+  "--use-webgpu-adapter=swiftshader",
+  "--enable-features=Vulkan",
+  "--use-angle=swiftshader",
+  "--use-vulkan=swiftshader",
+];
+
+export async function launch({ webgpu, canvas }: { webgpu: boolean; canvas?: boolean }): Promise<Browser> {
   if (!existsSync(folder)) await unpack();
   return chromium.launch({
     executablePath: join(folder, "chromium"),
     // On a busy machine, a software driver can take longer to compile a shader than the watchdog allows.
     args: [
       ...OFFLINE,
+      ...(canvas ? CANVAS : []),
       "--disable-gpu-watchdog",
       ...(webgpu ? ["--enable-unsafe-webgpu", "--enable-unsafe-swiftshader"] : []),
     ],

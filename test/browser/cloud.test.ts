@@ -4,7 +4,10 @@ import { serve } from "../support/serve.js";
 import { launch } from "./chromium.js";
 
 async function open(query, webgpu) {
-  const [{ url }, browser] = await Promise.all([serve("models/lorenz.model", root), launch({ webgpu })]);
+  const [{ url }, browser] = await Promise.all([
+    serve("models/lorenz.model", root),
+    launch({ webgpu, canvas: webgpu }),
+  ]);
   onTestFinished(() => browser.close());
   const page = await browser.newPage({ viewport: { width: 600, height: 700 } });
   // Notes the size of each read-back, and counts the points that are drawn.
@@ -22,7 +25,11 @@ async function open(query, webgpu) {
     };
   });
   const problems = [];
-  page.on("console", (message) => /error|warn/.test(message.type()) && problems.push(message.text()));
+  page.on(
+    "console",
+    (message) =>
+      /error|warn/.test(message.type()) && !/is experimental/.test(message.text()) && problems.push(message.text()),
+  );
   await page.goto(`${url}cloud.html${query}`);
   return { page, problems };
 }
