@@ -1,5 +1,5 @@
 export { csvText } from "./io/result-table.js";
 export { readData } from "./tables/data.js";
-export { readTable } from "./tables/read.js";
+export { readSheetNames, readTable } from "./tables/read.js";
 export { readText } from "./tables/text.js";
 export type { Measurements, Table, TableOptions, TableSource } from "./tables/types.js";

@@ -50,6 +50,7 @@ async function* rowsOf(
   const parser = new RowParser(separator, linesAbove);
   const ended = new Promise<unknown>((resolve) => parser.on("error", resolve).on("end", resolve));
   let error: unknown;
+  let isEmpty = true;
   let [lastRow, pending] = [linesAbove, 0];
   const batch = (): Row[] => {
     if (parser.rows.length > 0) [lastRow, pending] = [parser.rows.at(-1)!.number, 0];
@@ -57,6 +58,7 @@ async function* rowsOf(
   };
   for await (const piece of text) {
     if (piece === "") continue;
+    isEmpty = false;
     error = await new Promise((resolve) => parser.write(piece, resolve));
     pending += piece.length;
     yield batch();
@@ -65,6 +67,8 @@ async function* rowsOf(
       throw fault({ name }, "the row is too long. Look for a quote that is never closed.", lastRow + 1);
     }
   }
+  // The build of csv-parse for browsers throws if it is ended before any text was written.
+  if (isEmpty) return;
   if (!error) {
     parser.end();
     error = await ended;

@@ -58,11 +58,7 @@ function withNames(columns: readonly Column[]): { name: string; column: Column }
   });
 }
 
-export async function gather(
-  sheet: Sheet,
-  names: Names,
-  options: TableOptions,
-): Promise<Omit<Measurements, "name" | "warnings">> {
+export async function gather(sheet: Sheet, names: Names, options: TableOptions): Promise<Omit<Measurements, "name">> {
   if (sheet.header.cells.length > LIMITS.tableColumns) {
     const message = `the table is past the limit of ${whole(LIMITS.tableColumns)} columns.`;
     throw fault(sheet, message, sheet.header.number);
@@ -94,7 +90,7 @@ export async function gather(
       `${sheet.name} has no rows below its header. Give a header of names, then rows of numbers.`,
     );
   }
-  numbers.finish();
+  const warnings = numbers.finish();
   if (rows.length > 1) checkLastRow(sheet, columns, rows.at(-1)!);
 
   const kept = withNames(columns.filter((column) => column.finish()));
@@ -105,6 +101,7 @@ export async function gather(
     throw fault(sheet, message, sheet.header.number);
   }
   return {
+    warnings,
     columns: Object.fromEntries(numeric.map(({ name, column }) => [name, column.values])),
     labels: Object.fromEntries(labels.map(({ name, column }) => [name, column.texts])),
     positions: Object.fromEntries(kept.map(({ name, column }) => [name, column.heading.position + 1])),

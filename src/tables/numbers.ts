@@ -51,12 +51,17 @@ export class Numbers {
     return value;
   }
 
-  finish(): void {
-    if (!this.first || this.isProven) return;
+  /** Refuses a table whose decimal mark is in doubt. Returns a warning if only its separator showed the mark. */
+  finish(): string[] {
+    if (!this.first || this.isProven) return [];
     const { text, row, column, mark } = this.first;
-    // Semicolons come from the languages in which a point separates thousands.
-    if (mark === "point" && this.sheet.separator !== ";") return;
+    // Semicolons come from the languages that have decimal commas, and in which a point separates thousands.
+    const hasSemicolons = this.sheet.separator === ";";
+    if (mark === "point" && !hasSemicolons) return [];
     const [decimal, whole] = [text.replace(",", "."), text.replace(/[.,]/, "")];
+    if (mark === "comma" && hasSemicolons) {
+      return [`${this.sheet.name} has semicolons between its cells, so ${shown(text)} was read as ${decimal}.`];
+    }
     const message =
       `${shown(text)} is ambiguous: its ${mark} may be a decimal mark (${decimal}) or separate thousands (${whole}). ` +
       `Write ${text}0 for the one, or ${whole} for the other.`;

@@ -15,17 +15,23 @@ const FOREIGN = [
   ["ARROW1\0", "an Arrow file"],
 ];
 
+/** The first bytes, which show the format, and the whole file again. */
+async function withSignature(
+  pieces: AsyncGenerator<Uint8Array>,
+): Promise<{ signature: string; bytes: AsyncGenerator<Uint8Array> }> {
+  const start = joined(await take(pieces, 8, ({ length }) => length));
+  return { signature: String.fromCharCode(...start.subarray(0, 8)), bytes: resumed(start, pieces) };
+}
+
 async function openSheet(
   pieces: AsyncGenerator<Uint8Array>,
   names: Names,
   { name = "The table", sheet }: TableOptions,
   onGuess: () => void,
 ): Promise<Sheet> {
-  const start = joined(await take(pieces, 8, ({ length }) => length));
-  const signature = String.fromCharCode(...start.subarray(0, 8));
+  const { signature, bytes } = await withSignature(pieces);
   const foreign = FOREIGN.find(([begin]) => signature.startsWith(begin));
   if (foreign) throw new LanewiseError(`${name} is ${foreign[1]}. Save it as plain .xlsx or CSV.`);
-  const bytes = resumed(start, pieces);
   if (signature.startsWith(ZIP)) return (await import("./xlsx/workbook.js")).openWorkbook(bytes, name, names, sheet);
   if (sheet !== undefined) throw new LanewiseError(`${name} is not a workbook, so it has no sheets. Name none.`);
   const found = await (await import("./delimited.js")).openDelimited(decodeText(bytes, name, onGuess), name, names);
@@ -44,6 +50,20 @@ export async function readTable(source: TableSource, options: TableOptions = {})
   return { columns, labels, rows, warnings };
 }
 
+/** The titles of the visible sheets of an xlsx workbook, for the option `sheet`. Any other file has none. */
+export async function readSheetNames(
+  source: TableSource,
+  { name = "The table" }: Pick<TableOptions, "name"> = {},
+): Promise<string[]> {
+  const pieces = piecesOf(source);
+  try {
+    const { signature, bytes } = await withSignature(pieces);
+    return signature.startsWith(ZIP) ? await (await import("./xlsx/workbook.js")).sheetNames(bytes, name) : [];
+  } finally {
+    await pieces.return(undefined);
+  }
+}
+
 /** @internal */
 export async function readWithPositions(
   source: TableSource,
@@ -59,7 +79,7 @@ export async function readWithPositions(
     const isForeign = (text: string): boolean => /\P{ASCII}/u.test(text);
     const mayDiffer = isGuessed && Object.entries(table.labels).flat(2).some(isForeign);
     const warning = `${sheet.name} is not UTF-8, and was read as Windows-1252. If labels look wrong, save it in UTF-8.`;
-    return { ...table, warnings: mayDiffer ? [warning] : [] };
+    return { ...table, warnings: [...table.warnings, ...(mayDiffer ? [warning] : [])] };
   } finally {
     await pieces.return(undefined);
   }

@@ -64,6 +64,11 @@ test("another number may settle what 1,234 means", async () => {
   expect((await read("dose;V\n1.234;0.5\n")).columns.dose).toEqual(numbers(1.234));
 });
 
+test("between semicolons, the comma of 3,005 is a decimal one, and a warning says so", async () => {
+  const { columns, warnings } = await read("dose;V\n2;3,005\n");
+  expect([columns.V, warnings]).toEqual([numbers(3.005), [expect.stringContaining('"3,005" was read as 3.005')]]);
+});
+
 test("text is a label, and so are numbers under a header such as id", async () => {
   const { columns, labels } = await read('arm,dose,ID,\n#1,1,007,\n"10 mg, ""b""",2,8,x\nNA,3,9,\n');
   expect(Object.keys(columns)).toEqual(["dose"]);
@@ -88,7 +93,7 @@ test.each<[string | Uint8Array, string]>([
   ["dose,V\n1,2\n3", "row 3: the row has 1 cell, but the header has 2"],
   ["dose,V\n0,5,1\n", "row 2: the row has 3 cells"],
   ["dose,V\n1,2\n0,5,\n", "row 3: the row has 3 cells"],
-  ["dose;V\n2;1,234\n", 'row 2, column 2 ("V"): "1,234" is ambiguous'],
+  ["dose\tV\n2\t1,234\n", 'row 2, column 2 ("V"): "1,234" is ambiguous'],
   ["dose;V\n2;1.234\n", '"1.234" is ambiguous'],
   ["dose\n1,234\n", '"1,234" is ambiguous'],
   ['dose,V\n0.5,"1,234"\n', '"1,234" has a comma, but "0.5" in row 2, column 1 has a point'],

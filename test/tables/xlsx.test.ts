@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { readTable } from "../../src/tables.js";
+import { readSheetNames, readTable } from "../../src/tables.js";
 import { type Cell, partsOf, workbook, zip } from "./workbook.js";
 
 const read = async (bytes: Uint8Array | Promise<Uint8Array>, sheet?: string) =>
@@ -31,6 +31,11 @@ test("one of several tables must be named", async () => {
   await expect(read(bytes)).rejects.toThrow('several sheets: "One", "Two". Name one, as in "in.xlsx#One"');
   await expect(read(bytes, "Tw")).rejects.toThrow('Did you mean "Two"?');
   expect((await read(bytes, "two")).columns.k).toEqual(Float64Array.of(2));
+});
+
+test("the visible sheets can be listed", async () => {
+  expect(await readSheetNames(await workbook({ One: column(1), ".Old": column(9), Two: [] }))).toEqual(["One", "Two"]);
+  expect(await readSheetNames(Buffer.from("k\n1\n"))).toEqual([]);
 });
 
 test.each<[Cell, string]>([

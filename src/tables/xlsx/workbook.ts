@@ -94,6 +94,11 @@ async function choose(book: Book, tabs: readonly Tab[], names: Names): Promise<T
   );
 }
 
+export async function sheetNames(source: AsyncIterator<Uint8Array>, file: string): Promise<string[]> {
+  const { tabs } = await readBook(await Archive.open(source, file));
+  return tabs.filter(({ isHidden }) => !isHidden).map(({ title }) => title);
+}
+
 export async function openWorkbook(
   source: AsyncIterator<Uint8Array>,
   file: string,
