@@ -22,7 +22,8 @@ test("it serves the page and the model on loopback, and nothing else", async () 
 
   const listening = `0100007F:${Number(port).toString(16).toUpperCase().padStart(4, "0")} 00000000:0000 0A`;
   expect(readFileSync("/proc/net/tcp", "utf8")).toContain(listening);
-  for (const path of ["/", "/?a=1", "/benchmark.html", "/model"]) expect(await status(path), path).toBe(200);
+  for (const path of ["/", "/?a=1", "/benchmark.html", "/model", "/model.json"])
+    expect(await status(path), path).toBe(200);
   for (const path of [
     "/other.model",
     "/a.model",
@@ -69,6 +70,17 @@ test("it follows writes, saves by renaming, and a file that is gone for a while"
   await arrives({ error: expect.stringContaining("no such file") });
   writeFileSync(file, DECAY);
   await arrives({ text: DECAY });
+});
+
+test("a page that polls gets the text only when it has changed", async () => {
+  const folder = scratch({ "a.model": DECAY });
+  const address = `${(await serve("a.model", folder)).url}model.json`;
+  const first = await fetch(address);
+  expect(await first.json()).toEqual({ name: "a.model", text: DECAY });
+  const again = () => fetch(address, { headers: { "if-none-match": first.headers.get("etag")! } });
+  expect((await again()).status).toBe(304);
+  writeFileSync(join(folder, "a.model"), "other");
+  await expect.poll(async () => (await again()).text(), { timeout: 10_000 }).toContain("other");
 });
 
 test.each([

@@ -40,6 +40,8 @@ function answer(
   }
   const [path] = url.split("?");
   if (path === "/model" && method === "GET") return model.subscribe(response);
+  // The page polls, since a browser has only six connections to a host, and each tab's stream would keep one.
+  if (path === "/model.json") return model.send(response, headers["if-none-match"]);
   const file = page.get(path);
   if (!file) return refuse(404, "This server has only the page and its model.");
   response.writeHead(200, { "content-type": file.type }).end(file.body);
