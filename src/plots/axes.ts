@@ -9,11 +9,13 @@ export interface Axis {
   readonly scale: ScaleOptions;
   /** About how many characters the longest tick has. */
   readonly letters: number;
+  /** What the axis leaves out. These are printed under the panels. */
+  readonly notes?: readonly string[];
 }
 
 const LONGEST_NAME = 24;
 
-function ascending(values: readonly number[]): Float64Array {
+export function ascending(values: readonly number[]): Float64Array {
   return Float64Array.from(values.filter(Number.isFinite)).sort();
 }
 
@@ -35,14 +37,26 @@ function logTicks(least: number, greatest: number): number[] {
     .filter((tick) => tick >= least * (1 - 1e-6) && tick <= greatest * (1 + 1e-6));
 }
 
+/** The step of 1, 2 or 5 times a power of ten that cuts a range into about `count` parts, by the rule of d3. */
+function tickStep(least: number, greatest: number, count: number): number {
+  const rough = greatest / count - least / count;
+  const power = 10 ** Math.floor(Math.log10(rough));
+  return power * [10, 5, 2, 1][[50, 10, 2, 0].findIndex((square) => (rough / power) ** 2 >= square)];
+}
+
 export function logAxis(label: string, sorted: Float64Array): Axis {
   const domain = [sorted[0], sorted[sorted.length - 1]];
   const ticks = logTicks(domain[0], domain[1]);
-  return {
-    label,
-    letters: 6,
-    scale: { type: "log", domain, ticks: ticks.length > 1 ? ticks : 3, tickFormat: (tick: number) => figure(tick) },
-  };
+  if (ticks.length < 2) {
+    // Over so short a range, the ticks of a linear axis serve.
+    const { letters, scale } = linearAxis(label, domain, false);
+    const step = tickStep(domain[0], domain[1], 3);
+    const even = range(6).map((i) => (Math.ceil(domain[0] / step) + i) * step);
+    return { label, letters, scale: { ...scale, type: "log", ticks: even.filter((tick) => tick <= domain[1]) } };
+  }
+  const tickFormat = (tick: number): string => figure(tick);
+  const letters = Math.max(...ticks.map((tick) => tickFormat(tick).length));
+  return { label, letters, scale: { type: "log", domain, ticks, tickFormat } };
 }
 
 export function linearAxis(label: string, values: readonly number[], nice = true): Axis {
@@ -51,27 +65,29 @@ export function linearAxis(label: string, values: readonly number[], nice = true
   const size = Math.max(Math.abs(least), Math.abs(greatest));
   // A constant, perhaps with rounding noise.
   if (greatest - least <= 1e-12 * size) [least, greatest] = [least - (size / 10 || 1), greatest + (size / 10 || 1)];
-  const digits = Math.max(0, Math.ceil(Math.log10(size / (greatest - least)))) + 2;
-  const letters = Math.max(
-    ...[least, greatest].map((end) => figure(end * (1 + 1.2 / 10 ** (digits - 1)), digits).length),
-  );
   // One notation for the whole axis.
   const tickFormat = (tick: number): string => {
     const rounded = Number(tick.toPrecision(14));
     return rounded !== 0 && (size >= 1e6 || size < 2e-3) ? rounded.toExponential().replace("e+", "e") : String(rounded);
   };
+  const step = tickStep(least, greatest, 5);
+  const labels = range(10).map((i) => (Math.floor(least / step) + i) * step);
+  const letters = Math.max(1, ...labels.filter((x) => x < greatest + step).map((x) => tickFormat(x).length));
   const ticks = letters > 7 ? 3 : 5;
   return {
     label,
-    letters: letters + 1,
+    letters,
     scale: { type: "linear", domain: [least, greatest], nice: nice && 2 * ticks, ticks, tickFormat },
   };
 }
 
+/** Whether results are better shown on a logarithmic axis. */
+export const spansDecades = (sorted: Float64Array): boolean => asksForLog(sorted, 300, 0.1);
+
 /** For results. */
 export function valueAxis(label: string, values: readonly number[], nice = true): Axis {
   const sorted = ascending(values);
-  return asksForLog(sorted, 300, 0.1) ? logAxis(label, sorted) : linearAxis(label, values, nice);
+  return spansDecades(sorted) ? logAxis(label, sorted) : linearAxis(label, values, nice);
 }
 
 /** For times and inputs, whose spacing the user chose. A zero before logarithmic steps keeps its place. */

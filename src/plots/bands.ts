@@ -12,6 +12,7 @@ import { faintMarks, pathsOf } from "./paths.js";
 import { distinct, grouped, pluck, scattered, strided, thinned } from "./select.js";
 import { curve, failedKey, FAINT, fillKey, lineKey, type Point, type Style, STYLES } from "./style.js";
 import { timed, varying } from "./summary-rows.js";
+import { type Scaling, timeAxis, type ValueAxis } from "./value-axis.js";
 
 export interface CountedRow extends Place {
   readonly count: number;
@@ -28,7 +29,9 @@ export interface Design<Row> {
   readonly members?: Result;
   /** What the centre of a column is called. */
   centre(name: string): string;
-  axis(name: string, values: readonly number[]): Axis;
+  /** `curves` has the values of each line and single member. */
+  axis(name: string, rows: readonly Row[], curves: readonly (readonly number[])[]): Axis & Partial<ValueAxis>;
+  readonly scaling?: Scaling;
   /** For one time and one grid point, with a row for each name. */
   single(rows: readonly Row[]): Pick<Chart, "panels" | "legend" | "warnings">;
 }
@@ -43,18 +46,29 @@ interface Along {
   readonly others: readonly string[];
 }
 
-function bandPanel<Row extends CountedRow>(rows: readonly Row[], { axis, at }: Along, design: Design<Row>): Panel {
+function bandPanel<Row extends CountedRow>(
+  rows: readonly Row[],
+  { axis, at }: Along,
+  design: Design<Row>,
+  shared?: Axis & Partial<ValueAxis>,
+): Panel {
   const [{ bands, lines, members }, [{ name }]] = [design, rows];
-  const drawn = [...bands.flatMap(({ low, high }) => [low, high]), ...pluck(lines, "value")];
   const paths = members && pathsOf(members, name);
-  const values = [...drawn.flatMap((value) => rows.map(value)), ...(paths?.solved.flat().map(([, y]) => y) ?? [])];
-  const pointsOf = (value: (row: Row) => number): Point[] => rows.map((row) => [at(row), value(row)]);
+  const y =
+    shared ??
+    design.axis(name, rows, [
+      ...lines.map(({ value }) => rows.map(value)),
+      ...(paths?.solved.map((points) => pluck(points, 1)) ?? []),
+    ]);
+  const { clips: clip = false, confine = Number } = y;
+  const valuesOf = (value: (row: Row) => number): number[] => rows.map((row) => confine(value(row)));
+  const pointsOf = (value: (row: Row) => number): Point[] => valuesOf(value).map((y, i) => [at(rows[i]), y]);
   const marks = [
-    bands.map(({ low, high, fill }) => areaY(rows, { x: at, y1: low, y2: high, fill })),
-    paths && faintMarks(paths),
-    lines.toReversed().map(({ value, style }) => curve(pointsOf(value), style)),
+    bands.map(({ low, high, fill }) => areaY(rows, { x: at, y1: valuesOf(low), y2: valuesOf(high), fill, clip })),
+    paths && faintMarks(paths, confine),
+    lines.toReversed().map(({ value, style }) => curve(pointsOf(value), style, clip)),
   ];
-  return { x: axis, y: design.axis(name, values), marks };
+  return { x: axis, y, marks };
 }
 
 /** Bands for each grid point while they fit, and else the centres alone. */
@@ -63,20 +77,21 @@ function curves<Row extends CountedRow>(columns: readonly Row[][], along: Along,
   const inputsOf = (row: Row): Series["inputs"] => others.map((name) => [name, row.inputs[name]]);
   const split = columns.map((rows) => grouped(rows, (row) => inputsOf(row).join()));
   const [count, length] = [split[0].length, split[0][0].length];
+  const most = design.scaling?.timeScale ? Infinity : MAX_POINTS;
   const ordered = (rows: Row[]): Row[] =>
     thinned(
       rows.toSorted((a, b) => at(a) - at(b)),
-      MAX_POINTS,
+      most,
     );
   const notes =
-    length > MAX_POINTS ? [`Thinned evenly to ${MAX_POINTS} of ${counted(length, "value")} of ${axis.label}.`] : [];
+    length > most ? [`Thinned evenly to ${MAX_POINTS} of ${counted(length, "value")} of ${axis.label}.`] : [];
 
   if (count * columns.length <= MAX_PANELS) {
     const panels = split.flatMap((groups) => {
       const kept = groups.map(ordered);
       // The panels of one column share a scale, so that they can be compared.
       const { y } = bandPanel(kept.flat(), along, design);
-      return kept.map((rows) => ({ ...bandPanel(rows, along, design), y, title: settings(inputsOf(rows[0])) }));
+      return kept.map((rows) => ({ ...bandPanel(rows, along, design, y), title: settings(inputsOf(rows[0])) }));
     });
     const legend = [
       ...design.lines.map(({ label, style }) => lineKey(label, style)),
@@ -140,7 +155,7 @@ export function bandChart<Row extends CountedRow>(all: readonly Row[], design: D
   const names = pluck(inputs, "name");
   let picture: Picture;
   if (times.length > 1) {
-    picture = curves(shown, { axis: positionAxis("t", times), at: ({ t }) => t, others: names }, design);
+    picture = curves(shown, { axis: timeAxis(times, design.scaling ?? {}), at: ({ t }) => t, others: names }, design);
   } else if (inputs.length === 2 && inputs.every(({ values }) => values.length > STYLES.length)) {
     picture = maps(shown, inputs, design);
   } else {

@@ -1,5 +1,5 @@
 // Picks the chart for a result, by the columns that it has.
-import type { Result } from "../ensemble/result.js";
+import type { Report, Result } from "../ensemble/result.js";
 import type { RunSpec } from "../spec/types.js";
 import { valuesOf } from "../spec/values.js";
 import type { Comparison } from "../studies/compare/compare.js";
@@ -8,7 +8,7 @@ import type { MorrisRow } from "../studies/morris.js";
 import type { SobolRow } from "../studies/sobol.js";
 import type { HistogramRow, ProbabilityRow, StatsRow } from "../studies/statistics.js";
 import type { TraceRow } from "../studies/trace.js";
-import { checkKeys } from "../support/check.js";
+import { checkKeys, finite, oneOf } from "../support/check.js";
 import { LanewiseError } from "../support/errors.js";
 import type { Chart } from "./chart.js";
 import { compareChart } from "./compare.js";
@@ -23,12 +23,16 @@ import { probabilityChart } from "./probability.js";
 import { runChart } from "./run.js";
 import { sobolChart } from "./sobol.js";
 import { traceChart } from "./trace.js";
+import { rtolOf, type Scaling } from "./value-axis.js";
+
+const SCALING = ["scale", "timeScale", "rtol", "atol"];
 
 type Row = StatsRow | HistogramRow | ProbabilityRow | SobolRow | MorrisRow | TraceRow;
 
 export type Drawable = Result | { readonly rows: readonly Row[] } | Fit | Comparison | HeatImage;
 
-export interface ChartOptions {
+/** Those of `Scaling` are for a result or statistics over time, and for a histogram. */
+export interface ChartOptions extends Scaling {
   /** For a result: the lengths of the axes of its `grid`, which make a curve or a heat map. A spec's result has them. */
   readonly grid?: readonly number[];
   /** For a result: the columns of a phase plot, the horizontal one first. */
@@ -47,21 +51,32 @@ export const gridOf = (spec?: RunSpec): number[] =>
  * @example document.body.append(drawChart(chartOf(await stats(model, options))));
  */
 export function chartOf(found: Drawable, options: ChartOptions = {}): Chart {
-  const { spec, rows } = found as { spec?: RunSpec; rows?: never[] };
+  const { spec, rows, report } = found as { spec?: RunSpec; rows?: never[]; report?: Report };
   const has = (column: string): boolean => column in (rows?.[0] ?? {});
-  checkKeys("This chart", options, "toPlain" in found ? ["grid", "phase"] : has("q50") ? ["members"] : []);
+  const overTime =
+    "toPlain" in found
+      ? !options.phase && found.times.filter(Number.isFinite).length > 1
+      : has("q50") && rows!.some(({ t }) => t !== (rows![0] as StatsRow).t);
+  const isHistogram = has("low") && !has("probability");
+  checkKeys("This chart", options, [
+    ...("toPlain" in found ? ["grid", "phase"] : has("q50") ? ["members"] : []),
+    ...(overTime ? SCALING : isHistogram ? ["scale", "rtol", "atol"] : options.phase ? ["rtol"] : []),
+  ]);
+  for (const name of ["scale", "timeScale"] as const) oneOf(name, options[name] ?? "log", ["linear", "log"]);
+  for (const name of ["rtol", "atol"] as const) finite(`\`${name}\``, options[name] ?? 0);
+  const scaling = { ...options, rtol: options.rtol ?? rtolOf(report) };
   if ("toPlain" in found) {
-    if (options.phase) return phaseChart(found, options.phase);
-    const gatherer = new Gatherer(found, options.grid ?? gridOf(spec));
+    if (options.phase) return phaseChart(found, options.phase, scaling);
+    const gatherer = new Gatherer(found, options.grid ?? gridOf(spec), options.timeScale && Infinity);
     gatherer.add(found);
-    return runChart(gatherer);
+    return runChart(gatherer, scaling);
   }
   if ("url" in found) return imageChart(found);
   if ("curves" in found) return fitChart(found);
   if ("ranking" in found) return compareChart(found);
-  if (has("q50")) return fanChart(rows!, options.members);
+  if (has("q50")) return fanChart(rows!, options.members, scaling);
   if (has("probability")) return probabilityChart(rows!);
-  if (has("low")) return histogramChart(rows!);
+  if (isHistogram) return histogramChart(rows!, scaling);
   if (has("total")) return sobolChart(rows!);
   if (has("mu_star")) return morrisChart(rows!);
   if (has("outcome") || rows?.length === 0) return traceChart(rows!, spec?.trace);

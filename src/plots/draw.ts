@@ -3,13 +3,17 @@ import { plot, type PlotOptions, rect, type ScaleOptions, scale } from "@observa
 import { range } from "../support/arrays.js";
 import type { Axis } from "./axes.js";
 import type { Chart, Key, Panel, Ramp } from "./chart.js";
-import { fitted } from "./labels.js";
+import { fitted, wrapped } from "./labels.js";
+import { distinct } from "./select.js";
 import { BACKGROUND, FAINT, TEXT } from "./style.js";
 
 const SVG = "http://www.w3.org/2000/svg";
 const FONT = { "font-family": "Helvetica, Arial, sans-serif", "font-size": 12 };
 /** A generous width for one character: there is no browser to measure with. */
 const LETTER = 6.8;
+/** The same for a digit, in the widest of the usual fonts, DejaVu Sans. */
+const DIGIT = 7.7;
+const MAX_PARAGRAPH_LINES = 8;
 const LINE = 18;
 const PAD = 14;
 const MARGIN = { top: 24, bottom: 42, right: 24 };
@@ -44,8 +48,7 @@ class Sheet {
   /** Breaks text between words, at about `letter` pixels a character. Returns the height of its last line. */
   paragraph(content: string, top: number, letter: number, attributes: Record<string, string | number>): number {
     const length = Math.max(1, Math.floor((this.width - 2 * PAD) / letter));
-    const lines =
-      fitted(content, 3 * length).match(new RegExp(String.raw`\S.{0,${length - 1}}(?=\s|$)|\S{${length}}`, "gu")) ?? [];
+    const lines = wrapped(fitted(content, MAX_PARAGRAPH_LINES * length), length);
     lines.forEach((line, k) => this.text(line, PAD, top + (k + 1) * LINE, attributes));
     return top + lines.length * LINE;
   }
@@ -60,12 +63,20 @@ class Sheet {
 }
 
 function axisWidth({ letters }: Axis): number {
-  return Math.ceil(30 + LETTER * letters);
+  return Math.ceil(32 + DIGIT * letters);
 }
 
 function scaleOf({ label, scale }: Axis, length: number): ScaleOptions {
   const text = fitted(label, Math.floor(length / LETTER));
   return { grid: true, ...scale, label: text, labelAnchor: "center", labelArrow: "none" };
+}
+
+/** Fewer ticks, where their labels would run into each other along a horizontal axis of this length. */
+function spacedTicks({ letters, scale: { ticks } }: Axis, length: number): Pick<ScaleOptions, "ticks"> {
+  const room = Math.max(2, Math.floor(length / (DIGIT * letters + 10)));
+  if (Array.isArray(ticks)) return { ticks: ticks.filter((_, i) => i % Math.ceil(ticks.length / room) === 0) };
+  // d3 gives up to 1.6 times as many ticks as it is asked for.
+  return typeof ticks === "number" ? { ticks: Math.max(2, Math.min(ticks, Math.floor(room / 1.6))) } : {};
 }
 
 function colours({ axis, range }: Ramp): ScaleOptions {
@@ -100,9 +111,11 @@ function drawPanel(sheet: Sheet, panel: Panel, [x, y, whole, height]: number[], 
   const width = whole - (ramp ? axisWidth(ramp.axis) + 16 : 0);
   const letters = Math.floor((whole - marginLeft) / LETTER);
   if (title) sheet.text(fitted(title, letters), x + marginLeft, y + 15, { "font-weight": "bold" });
+  // The label of the last tick is centred on the end of the axis.
+  const marginRight = Math.max(MARGIN.right, Math.ceil((DIGIT * panel.x.letters) / 2));
   sheet.plot(x, y, {
-    ...{ width, height, marginLeft, marginTop: MARGIN.top, marginBottom: MARGIN.bottom, marginRight: MARGIN.right },
-    x: scaleOf(panel.x, width - marginLeft),
+    ...{ width, height, marginLeft, marginRight, marginTop: MARGIN.top, marginBottom: MARGIN.bottom },
+    x: { ...scaleOf(panel.x, width - marginLeft), ...spacedTicks(panel.x, width - marginLeft - marginRight) },
     y: scaleOf(panel.y, height - MARGIN.top),
     color: ramp && colours(ramp),
     marks,
@@ -115,12 +128,12 @@ function drawLegend(sheet: Sheet, keys: readonly Key[], top: number): number {
   let [x, y] = [PAD, top];
   const unit = { domain: [0, 1], axis: null };
   for (const key of keys) {
-    const label = fitted(key.label, 70);
-    const width = SWATCH + 6 + Math.ceil(LETTER * label.length) + 12;
+    const lines = wrapped(fitted(key.label, 70), Math.max(1, Math.floor((sheet.width - PAD - SWATCH - 6) / LETTER)));
+    const width = SWATCH + 6 + Math.ceil(LETTER * lines.join(" ").length) + 12;
     if (x > PAD && x + width > sheet.width) [x, y] = [PAD, y + LINE];
     sheet.plot(x, y, { width: SWATCH, height: 14, margin: 0, x: unit, y: unit, marks: key.marks });
-    sheet.text(label, x + SWATCH + 6, y + 11);
-    x += width;
+    lines.forEach((line, k) => sheet.text(line, x + SWATCH + 6, y + 11 + k * LINE));
+    [x, y] = [x + width, y + Math.max(0, lines.length - 1) * LINE];
   }
   return keys.length > 0 ? y + LINE : top;
 }
@@ -143,7 +156,7 @@ export function drawChart(chart: Chart, options: { document?: Document; width?: 
   const height = Math.max(0, ...panels.map((panel) => panel.height ?? (panels.length === 1 ? alone : 270)));
 
   const sheet = new Sheet(document, total ?? columns * width + 2 * PAD);
-  let y = sheet.paragraph(chart.title, PAD - 6, 8.5, { "font-size": 15, "font-weight": "bold" });
+  let y = sheet.paragraph(chart.title, PAD - 6, 9.2, { "font-size": 15, "font-weight": "bold" });
   y = drawLegend(sheet, chart.legend, y + 12);
   panels.forEach((panel, i) => {
     const place = [PAD + (i % columns) * width, y + Math.floor(i / columns) * height, width, height];
@@ -151,7 +164,10 @@ export function drawChart(chart: Chart, options: { document?: Document; width?: 
   });
   y += Math.ceil(panels.length / columns) * height;
   const empty = panels.length === 0 ? ["There is nothing to show."] : [];
-  for (const note of [...empty, ...chart.notes, ...chart.warnings]) y = sheet.paragraph(note, y, 6, { fill: FAINT });
+  const ofAxes = distinct(panels.flatMap((panel) => [panel.x, panel.y].flatMap(({ notes = [] }) => notes)));
+  for (const note of [...empty, ...ofAxes, ...chart.notes, ...chart.warnings]) {
+    y = sheet.paragraph(note, y, 6.5, { fill: FAINT });
+  }
 
   const size = { width: sheet.width, height: y + PAD, viewBox: `0 0 ${sheet.width} ${y + PAD}` };
   for (const [key, value] of Object.entries(size)) sheet.root.setAttribute(key, String(value));

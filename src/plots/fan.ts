@@ -9,6 +9,7 @@ import { capped, type Chart, type Panel } from "./chart.js";
 import { pluck } from "./select.js";
 import { BACKGROUND, fillKey, INK, lineKey, MIDDLE, PALE, STYLES } from "./style.js";
 import { varying } from "./summary-rows.js";
+import { scaledAxis, type Scaling, type ValueAxis } from "./value-axis.js";
 
 const MEAN = { symbol: "diamond", fill: STYLES[1].stroke, stroke: BACKGROUND, strokeWidth: 0.7, r: 4.5 } as const;
 
@@ -30,7 +31,22 @@ function boxPanel(row: StatsRow): Panel {
   };
 }
 
-const FAN: Design<StatsRow> = {
+/** With fewer members, a single one can decide the 5 % or the 95 % quantile. */
+const MIN_FOR_OUTER_BAND = 22;
+
+function fanAxis(
+  name: string,
+  rows: readonly StatsRow[],
+  curves: readonly (readonly number[])[],
+  scaling: Scaling,
+): ValueAxis {
+  const core = rows.flatMap(({ count, q05, q25, q50, q75, q95 }) =>
+    count < MIN_FOR_OUTER_BAND ? [q25, q50, q75] : [q05, q25, q50, q75, q95],
+  );
+  return scaledAxis(name, core, [pluck(rows, "q05"), pluck(rows, "q95"), ...curves], scaling);
+}
+
+const FAN: Omit<Design<StatsRow>, "axis"> = {
   title: "Spread across members",
   bands: [
     { label: "5 to 95 %", fill: PALE, low: ({ q05 }) => q05, high: ({ q95 }) => q95 },
@@ -41,7 +57,6 @@ const FAN: Design<StatsRow> = {
     { label: "mean", style: STYLES[1], value: ({ mean }) => mean },
   ],
   centre: (name) => `median of ${name}`,
-  axis: valueAxis,
   single(rows) {
     const { shown, warnings } = capped(rows, "column");
     const legend = [
@@ -55,11 +70,11 @@ const FAN: Design<StatsRow> = {
 };
 
 /** A fan over time, or else over an input of the grid, or else box plots. */
-export function fanChart(rows: readonly StatsRow[], members?: Result): Chart {
+export function fanChart(rows: readonly StatsRow[], members?: Result, scaling: Scaling = {}): Chart {
   if (members && (new Set(pluck(rows, "t")).size < 2 || varying(rows).length > 0)) {
     throw new LanewiseError(
       "Members can be drawn only over statistics at several times and one grid point. Leave them out.",
     );
   }
-  return bandChart(rows, { ...FAN, members });
+  return bandChart(rows, { ...FAN, members, scaling, axis: (...given) => fanAxis(...given, scaling) });
 }

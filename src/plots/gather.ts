@@ -40,6 +40,7 @@ export class Gatherer {
   constructor(
     readonly run: Heading & { readonly count: number },
     grid: readonly number[],
+    mostTimes = MAX_POINTS,
   ) {
     const { count, times } = run;
     this.inputs = run.inputs.filter((_, i) => grid[i] !== 1);
@@ -48,7 +49,7 @@ export class Gatherer {
     const dimensions = grid.length === run.inputs.length ? axes.length : NaN;
 
     const saved = times.filter((time) => !Number.isNaN(time)).length;
-    this.slots = saved > 1 ? [...spaced(saved, MAX_POINTS), ...range(times.length).slice(saved)] : [0];
+    this.slots = saved > 1 ? [...spaced(saved, mostTimes), ...range(times.length).slice(saved)] : [0];
     if (saved > 1) {
       this.kind = "trajectories";
       this.wanted = (dimensions === 1 ? strided : scattered)(count, MAX_LINES);

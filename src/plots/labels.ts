@@ -9,6 +9,11 @@ export function fitted(text: string, most: number): string {
   return letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : letters.join("");
 }
 
+/** Lines of at most `length` characters, broken between words where there are any. */
+export function wrapped(text: string, length: number): string[] {
+  return text.match(new RegExp(String.raw`\S.{0,${length - 1}}(?=\s|$)|\S{${length}}`, "gu")) ?? [];
+}
+
 /** "k = 1, V = 2" */
 export function settings(inputs: Iterable<readonly [string, number]>): string {
   return Array.from(inputs, ([name, value]) => `${name} = ${figure(value)}`).join(", ");

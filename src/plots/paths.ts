@@ -4,19 +4,35 @@ import type { Result } from "../ensemble/result.js";
 import { CODE, hasFailed } from "../kernel/status.js";
 import { range } from "../support/arrays.js";
 import { counted } from "../support/figures.js";
-import { linearAxis } from "./axes.js";
 import type { Chart, Key } from "./chart.js";
-import { scattered } from "./select.js";
+import { pluck, scattered } from "./select.js";
 import { FAILED, FAINT, INK, lineKey, type Point, STYLES } from "./style.js";
+import { scaledAxis, type Scaling } from "./value-axis.js";
 
 /** More would only fill the picture. A choice. */
 const MAX_PATHS = 128;
+/** About how many points a path over time keeps where it is smooth. A choice. */
+const SMOOTH_POINTS = 200;
+/** The share of the paths at each extreme that may leave a phase plot. A choice. */
+const OUTLYING_SHARE = 0.1;
 
 export interface Paths {
   /** Those of the members that did not fail. Only they decide the scales, since one that blows up would flatten them. */
   readonly solved: Point[][];
   readonly failedMarks: Markish;
   readonly failedKeys: Key[];
+}
+
+/** Thins a path over time, but keeps its peaks, and both sides of each change by over 1 % of its range. */
+function simplified(points: Point[]): Point[] {
+  const stride = Math.floor(points.length / SMOOTH_POINTS);
+  if (stride < 2) return points;
+  const ys = pluck(points, 1);
+  const jump = (ys.reduce((a, b) => Math.max(a, b)) - ys.reduce((a, b) => Math.min(a, b))) / 100;
+  return points.filter((_, i) => {
+    const [before, after] = [ys[i] - ys[i - 1], ys[i + 1] - ys[i]];
+    return i % stride === 0 || !(before * after >= 0 && Math.abs(before) <= jump && Math.abs(after) <= jump);
+  });
 }
 
 /** Without `x`, the paths are over time. */
@@ -28,7 +44,7 @@ export function pathsOf(result: Result, y: string, x?: string): Paths {
     const points = range(length)
       .filter((k) => result.has(member, k) && !Number.isNaN(result.time(member, k)))
       .map((k): Point => [xs ? xs[member * length + k] : result.time(member, k), ys[member * length + k]]);
-    (hasFailed(CODE[result.status(member)]) ? failed : solved).push(points);
+    (hasFailed(CODE[result.status(member)]) ? failed : solved).push(x ? points : simplified(points));
   }
   const look = { stroke: FAILED, clip: true };
   return {
@@ -45,22 +61,40 @@ export function pathsOf(result: Result, y: string, x?: string): Paths {
 const joined = (paths: Point[][]): Point[] => paths.flatMap((points): Point[] => [...points, [NaN, NaN]]);
 const ends = (paths: Point[][]): Point[] => paths.flatMap((points) => points.slice(-1));
 
-export const faintMarks = ({ solved, failedMarks }: Paths): Markish => [
-  line(joined(solved), { stroke: FAINT, strokeWidth: 0.6, strokeOpacity: 0.6, clip: true }),
+export const faintMarks = ({ solved, failedMarks }: Paths, confine: (value: number) => number): Markish => [
+  line(
+    joined(solved).map(([x, y]) => [x, confine(y)]),
+    { stroke: FAINT, strokeWidth: 0.6, strokeOpacity: 0.6, clip: true },
+  ),
   failedMarks,
 ];
 
-export function phaseChart(result: Result, names: readonly [x: string, y: string]): Chart {
+/** The least and the greatest value that most of the paths keep within. */
+function usualRange(paths: readonly number[][]): number[] {
+  const outliers = paths.length < 4 ? 0 : Math.ceil(OUTLYING_SHARE * paths.length);
+  return [-1, 1].map((sign) => {
+    const extremes = paths.map((values) => values.reduce((most, x) => Math.max(most, sign * x), -Infinity));
+    return sign * extremes.sort((a, b) => b - a)[outliers];
+  });
+}
+
+export function phaseChart(result: Result, names: readonly [x: string, y: string], { rtol }: Scaling = {}): Chart {
   const { solved, failedMarks, failedKeys } = pathsOf(result, names[1], names[0]);
-  const [x, y] = names.map((name, k) =>
-    linearAxis(name, solved.length > 0 ? solved.flat().map((point) => point[k]) : [...result.values(name)]),
-  );
+  const [x, y] = names.map((name, k) => {
+    const values =
+      solved.length > 0
+        ? solved.map((points) => points.map((point) => point[k]))
+        : [[...result.values(name)].filter(Number.isFinite)];
+    return scaledAxis(name, usualRange(values), values, { scale: "linear", rtol });
+  });
+  const clip = x.clips || y.clips;
+  const drawn = solved.map((points) => points.map(([a, b]): Point => [x.confine(a), y.confine(b)]));
   const [strokeOpacity, end] = [Math.max(0.2, 1 / Math.sqrt(solved.length || 1)), { fill: STYLES[1].stroke, r: 2.5 }];
   // Each path is a mark of its own, so that they darken where they overlap.
-  const paths = solved.map((points) => line(points, { stroke: INK, strokeWidth: 0.9, strokeOpacity }));
+  const paths = drawn.map((points) => line(points, { stroke: INK, strokeWidth: 0.9, strokeOpacity, clip }));
   return {
     title: `${names[1]} against ${names[0]}, ${counted(result.count, "member")}`,
-    panels: [{ x, y, marks: [paths, failedMarks, dot(ends(solved), end)] }],
+    panels: [{ x, y, marks: [paths, failedMarks, dot(ends(drawn), { ...end, clip })] }],
     legend: [lineKey("path", STYLES[0]), { label: "end", marks: [dot([[0.8, 0.5]], end)] }, ...failedKeys],
     notes: result.count > MAX_PATHS ? [`Thinned evenly to ${MAX_PATHS} members.`] : [],
     warnings: [],

@@ -21,7 +21,8 @@ const PROBABILITY: Design<ProbabilityRow> = {
   bands: [{ label: "confidence interval", fill: MIDDLE, low: ({ low }) => low, high: ({ high }) => high }],
   lines: [{ label: "estimate", style: STYLES[0], value: ({ probability }) => probability }],
   centre: (name) => `P(${name})`,
-  axis: (name, values) => probabilityAxis(`P(${name})`, values),
+  axis: (name, rows, curves) =>
+    probabilityAxis(`P(${name})`, [...pluck(rows, "low"), ...pluck(rows, "high"), ...curves.flat()]),
   single(rows) {
     const { shown, warnings } = capped(rows, "condition", MAX_CONDITIONS);
     const y = (_: unknown, i: number): number => i;

@@ -10,8 +10,13 @@ import { moment } from "./labels.js";
 import { linesLegend, linesPanel } from "./lines.js";
 import { pluck, thinned } from "./select.js";
 import { curve, FAILED, failedKey, INK, type Point, STYLES } from "./style.js";
+import { type Scaling, timeAxis } from "./value-axis.js";
 
-type Picture = (run: Gatherer, names: readonly string[]) => Pick<Chart, "panels" | "legend" | "columns">;
+type Picture = (
+  run: Gatherer,
+  names: readonly string[],
+  scaling: Scaling,
+) => Pick<Chart, "panels" | "legend" | "columns">;
 
 const MAX_CROSSES = 100;
 const CROSS = { symbol: "times", stroke: FAILED, r: 3.5 } as const;
@@ -44,12 +49,12 @@ function inputPanel(
   return { x, y, marks: [draw(points), failureRug(members, input)] };
 }
 
-const trajectories: Picture = ({ members, inputs, run }, names) => {
+const trajectories: Picture = ({ members, inputs, run }, names, scaling) => {
   // Members' own ends would hide how the saved times are spaced.
-  const saved = positionAxis("t", [...run.times]);
+  const saved = timeAxis([...run.times], scaling);
   const all = members.flatMap(({ times }) => times);
   const [least, greatest] = saved.scale.domain as number[];
-  const x = all.some((t) => t < least || t > greatest) ? positionAxis("t", [...run.times, ...all]) : saved;
+  const x = all.some((t) => t < least || t > greatest) ? timeAxis([...run.times, ...all], scaling) : saved;
   const settings = members.map((member) => ({ inputs: inputs.map((name, i) => [name, member.inputs[i]] as const) }));
   const panels = names.map((name, column) => {
     const series = members.map(({ times, values }, i) => ({
@@ -59,7 +64,7 @@ const trajectories: Picture = ({ members, inputs, run }, names) => {
     const ends = series
       .filter((_, i) => members[i].failed)
       .flatMap(({ points }) => points.filter(([, value]) => !Number.isNaN(value)).slice(-1));
-    const panel = linesPanel(x, name, series);
+    const panel = linesPanel(x, name, series, scaling);
     return { ...panel, marks: [...panel.marks, dot(ends, CROSS)] };
   });
   return { panels, legend: [...linesLegend(settings), ...failureLegend(members)] };
@@ -99,14 +104,14 @@ const histogram: Picture = ({ members }, names) => {
 const PICTURES: Record<Kind, Picture> = { trajectories, curve: sweep, heat, scatter, histogram };
 
 /** The chart of all that a gatherer was given. */
-export function runChart(gathered: Gatherer): Chart {
+export function runChart(gathered: Gatherer, scaling: Scaling = {}): Chart {
   const { kind, run, members, slots, failed } = gathered;
   const most = kind === "scatter" ? Math.floor(MAX_PANELS / gathered.inputs.length) : MAX_PANELS;
   const { shown, warnings } = capped(gathered.names, "column", most);
   const overTime = kind === "trajectories";
   const all = counted(run.count, "member");
   return {
-    ...PICTURES[kind](gathered, shown),
+    ...PICTURES[kind](gathered, shown, scaling),
     title: `${all} ${overTime ? "over time" : moment(run.times[0])}`,
     notes: [
       ...(members.length < run.count ? [`Thinned evenly to ${whole(members.length)} of ${all}.`] : []),

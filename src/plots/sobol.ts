@@ -1,10 +1,10 @@
 // Sobol indices: bars for a few times, and curves for many.
-import { areaY, type Markish, rect, ruleX, ruleY } from "@observablehq/plot";
+import { areaY, type Markish, rect, ruleX, ruleY, text } from "@observablehq/plot";
 import type { SobolRow } from "../studies/sobol.js";
 import { counted } from "../support/figures.js";
 import { type Axis, linearAxis, nameAxis, positionAxis } from "./axes.js";
 import { capped, type Chart, MAX_PANELS, type Panel } from "./chart.js";
-import { moment } from "./labels.js";
+import { fitted, moment, wrapped } from "./labels.js";
 import { MAX_POINTS } from "./lines.js";
 import { distinct, grouped, pluck, thinned } from "./select.js";
 import { curve, fillKey, lineKey, PALE, type Point, STYLES } from "./style.js";
@@ -12,6 +12,10 @@ import { timed } from "./summary-rows.js";
 
 const MAX_BAR_TIMES = 3;
 const MAX_BARS = 16;
+/** With a longer name, the names stand above their bars, where they are not cut. A line of them fits a phone. */
+const NAME_LETTERS = { beside: 8, line: 32, most: 256 };
+const BARS_HEIGHT = 36;
+const NAME_HEIGHT = 14;
 const INDICES = [
   { index: "first", label: "first-order index", fill: "#4a82b8", offset: -0.19 },
   { index: "total", label: "total index", fill: "#f3c891", offset: 0.19 },
@@ -37,24 +41,35 @@ function indexAxis(label: string, rows: readonly SobolRow[]): Axis {
 }
 
 function barPanel(rows: readonly SobolRow[]): Panel {
+  const names = pluck(rows, "input");
+  const above = names.some(({ length }) => length > NAME_LETTERS.beside);
+  const labels = names.map((name) => wrapped(fitted(name, NAME_LETTERS.most), NAME_LETTERS.line));
+  const rowHeight = BARS_HEIGHT + (above ? NAME_HEIGHT * Math.max(...pluck(labels, "length")) : 0);
+  const share = BARS_HEIGHT / rowHeight;
+  const at =
+    (offset: number) =>
+    (_: unknown, i: number): number =>
+      i + (1 - share) / 2 + share * offset;
   const marks = INDICES.map(({ index, fill, offset }): Markish => {
-    const at =
-      (shift: number) =>
-      (_: unknown, i: number): number =>
-        i + offset + shift;
     const ends = [`${index}_low`, `${index}_high`];
     return [
-      rect(rows, { x1: 0, x2: index, y1: at(-0.17), y2: at(0.17), fill }),
-      ruleY(rows, { x1: ends[0], x2: ends[1], y: at(0) }),
-      ends.map((x) => ruleX(rows, { x, y1: at(-0.08), y2: at(0.08) })),
+      rect(rows, { x1: 0, x2: index, y1: at(offset - 0.17), y2: at(offset + 0.17), fill }),
+      ruleY(rows, { x1: ends[0], x2: ends[1], y: at(offset) }),
+      ends.map((x) => ruleX(rows, { x, y1: at(offset - 0.08), y2: at(offset + 0.08) })),
     ];
   });
+  const y = nameAxis("input", names);
+  const look = { frameAnchor: "left", textAnchor: "start", lineAnchor: "bottom", dx: 6, dy: -2 } as const;
   return {
     title: `${rows[0].name} ${moment(rows[0].t)}`,
     x: indexAxis("share of the variance", rows),
-    y: nameAxis("input", pluck(rows, "input")),
-    height: 100 + 36 * rows.length,
-    marks: [...marks, ruleX([0])],
+    y: above ? { label: "", letters: 0, scale: { ...y.scale, axis: null } } : y,
+    height: 100 + rowHeight * rows.length,
+    marks: [
+      ...marks,
+      ruleX([0]),
+      above ? text(labels, { ...look, y: at(-0.4), text: (lines: string[]) => lines.join("\n") }) : null,
+    ],
   };
 }
 

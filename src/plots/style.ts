@@ -31,16 +31,13 @@ export const BACKGROUND = themed("background", "white");
 export type Point = readonly [x: number, y: number];
 
 /** A line with gaps where values are missing. A point between two gaps shows as a dot. */
-export function curve(
-  points: readonly Point[],
-  { stroke, strokeDasharray, symbol }: Style,
-  strokeWidth = 1.6,
-): Markish[] {
+export function curve(points: readonly Point[], { stroke, strokeDasharray, symbol }: Style, clip = false): Markish[] {
+  const strokeWidth = 1.6;
   const has = (i: number): boolean => Number.isFinite(points[i]?.[1]);
   const dots = points.filter((_, i) => has(i) && (points.length <= 12 || !(has(i - 1) || has(i + 1))));
   return [
-    line(points, { stroke, strokeDasharray, strokeWidth }),
-    dots.length > 0 ? dot(dots, { fill: stroke, symbol, r: 1.7 * strokeWidth }) : null,
+    line(points, { stroke, strokeDasharray, strokeWidth, clip }),
+    dots.length > 0 ? dot(dots, { fill: stroke, symbol, r: 1.7 * strokeWidth, clip }) : null,
   ];
 }
 
