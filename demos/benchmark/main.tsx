@@ -5,9 +5,10 @@ import { BACKENDS } from "../state/settings.js";
 import "../styles/base.css";
 import { BACKEND_NAMES } from "../ui/backends.js";
 import { Choice, CopyButton } from "../ui/fields.js";
+import { inPageWords } from "../ui/wording.js";
 import { CASES } from "./cases.js";
 import "./style.css";
-import { BOUND, type Row, textOf } from "./text.js";
+import { BOUND, complaintOf, type Row, textOf } from "./text.js";
 import type { Measure } from "./worker.js";
 
 const DIVISORS = [1, 32, 2048];
@@ -34,14 +35,15 @@ async function run(): Promise<void> {
   rows.value = [];
   for (const [index, { title }] of CASES.entries()) {
     running.value = { title, worker };
-    const outcome = await measure(index, chosen, share).catch((error: Error) => error.message);
+    const outcome = await measure(index, chosen, share).catch((error: Error) => inPageWords(error.message));
     rows.value = [...rows.value, { title, outcome }];
   }
   stop();
 }
 
 function Benchmark(): JSX.Element {
-  const text = rows.value.length > 0 ? textOf(rows.value, adapter) : "";
+  const text = rows.value.some(({ outcome }) => typeof outcome !== "string") ? textOf(rows.value, adapter) : "";
+  const complaint = running.value ? undefined : complaintOf(rows.value);
   return (
     <>
       <header>
@@ -79,8 +81,10 @@ function Benchmark(): JSX.Element {
           <button onClick={() => (running.value ? stop() : void run())}>{running.value ? "Stop" : "Run"}</button>
           {text && <CopyButton label="Copy results" text={() => text} />}
         </div>
-        <p role="status" class="hint">
-          {running.value ? `Running ${running.value.title}…` : rows.value.length === CASES.length && "Done."}
+        <p role="status" class={complaint ? "problem" : "hint"}>
+          {running.value
+            ? `Running ${running.value.title}…`
+            : (complaint ?? (rows.value.length === CASES.length && "Done."))}
         </p>
         {text && <pre tabIndex={0}>{text}</pre>}
       </main>

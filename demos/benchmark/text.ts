@@ -23,10 +23,24 @@ export interface Row {
   readonly outcome: Measurement | string;
 }
 
-function cellsOf(title: string, { report, error, compileMs, ms }: Measurement): string[] {
+const isRight = ({ report, error }: Measurement): boolean => report.failed === 0 && error <= BOUND;
+
+/** Why not all problems have a time. Nothing, if they have. */
+export function complaintOf(rows: readonly Row[]): string | undefined {
+  const errors = rows.flatMap(({ outcome }) => (typeof outcome === "string" ? outcome : []));
+  const wrong = rows.filter(({ outcome }) => typeof outcome !== "string" && !isRight(outcome));
+  const sentences = [
+    ...(errors.length > 0 ? [`${errors.length} of ${rows.length} problems did not run.`, ...new Set(errors)] : []),
+    ...(wrong.length > 0 ? [`${wrong.length} of ${rows.length} problems gave wrong answers.`] : []),
+  ];
+  return sentences.join(" ") || undefined;
+}
+
+function cellsOf(title: string, measurement: Measurement): string[] {
+  const { report, error, compileMs, ms } = measurement;
   const head = [title, report.method, grouped(report.members)];
   // A time for a wrong answer would mislead.
-  if (report.failed > 0 || !(error <= BOUND)) return [...head, `WRONG, ${report.failed} failed`, figure(error, 2)];
+  if (!isRight(measurement)) return [...head, `WRONG, ${report.failed} failed`, figure(error, 2)];
   const [best, worst] = [Math.min(...ms), Math.max(...ms)];
   const times = [compileMs, best, worst].map((time) => time.toFixed(0));
   return [...head, "ok", figure(error, 2), ...times, figure((1000 * best) / report.members, 3)];

@@ -1,6 +1,6 @@
 // Reads on a thread of its own, so that faults are marked at once however busy the solver is.
 import { expose } from "comlink";
-import { ModelError, parseModel } from "lanewise";
+import { fromPlain, ModelError, parseModel, type PlainResult } from "lanewise";
 
 /** The names in a model. */
 export interface Outline {
@@ -11,11 +11,7 @@ export interface Outline {
 export type Fault = Pick<ModelError, "message" | "line" | "column">;
 
 /** Every model comes in here: typed, linked, served, opened or dropped. SBML leaves as model text. */
-async function outline(source: string | File): Promise<{ text: string; outline?: Outline; fault?: Fault }> {
-  let text =
-    typeof source === "string"
-      ? source
-      : await (await import("lanewise/tables")).readText(source, { name: source.name });
+async function outline(text: string): Promise<{ text: string; outline?: Outline; fault?: Fault }> {
   try {
     if (/^\s*</.test(text)) text = (await import("lanewise/sbml")).convertSbml(text);
     const { parameters, unknowns, outputs } = parseModel(text);
@@ -27,6 +23,18 @@ async function outline(source: string | File): Promise<{ text: string; outline?:
   }
 }
 
-const reader = { outline };
+const tables = (): Promise<typeof import("lanewise/tables")> => import("lanewise/tables");
+
+const readText = async (file: File): Promise<string> => (await tables()).readText(file, { name: file.name });
+
+const sheetsOf = async (file: File): Promise<string[]> => (await tables()).readSheetNames(file, { name: file.name });
+
+/** Here, since a million rows would stall the page's own thread. */
+async function csv(numbers: PlainResult | { readonly rows: readonly object[] }): Promise<Blob> {
+  const text = await (await tables()).csvText("rows" in numbers ? numbers : fromPlain(numbers));
+  return new Blob([text], { type: "text/csv" });
+}
+
+const reader = { outline, readText, sheetsOf, csv };
 export type Reader = typeof reader;
 expose(reader);

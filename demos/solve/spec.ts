@@ -18,7 +18,7 @@ export interface ViewRun {
 /** The settings cannot give this view. The message says what to change. */
 export class Unready extends Error {}
 
-const BINS = 60;
+export const BINS = 60;
 /** How far a logarithmic time axis reaches below its end. */
 const DECADES = 8;
 const MAX_MAP_SIDE = 1000;
@@ -89,21 +89,24 @@ export function runOf(
   count: number,
   view: ViewRun["view"],
 ): ViewRun {
-  const { text, from, to, seed, times, backend, precision, method, rtol, dt, relative } = settings;
+  const { text, from, to, seed, times, backend, precision, method, rtol, atol, dt, maxDt, maxSteps, relative } =
+    settings;
   if (!(from < to)) throw new Unready("The end time must come after the start.");
   const { inputs, column, against, x, y, sens } = chosen(settings, outline);
   const varied = inputs.filter(({ kind }) => kind !== "value");
   const base: RunSpec = {
-    ...{ version: 1, model: text, from: from || undefined, method, rtol, dt },
+    ...{ version: 1, model: text, from: from || undefined, method, rtol, atol, dt, maxDt, maxSteps },
     ...{ ...(backend !== "auto" && { backend }), ...(precision !== "auto" && { precision }) },
     set: byName(
       inputs.filter(({ kind }) => kind === "value"),
       centreOf,
     ),
   };
+  const at = momentOf(settings);
+  // Without `save`, a member that an event has stopped would give its value from that earlier time.
   const run = (more: Partial<RunSpec>): ViewRun => ({
     view,
-    spec: { ...base, to: momentOf(settings), columns: [column], ...more },
+    spec: { ...base, to: at, save: [at], columns: [column], ...more },
   });
   const overTime = { to, save: valuesOf(timeRange(settings), times) };
 
@@ -154,10 +157,4 @@ export function runOf(
       return run({ ...overTime, set: { ...cell, ...set } });
     }
   }
-}
-
-/** The member counts to solve in turn: one that draws at once, then finer ones. */
-export function stagesOf({ view, count }: Settings): number[] {
-  const early = view === "fit" ? [] : view === "phase" ? [9] : view === "heat" ? [576, 10_000] : [128, 2048, 40_000];
-  return [...early.filter((size) => 4 * size <= count), count];
 }

@@ -1,21 +1,17 @@
 // Compiles and solves, one job at a time. A newer job cancels the one that runs, and replaces the one that waits.
-import { csvText } from "lanewise/tables";
 import { enableWebgl } from "lanewise/webgl";
-import { modelFileName } from "../state/settings.js";
-import { commandOf } from "./command.js";
-import type { Job, News, Reply, Request } from "./messages.js";
-import { Session, type Solved, type Watch } from "./session.js";
-import { runOf, stagesOf, Unready, type ViewRun } from "./spec.js";
+import type { Job, News, Reply, Request, Solved } from "./messages.js";
+import { type Context, Session, type Watch } from "./session.js";
+import { runOf, Unready, type ViewRun } from "./spec.js";
+import { firstCount, nextCount } from "./stages.js";
 
 /** A first batch may take this much longer once it is outdated. Else nothing would be drawn while a slider moves. */
 const GRACE_MS = 80;
 /** Refining starts after this much quiet, so that it does not hold up the next move. */
 const QUIET_MS = 120;
-const DRAWN_MEMBERS = 16;
 
 let session: Session | undefined;
-let latest: Solved | undefined;
-let waiting: { id: number; job: Job } | undefined;
+let waiting: Request | undefined;
 let cancel: (() => void) | undefined;
 
 const post = (reply: Reply): void => postMessage(reply);
@@ -46,7 +42,48 @@ async function retryIfLost(solve: () => Promise<Solved>): Promise<Solved> {
   }
 }
 
-async function perform({ settings, view, data }: Job, tell: (news: News) => void): Promise<void> {
+/** Solves ever larger batches, and sends a frame for each. Resolves to false if a newer request cut that short. */
+async function solveInStages(
+  job: Job,
+  own: Session,
+  context: Context,
+  controller: AbortController,
+  tell: (news: News) => void,
+): Promise<boolean> {
+  const { settings, runFor } = context;
+  const { signal } = controller;
+  const view = job.view as ViewRun["view"];
+  // Warnings of a lost device would else vanish with the next stage.
+  const lost = new Set<string>();
+  let count = firstCount(settings, view, own.msPerMember.get(view));
+  for (let isFirst = true; ; isFirst = false) {
+    const watch: Watch = { signal };
+    if (!isFirst || view === "fit")
+      watch.onProgress = ({ done, total }) => tell({ kind: "progress", share: done / total });
+    const solved = await retryIfLost(() => own.solve(count, context, watch));
+    for (const warning of solved.report.warnings) if (warning.includes("was lost")) lost.add(warning);
+    const report = { ...solved.report, warnings: [...new Set([...lost, ...solved.report.warnings])] };
+
+    const scales = report.members > 1 && view !== "fit" && view !== "phase";
+    const msPerMember = scales ? report.solveMs / report.members : undefined;
+    own.msPerMember.set(view, msPerMember);
+    // Few members, or none that vary, make some stages the same.
+    const same = JSON.stringify(runFor(count));
+    let next: number | undefined = count;
+    while (next !== undefined && JSON.stringify(runFor(next)) === same)
+      next = nextCount(settings, view, next, msPerMember);
+
+    tell({ kind: "frame", frame: { ...job, ...solved, report, count, msPerMember, isFinal: next === undefined } });
+    if (next === undefined) return true;
+    if (waiting) return false;
+    cancel = () => controller.abort();
+    if (isFirst) await pause(QUIET_MS, signal);
+    count = next;
+  }
+}
+
+async function perform(job: Job, tell: (news: News) => void): Promise<void> {
+  const { settings, view, data } = job;
   const controller = new AbortController();
   const { signal } = controller;
   cancel = () => void setTimeout(() => controller.abort(), GRACE_MS);
@@ -55,35 +92,19 @@ async function perform({ settings, view, data }: Job, tell: (news: News) => void
     const set = settings.inputs.filter(({ name, kind }) => kind === "value" && own.outline.parameters.includes(name));
     const values = await own.parameters(Object.fromEntries(set.map(({ name, a }) => [name, a])));
     tell({ kind: "values", values });
+    if (view === "values") return tell({ kind: "done" });
     if (view === "fit" && !data)
       throw new Unready("Open or drop a CSV or xlsx file with a column t, and one for each measured quantity.");
 
-    const runFor = (count: number): ViewRun => runOf(settings, own.outline, values.defaults, count, view);
-    const few = runFor(Math.min(DRAWN_MEMBERS, settings.count)).spec;
-    const counts = view === "member" ? [settings.count] : stagesOf(settings);
-    // Few members, or none that vary, make some stages the same.
-    const runs = [...new Map(counts.map(runFor).map((run) => [JSON.stringify(run), run])).values()];
-    // Warnings of a lost device would else vanish with the next stage.
-    const lost = new Set<string>();
-    for (const [stage, run] of runs.entries()) {
-      if (stage === 1) await pause(QUIET_MS, signal);
-      const watch: Watch = { signal };
-      if (stage === runs.length - 1)
-        watch.onProgress = ({ done, total }) => tell({ kind: "progress", share: done / total });
-      latest = await retryIfLost(() => own.solve(run, few, data, watch));
-      for (const warning of latest.report.warnings) if (warning.includes("was lost")) lost.add(warning);
-      const report = { ...latest.report, warnings: [...new Set([...lost, ...latest.report.warnings])] };
-      const command = commandOf(run, modelFileName(settings), data?.name);
-      tell({ kind: "frame", frame: { ...run, picture: latest.picture, report, command } });
-      if (waiting) return;
-      cancel = () => controller.abort();
-    }
-    tell({ kind: "done" });
+    // A picked member is a cell of the map on screen, whatever number of members is asked for.
+    const runFor = (count: number): ViewRun =>
+      runOf(settings, own.outline, values.defaults, view === "member" ? settings.count : count, view);
+    const context: Context = { settings, runFor, measured: data && (await own.read(data)) };
+    const pilot = await own.pilot(context, { signal });
+    if (await solveInStages(job, own, { ...context, pilot }, controller, tell)) tell({ kind: "done" });
   } catch (error) {
-    if (signal.aborted) return;
-    // The page's user has seen no spec.
-    const message = (error as Error).message.replace(/^In the spec, (\S+ cannot be used: )?/, "");
-    tell({ kind: error instanceof Unready ? "unready" : "error", message });
+    if (!signal.aborted)
+      tell({ kind: error instanceof Unready ? "unready" : "error", message: (error as Error).message });
   }
 }
 
@@ -91,22 +112,16 @@ async function runJobs(): Promise<void> {
   while (waiting) {
     const { id, job } = waiting;
     waiting = undefined;
-    await perform(job, (news) => post({ id, ...news }));
+    post({ id, kind: "begun" });
+    if (job) await perform(job, (news) => post({ id, ...news }));
   }
   cancel = undefined;
-}
-
-async function sendCsv(port: MessagePort): Promise<void> {
-  port.postMessage(new Blob(latest ? [await csvText(latest.found)] : [], { type: "text/csv" }));
 }
 
 enableWebgl();
 
 onmessage = ({ data: request }: MessageEvent<Request>) => {
-  if ("csv" in request) return void sendCsv(request.csv);
-  const { id, job } = request;
-  post({ id, kind: "heard" });
-  waiting = job && { id, job };
+  waiting = request;
   if (cancel) cancel();
   else void runJobs();
 };

@@ -9,6 +9,7 @@ import pollution from "../../models/pollution.model?raw";
 import robertson from "../../models/robertson.model?raw";
 import transistor from "../../models/transistor.model?raw";
 import vanderpol from "../../models/vanderpol.model?raw";
+import { logNormal } from "./inputs.js";
 import { type Input, type Kind, type Settings, type SomeSettings, withDefaults } from "./settings.js";
 
 export interface Example {
@@ -32,7 +33,7 @@ export const GALLERY: readonly Example[] = [
   }),
   example("Dosing", "Ten tablets and an injection, across a population.", {
     ...{ name: "dosing.model", text: dosing, to: 120, times: 241, column: "conc", against: "peripheral" },
-    inputs: [input("V1", "lognormal", 3.4, 0.2), input("Vmax", "lognormal", 3.55, 0.3)],
+    inputs: [logNormal("V1", 30, 20), logNormal("Vmax", 35, 30)],
   }),
   example("Lorenz", "Neighbouring members drift apart on the attractor.", {
     ...{ name: "lorenz.model", text: lorenz, to: 20, times: 301, method: "tsit5", column: "z", against: "x" },
@@ -71,3 +72,13 @@ export const GALLERY: readonly Example[] = [
     inputs: [input("r", "lin", 0.75, 0.95), input("height", "lin", 0.5, 2)],
   }),
 ];
+
+/** What New gives. */
+export const STARTER: Settings = withDefaults({
+  text: "# Replace this with your model.\nparam k = 0.5\ninit  x = 1\n\nx' = -k*x\n",
+});
+
+/** A model of the gallery comes with its settings. */
+export function settingsFor(name: string, text: string): Settings {
+  return { ...(GALLERY.find((example) => example.settings.text === text)?.settings ?? withDefaults({ text })), name };
+}

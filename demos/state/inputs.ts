@@ -34,27 +34,45 @@ export function asDistribution(input: Input): Input {
   return isSweep(input) ? { ...input, kind: input.kind === "log" ? "loguniform" : "uniform" } : input;
 }
 
-/** A first guess at an input of that kind. */
+export const needsPositive = (kind: Kind): boolean => kind.startsWith("log");
+
+/** A log-normal from its median, and its coefficient of variation in percent. */
+export const logNormal = (name: string, median: number, cv: number): Input => ({
+  name,
+  kind: "lognormal",
+  a: rounded(Math.log(median), 12),
+  b: rounded(Math.sqrt(Math.log1p((cv / 100) ** 2)), 7),
+});
+
+export const medianAndCv = ({ a, b }: Input): [median: number, cv: number] => [
+  rounded(Math.exp(a), 9),
+  rounded(100 * Math.sqrt(Math.expm1(b * b)), 5),
+];
+
+/** A first guess at an input of that kind, with this median. */
 function around(name: string, kind: Kind, centre: number): Input {
+  if (kind === "value") return { name, kind, a: centre, b: 0 };
+  if (kind === "lognormal") return logNormal(name, centre, 30);
   const size = Math.abs(centre) || 1;
-  const [a, b] = {
-    value: [centre, 0],
-    lin: [centre - size / 2, centre + size / 2],
-    uniform: [centre - size / 2, centre + size / 2],
-    log: [size / 2, size * 2],
-    loguniform: [size / 2, size * 2],
-    normal: [centre, size / 10],
-    lognormal: [Math.log(size), 0.3],
-  }[kind];
+  if (kind === "normal") return { name, kind, a: centre, b: rounded(size / 10) };
+  const [a, b] = needsPositive(kind) ? [centre / 2, centre * 2] : [centre - size / 2, centre + size / 2];
   return { name, kind, a: rounded(a), b: rounded(b) };
 }
 
-/** Keeps the ends where both kinds have them, and else the centre. */
-export function converted(input: Input, kind: Kind): Input {
+/** The value that a change of kind keeps. */
+export const valueOf = (input: Input): number =>
+  input.centre ?? ((input.kind === "lognormal" ? medianAndCv(input)[0] : centreOf(input)) || 0);
+
+/** Keeps the value, and ends that the user chose if both kinds have them. Nothing, if the kind cannot hold the value. */
+export function converted(input: Input, kind: Kind): Input | undefined {
+  const centre = valueOf(input);
+  if (needsPositive(kind) && !(centre > 0)) return undefined;
   const flat: Kind[] = input.a > 0 ? ["lin", "uniform", "log", "loguniform"] : ["lin", "uniform"];
-  return flat.includes(input.kind) && flat.includes(kind)
-    ? { ...input, kind }
-    : around(input.name, kind, centreOf(input) || 0);
+  const guess = around(input.name, input.kind, centre);
+  const isGuess = input.centre !== undefined && guess.a === input.a && guess.b === input.b;
+  const keepsEnds = flat.includes(input.kind) && flat.includes(kind) && !isGuess;
+  const next = keepsEnds ? { ...input, kind } : around(input.name, kind, centre);
+  return kind === "value" ? next : { ...next, centre };
 }
 
 /** The value at a share of the way through a range, and the reverse. */

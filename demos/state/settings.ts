@@ -5,6 +5,8 @@ export const VIEWS = ["fan", "phase", "heat", "histogram", "sens", "sobol", "fit
 export const KINDS = ["value", "lin", "log", "uniform", "loguniform", "normal", "lognormal"] as const;
 export const BACKENDS = ["auto", "webgpu", "webgl", "cpu"] as const;
 export const PRECISIONS = ["auto", "f32", "f64"] as const;
+export const SCALES = ["auto", "linear", "log"] as const;
+export const AUTO_MEMBERS = 100_000;
 export const MAX = { members: 10_000_000, times: 2001, sens: 6 };
 
 const real = v.pipe(v.number(), v.finite());
@@ -12,7 +14,14 @@ const whole = (least: number, most: number): v.GenericSchema<number> =>
   v.pipe(v.number(), v.integer(), v.minValue(least), v.maxValue(most));
 
 /** A value is `a`. Ranges run from `a` to `b`, and the two bell curves have them as their centre and width. */
-const InputSchema = v.object({ name: v.string(), kind: v.picklist(KINDS), a: real, b: v.optional(real, 0) });
+const InputSchema = v.object({
+  name: v.string(),
+  kind: v.picklist(KINDS),
+  a: real,
+  b: v.optional(real, 0),
+  /** The value from before a change of kind, which the next change starts from. It has no effect on a run. */
+  centre: v.optional(real),
+});
 
 export const SettingsSchema = v.object({
   /** Of the model's file. */
@@ -24,11 +33,17 @@ export const SettingsSchema = v.object({
   to: v.optional(real, 10),
   logTime: v.optional(v.boolean(), false),
   times: v.optional(whole(2, MAX.times), 101),
-  count: v.optional(whole(1, MAX.members), 100_000),
+  /** Whether times are added where the evenly spaced ones would miss a peak or a jump. */
+  autoTimes: v.optional(v.boolean(), false),
+  count: v.optional(whole(1, MAX.members), AUTO_MEMBERS),
+  /** Whether to solve fewer than `count` members if those would take long. */
+  autoCount: v.optional(v.boolean(), false),
   seed: v.optional(whole(0, Number.MAX_SAFE_INTEGER), 0),
 
   view: v.optional(v.picklist(VIEWS), "fan"),
   column: v.optional(v.string()),
+  /** Of the value axis, or of the colours of the heat map. */
+  scale: v.optional(v.picklist(SCALES), "auto"),
   /** The horizontal axis of the phase plot. */
   against: v.optional(v.string()),
   /** The axes of the heat map, and the point on it whose member is shown. */
@@ -44,7 +59,10 @@ export const SettingsSchema = v.object({
   precision: v.optional(v.picklist(PRECISIONS), "auto"),
   method: v.optional(v.string()),
   rtol: v.optional(real),
+  atol: v.optional(real),
   dt: v.optional(real),
+  maxDt: v.optional(real),
+  maxSteps: v.optional(whole(1, Number.MAX_SAFE_INTEGER)),
 });
 
 export type Input = v.InferOutput<typeof InputSchema>;
@@ -53,7 +71,9 @@ export type Settings = v.InferOutput<typeof SettingsSchema>;
 export type View = Settings["view"];
 export type SomeSettings = v.InferInput<typeof SettingsSchema>;
 
-export const withDefaults = (some: SomeSettings): Settings => v.parse(SettingsSchema, some);
+/** For a model that is opened anew. A link that lacks the two automatic choices has them off, as it always had. */
+export const withDefaults = (some: SomeSettings): Settings =>
+  v.parse(SettingsSchema, { autoTimes: true, autoCount: true, ...some });
 
 /** What came as SBML is model text by now. */
 export const modelFileName = ({ name }: Settings): string => name.replace(/\.(xml|sbml)$/i, ".model");

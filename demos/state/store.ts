@@ -1,29 +1,44 @@
-// The state of the page, and what follows from a change to it.
-import { batch, computed, effect, signal, untracked } from "@preact/signals";
+// The state of the page, and the ways to change it.
+import { batch, signal } from "@preact/signals";
 import { wrap } from "comlink";
 import type { Fault, Outline, Reader } from "../read/worker.js";
-import { Runner } from "../solve/runner.js";
-import { GALLERY } from "./gallery.js";
+import type { Data } from "../solve/messages.js";
 import { type Input, type Settings, withDefaults } from "./settings.js";
 
 const TYPING_MS = 200;
 
-const reader = wrap<Reader>(new Worker(new URL("../read/worker.ts", import.meta.url), { type: "module" }));
+/** The version of the file of `lanewise serve` that the text came from, and whether it was typed in since. */
+export interface Origin {
+  readonly name: string;
+  readonly version: string;
+  readonly edited: boolean;
+}
+
+/** What one entry of the browser's history holds. */
+export interface Work {
+  readonly settings: Settings;
+  readonly origin?: Origin;
+}
+
+/** What went wrong with a file or a link, perhaps with a button for a way on. */
+export interface Notice {
+  readonly text: string;
+  readonly action?: { readonly label: string; readonly run: () => void };
+}
+
+export const reader = wrap<Reader>(new Worker(new URL("../read/worker.ts", import.meta.url), { type: "module" }));
 
 export const settings = signal<Settings>(withDefaults({ text: "" }));
+/** Only while the editor follows the served file. */
+export const origin = signal<Origin | undefined>(undefined);
+/** Counts the times that another model took the place of the one before. Edits do not count. */
+export const opened = signal(0);
 /** The latest text that was read, with its fault if it has one. */
 export const reading = signal<{ text: string; fault?: Fault } | undefined>(undefined);
 /** Of the latest text without a fault. */
 export const outline = signal<Outline | undefined>(undefined);
-export const measurements = signal<File | undefined>(undefined);
-/** What went wrong with a file or a link. */
-export const notice = signal("");
-/** Whether the editor follows the file that `lanewise serve` was given. */
-export const following = signal(false);
-
-export const runner = new Runner();
-/** The member that is picked on the heat map has its own thread, so that a click does not cancel the map. */
-export const memberRunner = new Runner();
+export const measurements = signal<Data | undefined>(undefined);
+export const notice = signal<Notice | undefined>(undefined);
 
 export function change(changes: Partial<Settings>): void {
   settings.value = { ...settings.peek(), ...changes };
@@ -49,68 +64,32 @@ async function read(): Promise<void> {
   });
 }
 
-export function edit(text: string): void {
-  change({ text });
+/** A new text for the same model: typed, or else saved in the served file, which `from` then names. */
+export function edit(text: string, from?: Origin): void {
+  const before = origin.peek();
+  batch(() => {
+    change({ text });
+    origin.value = from ?? (before && { ...before, edited: true });
+  });
   clearTimeout(typing);
   typing = setTimeout(() => reporting(read()), TYPING_MS);
 }
 
-export function load(next: Settings, follow = false): void {
+/** Replaces all, and leaves the browser's history alone. */
+export function load(work: Work): void {
+  const isOther = work.settings.text !== reading.peek()?.text || work.settings.text !== settings.peek().text;
   batch(() => {
-    reading.value = outline.value = undefined;
-    runner.clear();
-    memberRunner.clear();
-    settings.value = next;
-    following.value = follow;
-    notice.value = "";
+    if (isOther) {
+      reading.value = outline.value = undefined;
+      opened.value++;
+    }
+    settings.value = work.settings;
+    origin.value = work.origin;
+    notice.value = undefined;
   });
-  reporting(read());
-}
-
-/** A model of the gallery comes with its settings. */
-export function settingsFor(name: string, text: string): Settings {
-  return { ...(GALLERY.find((example) => example.settings.text === text)?.settings ?? withDefaults({ text })), name };
-}
-
-export async function openModel(file: File): Promise<void> {
-  load(settingsFor(file.name, (await reader.outline(file)).text));
-}
-
-export async function openData(file: File): Promise<void> {
-  // A copy, because a browser refuses to read a file again once it has changed on the disk.
-  const copy = new File([await file.arrayBuffer()], file.name);
-  batch(() => {
-    measurements.value = copy;
-    notice.value = "";
-    change({ view: "fit" });
-  });
+  if (isOther) reporting(read());
 }
 
 export function reporting(work: Promise<unknown>): void {
-  work.catch((error: Error) => (notice.value = error.message));
-}
-
-export function runAgain(): void {
-  const now = settings.peek();
-  runner.run({ settings: now, view: now.view, data: now.view === "fit" ? measurements.peek() : undefined });
-}
-
-export function startSolving(): void {
-  const ready = computed(() => reading.value?.text === settings.value.text && !reading.value.fault);
-  // Picking a member does not solve the map again. A fit compiles each time, so after the first it waits for its button.
-  const key = computed(() => JSON.stringify({ ...settings.value, text: undefined, pick: undefined }));
-  let before: unknown[] = [];
-  effect(() => {
-    void key.value;
-    const now = [untracked(() => settings.value.view), reading.value, measurements.value];
-    if (!ready.value) return void (reading.value?.fault && runner.stop());
-    const waits = now[0] === "fit" && runner.frame.peek() && now.every((part, i) => part === before[i]);
-    before = now;
-    untracked(() => (waits ? runner.stop() : runAgain()));
-  });
-  effect(() => {
-    const now = settings.value;
-    if (ready.value && now.view === "heat" && now.pick)
-      untracked(() => memberRunner.run({ settings: now, view: "member" }));
-  });
+  work.catch((error: Error) => (notice.value = { text: error.message }));
 }

@@ -1,16 +1,15 @@
 import type { JSX } from "preact";
 import { useEffect } from "preact/hooks";
-import { following, notice, openData, openModel, reporting, settings } from "../state/store.js";
-import { Editor } from "./editor.js";
+import { openFiles } from "../state/files.js";
+import { opened, reporting } from "../state/store.js";
 import { Header } from "./header.js";
+import { ModelCard } from "./model-card.js";
 import { Status } from "./outcome.js";
 import { Parameters } from "./parameters.js";
 import { Results } from "./results.js";
 import { RunSettings } from "./run-settings.js";
 import { TakeAway } from "./take-away.js";
 import { ViewControls, ViewTabs } from "./view-controls.js";
-
-const DATA_FILE = /\.(csv|tsv|xls[xm]?|ods)$/i;
 
 /** Anywhere on the page, and before the editor, which would insert the file's text. */
 function acceptDrops(): void {
@@ -23,22 +22,8 @@ function acceptDrops(): void {
     };
     addEventListener(type, listener, { capture: true });
   };
-  async function open(files: File[]): Promise<void> {
-    const [model, data] = [false, true].map((isData) => files.find(({ name }) => DATA_FILE.test(name) === isData));
-    if (model) await openModel(model);
-    if (data) await openData(data);
-  }
   onFiles("dragover", () => undefined);
-  onFiles("drop", (files) => reporting(open(files)));
-}
-
-function ModelName(): JSX.Element {
-  return (
-    <span id="name" class="hint">
-      {settings.value.name}
-      {following.value && ", following the file"}
-    </span>
-  );
+  onFiles("drop", (files) => reporting(openFiles(files)));
 }
 
 export function App(): JSX.Element {
@@ -46,32 +31,23 @@ export function App(): JSX.Element {
   return (
     <>
       <Header />
-      <p id="notice" class="problem" role="alert">
-        {notice}
-      </p>
       <main class="dashboard">
-        <div class="shown">
-          <section class="card" aria-label="Result">
-            <ViewTabs />
-            <ViewControls />
-            <Results />
-            <Status />
-          </section>
-          <TakeAway />
-        </div>
-        <div class="side">
-          <section class="card">
-            <h2>Parameters</h2>
-            <Parameters />
+        <div class="explorer">
+          <div class="shown">
+            <section class="card result" aria-label="Result">
+              <ViewTabs />
+              <ViewControls />
+              <Results />
+              <Status />
+            </section>
+            <TakeAway />
+          </div>
+          <section class="card inputs" aria-label="Settings">
             <RunSettings />
-          </section>
-          <section class="card">
-            <h2>
-              Model <ModelName />
-            </h2>
-            <Editor />
+            <Parameters key={opened.value} />
           </section>
         </div>
+        <ModelCard />
       </main>
     </>
   );

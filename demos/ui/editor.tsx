@@ -1,14 +1,14 @@
-import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
+import { defaultKeymap, history, historyKeymap, undo, undoDepth } from "@codemirror/commands";
 import { bracketMatching, StreamLanguage, syntaxHighlighting } from "@codemirror/language";
 import { type Diagnostic, setDiagnostics } from "@codemirror/lint";
-import { Annotation, type Text } from "@codemirror/state";
+import { Annotation, EditorState, type Text } from "@codemirror/state";
 import { EditorView, highlightSpecialChars, keymap, lineNumbers } from "@codemirror/view";
 import { classHighlighter } from "@lezer/highlight";
 import { computed, effect } from "@preact/signals";
 import type { JSX } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import type { Fault } from "../read/worker.js";
-import { edit, reading, settings } from "../state/store.js";
+import { edit, opened, reading, settings } from "../state/store.js";
 import "../styles/editor.css";
 
 const NAME = /^[\p{L}_][\p{L}\p{M}\p{N}_]*/u;
@@ -37,23 +37,37 @@ function diagnosticOf(doc: Text, { message, line = 1, column = 1 }: Fault): Diag
   return { from: start + offset, to: Math.min(end, start + offset + length), severity: "error", message };
 }
 
-function mount(parent: HTMLElement): () => void {
-  const view = new EditorView({
-    parent,
+/** With nothing to undo. */
+function stateOf(doc: string): EditorState {
+  return EditorState.create({
+    doc,
     extensions: [
       [lineNumbers(), history(), bracketMatching(), highlightSpecialChars(), EditorView.lineWrapping],
       [language, syntaxHighlighting(classHighlighter), keymap.of([...defaultKeymap, ...historyKeymap])],
       EditorView.contentAttributes.of({ "aria-label": "Model text" }),
-      EditorView.updateListener.of(({ docChanged, transactions, state }) => {
-        if (docChanged && !transactions.some((change) => change.annotation(loaded))) edit(state.doc.toString());
+      EditorView.updateListener.of(({ docChanged, transactions, state, view }) => {
+        if (!docChanged || transactions.some((change) => change.annotation(loaded))) return;
+        const text = state.doc.toString();
+        edit(text);
+        // Pasted SBML would be converted again at once, and so hide all that came before it.
+        const isUndone = transactions.some((change) => change.isUserEvent("undo"));
+        if (isUndone && /^\s*</.test(text)) queueMicrotask(() => undo(view));
       }),
     ],
   });
+}
+
+function mount(parent: HTMLElement): () => void {
+  const view = new EditorView({ parent, state: stateOf("") });
   const text = computed(() => settings.value.text);
+  let model: number | undefined;
   const stop = effect(() => {
-    const { doc } = view.state;
-    if (text.value !== doc.toString())
-      view.dispatch({ changes: { from: 0, to: doc.length, insert: text.value }, annotations: loaded.of(true) });
+    const [{ doc }, isOther] = [view.state, model !== opened.value];
+    model = opened.value;
+    if (text.value === doc.toString() && !isOther) return;
+    // Undoing ends at the text that was opened. The browser's Back leads to the model before.
+    if (isOther || undoDepth(view.state) === 0) view.setState(stateOf(text.value));
+    else view.dispatch({ changes: { from: 0, to: doc.length, insert: text.value }, annotations: loaded.of(true) });
   });
   const stopMarking = effect(() => {
     const fault = reading.value?.fault;

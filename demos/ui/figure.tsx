@@ -1,5 +1,5 @@
 import { drawChart } from "lanewise/plots";
-import type { JSX } from "preact";
+import type { ComponentChildren, JSX } from "preact";
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { Frame } from "../solve/messages.js";
 import { figureOf, type Numbers } from "./chart.js";
@@ -36,10 +36,12 @@ interface Props {
   frame: Frame;
   /** Adds to a chart that was drawn. It returns what takes that back. */
   decorate?: (holder: HTMLElement) => () => void;
+  /** Messages, which stay in view with the chart. */
+  children?: ComponentChildren;
 }
 
 /** A chart as wide as its place, above its main numbers. */
-export function Figure({ id, frame, decorate }: Props): JSX.Element {
+export function Figure({ id, frame, decorate, children }: Props): JSX.Element {
   const holder = useRef<HTMLDivElement>(null);
   const [width, setWidth] = useState(0);
   const { chart, numbers } = useMemo(() => figureOf(frame), [frame]);
@@ -60,7 +62,10 @@ export function Figure({ id, frame, decorate }: Props): JSX.Element {
 
   return (
     <figure id={id}>
-      <div ref={holder} class="chart" />
+      <div class="pinned">
+        {children}
+        <div ref={holder} class="chart" />
+      </div>
       <NumberTable rows={numbers} />
     </figure>
   );

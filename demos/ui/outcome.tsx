@@ -2,10 +2,13 @@
 import type { Failure, Report } from "lanewise";
 import type { JSX } from "preact";
 import { counted, figure, grouped } from "./figures.js";
-import { reading, runAgain, runner, settings } from "../state/store.js";
+import { isOutdated, runAgain, shownRunner } from "../state/solving.js";
+import { reading, settings } from "../state/store.js";
 import { BACKEND_NAMES } from "./backends.js";
+import { inPageWords } from "./wording.js";
 
 function Progress(): JSX.Element {
+  const runner = shownRunner.value;
   const running = runner.state.value.kind === "running";
   return <progress aria-label="Members solved" class={running ? "" : "idle"} value={runner.share.value} />;
 }
@@ -17,8 +20,11 @@ function facts({ backend, device, precision, method, members, solveMs }: Report)
 }
 
 export function Status(): JSX.Element {
-  const { kind } = runner.state.value;
-  const report = runner.frame.value?.report;
+  const runner = shownRunner.value;
+  const frame = isOutdated.value ? undefined : runner.frame.value;
+  const report = frame?.report;
+  // A fit is not run again when the settings come back to what they were.
+  const kind = runner.state.value.kind === "stopped" && frame?.isFinal ? "done" : runner.state.value.kind;
   const stopped = settings.value.view === "fit" ? "Not fitted to these settings" : "Stopped";
   const word = { running: report ? "Refining" : "Solving", done: "Done", stopped, unready: "", error: "Not solved" }[
     kind
@@ -27,7 +33,7 @@ export function Status(): JSX.Element {
     <div id="status" data-state={kind}>
       <Progress />
       <b>{word}</b>
-      <span title={report && `Chosen because ${report.reason}`}>{report && facts(report)}</span>
+      <span title={report && inPageWords(`Chosen because ${report.reason}`)}>{report && facts(report)}</span>
       {kind === "running" && <button onClick={() => runner.stop()}>Stop</button>}
       {(kind === "stopped" || kind === "error") && !reading.value?.fault && (
         <button onClick={runAgain}>Run again</button>
@@ -41,7 +47,7 @@ const span = ([a, b]: readonly [number, number]): string =>
 
 function describe({ reached, inputs, advice }: Failure): string {
   const where = Object.entries(inputs).map(([name, range]) => `${name} = ${span(range)}`);
-  return ` at t = ${span(reached)}${where.length > 0 ? `, for ${where.join(", ")}` : ""}. ${advice.replaceAll("`", "")}`;
+  return ` at t = ${span(reached)}${where.length > 0 ? `, for ${where.join(", ")}` : ""}. ${inPageWords(advice)}`;
 }
 
 export function Troubles({ report: { failures, warnings } }: { report: Report }): JSX.Element {
@@ -56,7 +62,7 @@ export function Troubles({ report: { failures, warnings } }: { report: Report })
         </li>
       ))}
       {warnings.map((warning) => (
-        <li class="hint">{warning}</li>
+        <li class="hint">{inPageWords(warning)}</li>
       ))}
     </ul>
   );

@@ -1,9 +1,10 @@
 import type { JSX } from "preact";
 import { useRef, useState } from "preact/hooks";
 import { figure } from "./figures.js";
-import { converted, rounded } from "../state/inputs.js";
+import { converted, logNormal, medianAndCv, rounded, valueOf } from "../state/inputs.js";
 import { type Input, type Kind, KINDS } from "../state/settings.js";
-import { outline, runner, setInput, settings } from "../state/store.js";
+import { runner } from "../state/solving.js";
+import { outline, setInput, settings } from "../state/store.js";
 import { NumberBox, Select } from "./fields.js";
 
 /** More rows than this are found by name. */
@@ -18,7 +19,7 @@ const FORMS: Record<Kind, readonly [title: string, a?: string, b?: string]> = {
   uniform: ["uniform", "from", "to"],
   loguniform: ["log-uniform", "from", "to"],
   normal: ["normal", "mean", "sd"],
-  lognormal: ["log-normal", "mu", "sigma"],
+  lognormal: ["log-normal"],
 };
 
 /** From a tenth to ten times the model's value, or from -1 to 1 around a zero. A typed value beyond that moves it. */
@@ -45,15 +46,43 @@ function Slider({ input, usual }: { input: Input; usual: number }): JSX.Element 
   );
 }
 
+/** By its median and its coefficient of variation. Links and commands have the mean and deviation of the logarithm. */
+function LogNormal({ input }: { input: Input }): JSX.Element {
+  const { name } = input;
+  const [median, cv] = medianAndCv(input);
+  return (
+    <span class="ends">
+      <label>
+        <span>median</span>
+        <NumberBox
+          label={`${name} median`}
+          value={rounded(median, 7)}
+          accepts={(x) => x > 0}
+          onChange={(x) => setInput(name, { ...logNormal(name, x, cv), b: input.b })}
+        />
+      </label>
+      <label title="The spread: the standard deviation as a percentage of the mean">
+        <span>CV %</span>
+        <NumberBox
+          label={`${name} spread, CV %`}
+          value={cv}
+          accepts={(x) => x >= 0 && Number.isFinite(x * x)}
+          onChange={(x) => setInput(name, { ...logNormal(name, median, x), a: input.a })}
+        />
+      </label>
+    </span>
+  );
+}
+
 function Ends({ input }: { input: Input }): JSX.Element {
   const { name, kind } = input;
   // The command line takes only sweeps that rise.
   const accepts = (next: Input): boolean =>
-    kind.endsWith("normal") ? next.b >= 0 : next.a < next.b && (next.a > 0 || !kind.startsWith("log"));
+    kind === "normal" ? next.b >= 0 : next.a < next.b && (next.a > 0 || !kind.startsWith("log"));
   /** An end that passes the other takes it along, so that a range can be moved in either order. */
   const moved = (end: "a" | "b", value: number): Input => {
-    const next = { ...input, [end]: value };
-    if (kind.endsWith("normal") || next.a < next.b) return next;
+    const next = { ...input, [end]: value, centre: undefined };
+    if (kind === "normal" || next.a < next.b) return next;
     const [other, old] = [end === "a" ? "b" : "a", input[end]] as const;
     return {
       ...next,
@@ -80,18 +109,28 @@ function Ends({ input }: { input: Input }): JSX.Element {
 function Parameter({ name, given }: { name: string; given?: Input }): JSX.Element {
   const values = runner.values.value;
   const input = given ?? { name, kind: "value", a: values?.current.get(name) ?? NaN, b: 0 };
+  const usual = values?.defaults.get(name) ?? NaN;
+  const [refused, setRefused] = useState<{ kind: Kind; value: number }>();
+  function changeKind(kind: Kind): void {
+    const next = converted(input, kind);
+    setRefused(next ? undefined : { kind, value: valueOf(input) });
+    if (next) setInput(name, next);
+  }
+  const overrides = given?.kind === "value" && Number.isFinite(usual) && rounded(usual, 7) !== rounded(given.a, 7);
   return (
-    <div class="parameter" role="group" aria-label={name}>
+    <div class={given ? "parameter changed" : "parameter"} role="group" aria-label={name}>
       <span class="name">{name}</span>
       <Select
         label={`${name} kind`}
         value={input.kind}
         options={KINDS}
         text={(kind) => FORMS[kind][0]}
-        onChange={(kind) => setInput(name, converted(input, kind))}
+        onChange={changeKind}
       />
       {input.kind === "value" ? (
-        <Slider input={input} usual={values?.defaults.get(name) ?? NaN} />
+        <Slider input={input} usual={usual} />
+      ) : input.kind === "lognormal" ? (
+        <LogNormal input={input} />
       ) : (
         <Ends input={input} />
       )}
@@ -104,32 +143,55 @@ function Parameter({ name, given }: { name: string; given?: Input }): JSX.Elemen
       >
         ×
       </button>
+      {overrides && <p class="remark hint">In place of the model's {figure(usual)}.</p>}
+      {refused?.value === valueOf(input) && (
+        <p class="remark problem" role="alert">
+          A {FORMS[refused.kind][0]} needs a value above zero, and {name} is {figure(refused.value)}.
+        </p>
+      )}
     </div>
   );
 }
 
+function searchResult(found: number, wanted: string): string {
+  if (found === 0) return `No parameter has "${wanted}" in its name.`;
+  return found > MAX_ROWS ? `The first ${MAX_ROWS} of ${found} are listed, and all that you have changed.` : "";
+}
+
 export function Parameters(): JSX.Element | null {
-  const [wanted, setWanted] = useState("");
+  const [typed, setTyped] = useState("");
   const all = outline.value?.parameters;
   if (!all) return null;
-  if (all.length === 0) return <p class="hint">This model has no parameters. Declare some with param.</p>;
   const many = all.length > MAX_ROWS;
   const given = new Map(settings.value.inputs.map((input) => [input.name, input]));
-  const shown = all.filter((name) => !many || name.includes(wanted)).slice(0, MAX_ROWS);
+  const wanted = many ? typed.trim() : "";
+  const found = all.filter((name) => name.toLowerCase().includes(wanted.toLowerCase()));
+  const listed = new Set(found.slice(0, MAX_ROWS));
   return (
-    <div class={all.some(({ length }) => length > SHORT_NAME) ? "parameters long-names" : "parameters"}>
+    <>
+      <h2>Parameters</h2>
+      {all.length === 0 && <p class="hint">This model has no parameters. Declare some with param.</p>}
       {many && (
-        <input
-          type="search"
-          aria-label="Find a parameter"
-          placeholder={`Find among ${all.length} parameters`}
-          value={wanted}
-          onInput={({ currentTarget }) => setWanted(currentTarget.value)}
-        />
+        <div class="search">
+          <input
+            type="search"
+            aria-label="Find a parameter"
+            placeholder={`Find among ${all.length} parameters`}
+            value={typed}
+            onInput={({ currentTarget }) => setTyped(currentTarget.value)}
+          />
+          <p class="hint" role="status">
+            {searchResult(found.length, wanted)}
+          </p>
+        </div>
       )}
-      {shown.map((name) => (
-        <Parameter key={name} name={name} given={given.get(name)} />
-      ))}
-    </div>
+      <div class={all.some(({ length }) => length > SHORT_NAME) ? "parameters long-names" : "parameters"}>
+        {all
+          .filter((name) => listed.has(name) || given.has(name))
+          .map((name) => (
+            <Parameter key={name} name={name} given={given.get(name)} />
+          ))}
+      </div>
+    </>
   );
 }

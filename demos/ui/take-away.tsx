@@ -1,48 +1,45 @@
 import type { JSX } from "preact";
-import { modelFileName } from "../state/settings.js";
-import { linkToHere } from "../state/sources.js";
-import { reporting, runner, settings } from "../state/store.js";
+import { useMemo } from "preact/hooks";
+import { commandOf } from "../solve/command.js";
+import { encodeLink } from "../state/link.js";
+import { isOutdated, settingsOf, shownRunner } from "../state/solving.js";
+import { settings } from "../state/store.js";
+import { saveCsv, saveSvg } from "./download.js";
 import { CopyButton } from "./fields.js";
 
-function save(name: string, content: Blob): void {
-  const link = Object.assign(document.createElement("a"), { download: name, href: URL.createObjectURL(content) });
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-}
+/** A list of saved times can be thousands of characters long. Only a word up to this length is kept on one line. */
+const UNBROKEN_LETTERS = 40;
 
-/** A file that stands alone, in the colours that the page has now. */
-function svgFile(shown: SVGSVGElement): Blob {
-  const style = getComputedStyle(shown);
-  const text = new XMLSerializer()
-    .serializeToString(shown)
-    .replace(
-      /(?<= (?:fill|stroke|color)=")var\(([\w-]+), ([^)]*)\)/g,
-      (_, name: string, usual: string) => style.getPropertyValue(name) || usual,
-    );
-  return new Blob([text], { type: "image/svg+xml" });
-}
-
-/** All but the link describe the picture that is shown, also while finer ones are on their way. */
+/** All of these describe the chart that is shown, also if that is outdated or finer ones are on their way. */
 export function TakeAway(): JSX.Element {
-  const { text, view } = settings.value;
-  const name = modelFileName(settings.value);
-  const frame = runner.frame.value;
-  const stem = `${name.replace(/\.[^.]*$/, "")}-${view}`;
-  const command = frame?.command;
+  const { frame: shown, state } = shownRunner.value;
+  const frame = shown.value;
+  const command = useMemo(() => frame && commandOf(frame), [frame]);
+  const link = async (): Promise<string> =>
+    new URL(await encodeLink(frame ? settingsOf(frame) : settings.peek()), location.href).href;
   return (
     <section class="card take-away" aria-label="Take it away">
       <div class="buttons">
-        <button disabled={!frame} onClick={() => reporting(runner.csv().then((csv) => save(`${stem}.csv`, csv)))}>
+        <button disabled={!frame} onClick={() => saveCsv(frame!)}>
           Save CSV
         </button>
-        <button disabled={!frame} onClick={() => save(`${stem}.svg`, svgFile(document.querySelector("#figure svg")!))}>
+        <button disabled={!frame} onClick={() => saveSvg(frame!)}>
           Save SVG
         </button>
-        <button onClick={() => save(name, new Blob([text], { type: "application/octet-stream" }))}>Save model</button>
-        <CopyButton label="Copy link" text={linkToHere} />
-        {command && <CopyButton label="Copy command" text={() => command} />}
+        <CopyButton label="Copy link" text={link} />
+        {command && <CopyButton label="Copy command" text={() => `${command.line}\n${command.body}\n`} />}
+        {isOutdated.value && state.value.kind !== "running" && (
+          <span class="hint">These are of the earlier chart.</span>
+        )}
       </div>
-      {command && <code id="command">{command.split(" ").map((word, i) => [i > 0 && " ", <span>{word}</span>])}</code>}
+      {command && (
+        <code id="command" tabIndex={0}>
+          {command.line
+            .split(" ")
+            .map((word, i) => [i > 0 && " ", word.length > UNBROKEN_LETTERS ? word : <span>{word}</span>])}
+          <i>{`\n${command.body}`}</i>
+        </code>
+      )}
     </section>
   );
 }

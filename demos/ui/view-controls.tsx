@@ -3,8 +3,10 @@ import type { JSX } from "preact";
 import { figure } from "./figures.js";
 import { chosen, momentOf, timeRange } from "../solve/spec.js";
 import { along, rounded, shareOf } from "../state/inputs.js";
-import { MAX, type View, VIEWS } from "../state/settings.js";
-import { change, measurements, openData, outline, reporting, runAgain, settings } from "../state/store.js";
+import { MAX, SCALES, type View, VIEWS } from "../state/settings.js";
+import { openData } from "../state/files.js";
+import { runAgain } from "../state/solving.js";
+import { change, measurements, outline, reporting, settings } from "../state/store.js";
 import { Check, Choice, Field, FileButton } from "./fields.js";
 
 const TITLES: Record<View, string> = {
@@ -50,23 +52,33 @@ function Moment(): JSX.Element {
 }
 
 function FitControls(): JSX.Element {
+  const data = measurements.value;
   return (
     <div class="view-controls">
       <FileButton label="Open data" onFile={(file) => reporting(openData(file))} />
-      <button disabled={!measurements.value} onClick={runAgain}>
+      <button disabled={!data} onClick={runAgain}>
         Fit again
       </button>
-      <span class="hint">{measurements.value?.name}</span>
+      <span class="hint">{data?.file.name}</span>
+      {data && data.sheets.length > 1 && (
+        <Choice
+          label="Sheet"
+          value={data.sheet ?? ""}
+          options={["", ...data.sheets]}
+          text={(title) => title || "auto"}
+          onChange={(title) => (measurements.value = { ...data, sheet: title || undefined })}
+        />
+      )}
     </div>
   );
 }
 
 export function ViewControls(): JSX.Element | null {
-  const { view, relative } = settings.value;
+  const { view, relative, scale } = settings.value;
   if (!outline.value) return null;
   if (view === "fit") return <FitControls />;
   const { parameters, columns } = outline.value;
-  const { column, against, x, y, sens } = chosen(settings.value, outline.value);
+  const { column, against, x, y, sens, inputs } = chosen(settings.value, outline.value);
   const toggle = (name: string, on: boolean): void =>
     change({ sens: on ? [...sens, name] : sens.filter((other) => other !== name) });
   return (
@@ -91,20 +103,25 @@ export function ViewControls(): JSX.Element | null {
           />
         </>
       )}
+      {view !== "phase" && view !== "sobol" && (
+        <Choice label="Scale" value={scale} options={SCALES} onChange={(scale) => change({ scale })} />
+      )}
       {(view === "heat" || view === "histogram" || view === "sobol") && <Moment />}
       {view === "sens" && (
         <>
           <div class="checks" role="group" aria-label="Differentiate by">
             <span class="hint">by</span>
-            {[...new Set([...parameters.slice(0, MAX_CHECKS), ...sens])].map((name) => (
-              <Check
-                key={name}
-                label={name}
-                checked={sens.includes(name)}
-                disabled={!sens.includes(name) && sens.length >= MAX.sens}
-                onChange={(on) => toggle(name, on)}
-              />
-            ))}
+            {[...new Set([...parameters.slice(0, MAX_CHECKS), ...inputs.map(({ name }) => name), ...sens])].map(
+              (name) => (
+                <Check
+                  key={name}
+                  label={name}
+                  checked={sens.includes(name)}
+                  disabled={!sens.includes(name) && sens.length >= MAX.sens}
+                  onChange={(on) => toggle(name, on)}
+                />
+              ),
+            )}
           </div>
           <Check label="Relative" checked={relative} onChange={(relative) => change({ relative })} />
         </>

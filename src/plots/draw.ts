@@ -129,7 +129,7 @@ function drawLegend(sheet: Sheet, keys: readonly Key[], top: number): number {
   const unit = { domain: [0, 1], axis: null };
   for (const key of keys) {
     const lines = wrapped(fitted(key.label, 70), Math.max(1, Math.floor((sheet.width - PAD - SWATCH - 6) / LETTER)));
-    const width = SWATCH + 6 + Math.ceil(LETTER * lines.join(" ").length) + 12;
+    const width = SWATCH + 6 + Math.ceil(LETTER * lines.join(" ").length) + 16;
     if (x > PAD && x + width > sheet.width) [x, y] = [PAD, y + LINE];
     sheet.plot(x, y, { width: SWATCH, height: 14, margin: 0, x: unit, y: unit, marks: key.marks });
     lines.forEach((line, k) => sheet.text(line, x + SWATCH + 6, y + 11 + k * LINE));

@@ -8,7 +8,20 @@ import { CLI, scratch } from "../support/cli.js";
 import { root } from "../support/drivers.js";
 import { serve } from "../support/serve.js";
 import { workbook } from "../tables/workbook.js";
-import { drop, enter, expectClose, linkOf, numbers, open, ROBERTSON, saved, settled, solverOf } from "./dashboard.js";
+import {
+  DECAY,
+  drop,
+  editorText,
+  enter,
+  expectClose,
+  linkOf,
+  numbers,
+  open,
+  ROBERTSON,
+  saved,
+  settled,
+  solverOf,
+} from "./dashboard.js";
 
 const SWEEP = {
   name: "r.model",
@@ -18,7 +31,6 @@ const SWEEP = {
   count: 300,
   inputs: [{ name: "k3", kind: "log", a: 1e3, b: 1e5 }],
 };
-const DECAY = "param k = 1, x0 = 1\ninit x = x0, y = 0\nx' = -k*x\ny' = k*x\n";
 const RANGES = [
   { name: "k", kind: "log", a: 0.1, b: 10 },
   { name: "x0", kind: "lin", a: 1, b: 2 },
@@ -31,8 +43,6 @@ async function robertson(k1: number, count = SWEEP.count): Promise<number[]> {
   const options = { to: 40, set: { k1 }, members, columns: ["y1"], precision: "f64" } as const;
   return lastRow(await stats(parseModel(ROBERTSON), options));
 }
-
-const editorText = (page) => page.$$eval(".cm-line", (lines) => lines.map((line) => line.textContent).join("\n"));
 
 describe("backends", () => {
   test.each([
@@ -87,19 +97,19 @@ test("a slider compiles nothing, and a change cancels a long run", async () => {
 
 test("in every view, the CSV is what the command line gives, and the SVG stands alone", async () => {
   const data = "Trial 7\r\nTime;X\r\n0,5;1,2\r\n1;0,95\r\n2;NA\r\n3;0,34\r\n4;0,2\r\n";
-  const folder = scratch({ "it's.model": DECAY, "d.csv": data });
+  const folder = scratch({ "it's.csv": data });
   const page = await open(linkOf({ name: "it's.model", text: DECAY, to: 2, times: 3, count: 36, inputs: RANGES }));
   const views = {
     Fan: "--stats",
     Phase: "y,x",
-    "Heat map": "6)' --columns",
+    "Heat map": "6)' --save",
     Histogram: "--histogram",
     Sensitivities: "--sens",
     Sobol: "sobol",
     Fit: "--estimate",
   };
   for (const [name, command] of Object.entries(views)) {
-    if (name === "Fit") await drop(page, "d.csv", data);
+    if (name === "Fit") await drop(page, "it's.csv", data);
     else await page.getByRole("radio", { name }).check();
     await settled(page, command);
     const line = (await page.textContent("#command"))!.replace("lanewise", `node "${CLI}"`);
@@ -203,11 +213,12 @@ describe("links", () => {
     const inputs = [{ name: markup, kind: "value", a: 1 }, RANGES[0]];
     const page = await open(linkOf({ name: markup, text, column: markup, inputs, count: 10 }));
     await settled(page);
-    expect([await page.textContent("#name"), await editorText(page)]).toEqual([markup, text]);
-    expect(await page.textContent("#command")).toContain(`'${markup}'`);
+    expect([await page.inputValue("#name"), await editorText(page)]).toEqual([markup, text]);
+    expect(await page.textContent("#command")).toContain(markup);
     await drop(page, "d.csv", `t,x\n1,${markup}`);
     await page.locator("#empty", { hasText: "<img" }).waitFor();
     await drop(page, "m.model", markup);
+    await page.getByRole("button", { name: "Open it to mend it" }).click();
     await page.locator("#fault", { hasText: "line 1" }).waitFor();
     expect(await page.evaluate(`[window.ran, document.querySelectorAll("body img, body script").length]`)).toEqual([
       undefined,
@@ -230,7 +241,7 @@ test("under lanewise serve, the page follows the file and keeps its settings", a
 test("SBML runs as model text, served or dropped, and is fitted to a workbook", async () => {
   const xml = readFileSync(join(root, "models/enzyme.xml"), "utf8");
   const page = await open((await serve("e.xml", scratch({ "e.xml": xml }))).url);
-  await settled(page, "run e.model");
+  await settled(page);
   expect(await editorText(page)).toContain("S' = -turnover/cell");
   await enter(page, "End time", 3);
   await settled(page, "--to 3 ");
@@ -240,9 +251,9 @@ test("SBML runs as model text, served or dropped, and is fitted to a workbook", 
   expectClose((await numbers(page))[0].slice(0, 2), [3, expected.values("S")[1]]);
 
   await drop(page, "fast.xml", xml.replace('reversible="false"', 'fast="true"'));
-  await page.locator("#fault", { hasText: /^line 12, .*fast/i }).waitFor();
+  await page.locator("#notice", { hasText: /line 12, .*fast/i }).waitFor();
   await drop(page, "other.xml", Buffer.from(`\ufeff${xml}`, "utf16le"));
-  await settled(page, "run other.model");
+  await settled(page, "--to 10 ");
   await page.getByLabel("turnover.Km kind").selectOption("log");
   const [early, late] = expected.values("S");
   await drop(
@@ -256,13 +267,19 @@ test("SBML runs as model text, served or dropped, and is fitted to a workbook", 
       ],
     }),
   );
-  await settled(page, "fit other.model d.xlsx");
+  await settled(page, "fit - d.xlsx");
   expect(Number((await saved(page, "Save CSV")).split("\n")[1].split(",")[1])).toBeCloseTo(2, 3);
 });
 
-test("the benchmark page checks every case", async () => {
+test("the benchmark page checks every case, and is not done if none ran", async () => {
   const page = await open("benchmark.html");
   await page.getByLabel("Size").last().selectOption("2048");
+  await page.getByLabel("Backend").last().selectOption("webgpu");
+  await page.getByRole("button", { name: "Run" }).click();
+  await page.getByText("5 of 5 problems did not run.").waitFor();
+  expect(await page.getByRole("status").innerText()).toMatch(/run\. WebGPU cannot be used: [^.]*\. Use Backend CPU\.$/);
+
+  await page.getByLabel("Backend").last().selectOption("cpu");
   await page.getByRole("button", { name: "Run" }).click();
   await page.getByText("Done.").waitFor();
   const text = await page.innerText("pre");

@@ -1,8 +1,8 @@
 // Drives the built page, served as a static site from a folder of its host.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { deflateRawSync } from "node:zlib";
-import type { Browser, Page } from "playwright-core";
+import { deflateRawSync, inflateRawSync } from "node:zlib";
+import type { Browser, BrowserContextOptions, Page } from "playwright-core";
 import { preview } from "vite";
 import { afterAll, expect, onTestFinished } from "vitest";
 import { root } from "../support/drivers.js";
@@ -12,6 +12,14 @@ export const ROBERTSON = readFileSync(join(root, "models/robertson.model"), "utf
 
 /** Written apart from the page's own code, by the format in docs/dashboard.md. */
 export const linkOf = (settings: object) => `#v1=${deflateRawSync(JSON.stringify(settings)).toString("base64url")}`;
+
+/** The settings in an address. Nothing, if it has no link. */
+export function settingsIn(address: string) {
+  const payload = address.split("#v1=")[1];
+  return payload && JSON.parse(String(inflateRawSync(Buffer.from(payload, "base64url"))));
+}
+
+export const DECAY = "param k = 1, x0 = 1\ninit x = x0, y = 0\nx' = -k*x\ny' = k*x\n";
 
 const server = await preview({
   ...{ root, configFile: false, base: "/some/folder/", appType: "mpa" },
@@ -26,15 +34,23 @@ afterAll(async () => {
 });
 
 /** The test fails if the page throws, or breaks its own content security policy. */
-export async function open(address: string, { webgpu = false } = {}): Promise<Page> {
+export async function open(
+  address: string,
+  { webgpu = false, ...options }: { webgpu?: boolean } & BrowserContextOptions = {},
+): Promise<Page> {
   if (!browsers.has(webgpu)) browsers.set(webgpu, launch({ webgpu }));
-  const page = await (await browsers.get(webgpu)!).newPage();
+  const context = await (await browsers.get(webgpu)!).newContext(options);
+  const page = await context.newPage();
   const complaints: string[] = [];
   page.on("pageerror", ({ message }) => complaints.push(message));
-  page.on("console", (line) => line.type() === "error" && complaints.push(line.text()));
-  page.setDefaultTimeout(60_000);
+  // The page goes on asking for the served model after the server has ended.
+  page.on(
+    "console",
+    (line) => line.type() === "error" && !line.location().url.endsWith("/model.json") && complaints.push(line.text()),
+  );
+  context.setDefaultTimeout(60_000);
   onTestFinished(async () => {
-    await page.close();
+    await context.close();
     expect(complaints).toEqual([]);
   });
   await page.goto(new URL(address, server.resolvedUrls!.local[0]).href);
@@ -45,8 +61,13 @@ export async function open(address: string, { webgpu = false } = {}): Promise<Pa
 export async function settled(page: Page, command = ""): Promise<string> {
   const state = await page.waitForFunction((command) => {
     const { state } = document.querySelector<HTMLElement>("#status")?.dataset ?? {};
-    if (state === "error") return document.querySelector("#empty")!.textContent;
-    return state === "done" && document.querySelector("#command")?.textContent!.includes(command) && state;
+    if (state === "error") return document.querySelector("#empty, #caveat")!.textContent;
+    return (
+      state === "done" &&
+      !document.querySelector(".outdated") &&
+      document.querySelector("#command")?.textContent!.includes(command) &&
+      state
+    );
   }, command);
   expect(await state.jsonValue()).toBe("done");
   return page.innerText("#status");
@@ -87,3 +108,47 @@ export function drop(page: Page, name: string, content: string | Uint8Array): Pr
 
 /** The page starts its reader first, and then its solver. */
 export const solverOf = (page: Page) => page.workers()[1];
+
+export const editorText = (page: Page): Promise<string> =>
+  page.$$eval(".cm-line", (lines) => lines.map((line) => line.textContent).join("\n"));
+
+/** Waits until `read` gives what is then expected of it. */
+export const eventually = <T>(read: () => T | Promise<T>) => expect.poll(read, { timeout: 60_000 });
+
+export async function typeAtEnd(page: Page, text: string): Promise<void> {
+  await page.focus(".cm-content");
+  await page.keyboard.press("Control+End");
+  await page.keyboard.type(text);
+}
+
+export const choose = (page: Page, label: string, option: string) =>
+  page.locator(`select[aria-label="${label}"]`).selectOption(option);
+
+export const valueOf = (page: Page, label: string): Promise<string> =>
+  page.locator(`[aria-label="${label}"]`).inputValue();
+
+export const showView = (page: Page, name: string) => page.getByRole("radio", { name }).check();
+
+/** Opens a link in a page that is there already, which is quicker than a new one. Waits for its chart. */
+export async function visit(page: Page, settings: object): Promise<void> {
+  const name = `${Math.random()}.model`;
+  await page.evaluate((link) => (location.hash = link), linkOf({ ...settings, name }));
+  await eventually(() => page.inputValue("#name")).toBe(name);
+  await settled(page);
+}
+
+export async function copied(page: Page, button: string): Promise<string> {
+  await page.context().grantPermissions(["clipboard-read", "clipboard-write"]);
+  await page.evaluate(() => navigator.clipboard.writeText(""));
+  await page.getByRole("button", { name: button }).click();
+  const read = () => page.evaluate(() => navigator.clipboard.readText());
+  await eventually(read).not.toBe("");
+  return read();
+}
+
+/** All text of the chart, on one line. */
+export const chartText = async (page: Page): Promise<string> =>
+  (await page.locator("#figure svg text").allTextContents()).join(" ");
+
+export const ticks = (page: Page, axis: "x" | "y"): Promise<string[]> =>
+  page.locator(`#figure [aria-label="${axis}-axis tick label"] text`).allTextContents();
