@@ -75,8 +75,8 @@ async function showEntry(fallback: () => Work): Promise<void> {
 export async function startHistory(first: Work, onReturn: () => void): Promise<void> {
   await showEntry(() => first);
   addEventListener("popstate", () => reporting(showEntry(currentWork).then(onReturn)));
-  // An address with no link stays so until there is a change to keep.
-  let isUntouched = location.hash === "";
+  // The address stays as it came, also with a link that cannot be read, until there is a change to keep.
+  let isUntouched = !withDrafts((drafts) => drafts.getItem(id));
   effect(() => {
     const work: Work = { settings: settings.value, origin: origin.value };
     if (isUntouched) return void (isUntouched = false);

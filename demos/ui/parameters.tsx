@@ -51,7 +51,7 @@ function LogNormal({ input }: { input: Input }): JSX.Element {
   const { name } = input;
   const [median, cv] = medianAndCv(input);
   return (
-    <span class="ends">
+    <span class="ends log-normal">
       <label>
         <span>median</span>
         <NumberBox
@@ -65,7 +65,7 @@ function LogNormal({ input }: { input: Input }): JSX.Element {
         <span>CV %</span>
         <NumberBox
           label={`${name} spread, CV %`}
-          value={cv}
+          value={rounded(cv)}
           accepts={(x) => x >= 0 && Number.isFinite(x * x)}
           onChange={(x) => setInput(name, { ...logNormal(name, median, x), a: input.a })}
         />

@@ -4,7 +4,7 @@ import { useEffect, useRef } from "preact/hooks";
 import { commandOf } from "../solve/command.js";
 import type { Frame } from "../solve/messages.js";
 import { axesOf } from "../solve/spec.js";
-import { servedTrouble } from "../state/served.js";
+import { served, servedTrouble } from "../state/served.js";
 import { applyEstimates, isOutdated, memberRunner, shownRunner } from "../state/solving.js";
 import { notice, origin, reading, settings } from "../state/store.js";
 import { saveCsv, saveSvg } from "./download.js";
@@ -37,7 +37,7 @@ function Member(): JSX.Element | null {
 /** About a file or a link. */
 function Notice(): JSX.Element {
   const own = notice.value;
-  const { text, action } = own ?? (origin.value && servedTrouble.value) ?? {};
+  const { text, action } = own ?? (origin.value || !served.value ? servedTrouble.value : undefined) ?? {};
   const element = useRef<HTMLDivElement>(null);
   useEffect(() => void (own && element.current!.scrollIntoView({ block: "nearest" })), [own]);
   return (

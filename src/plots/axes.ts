@@ -47,11 +47,11 @@ function tickStep(least: number, greatest: number, count: number): number {
 export function logAxis(label: string, sorted: Float64Array): Axis {
   const domain = [sorted[0], sorted[sorted.length - 1]];
   const ticks = logTicks(domain[0], domain[1]);
-  if (ticks.length < 2) {
+  if (ticks.length < 2 || (ticks.length < 4 && domain[1] < 5 * domain[0])) {
     // Over so short a range, the ticks of a linear axis serve.
     const { letters, scale } = linearAxis(label, domain, false);
-    const step = tickStep(domain[0], domain[1], 3);
-    const even = range(6).map((i) => (Math.ceil(domain[0] / step) + i) * step);
+    const step = tickStep(domain[0], domain[1], 4);
+    const even = range(8).map((i) => (Math.ceil(domain[0] / step) + i) * step);
     return { label, letters, scale: { ...scale, type: "log", ticks: even.filter((tick) => tick <= domain[1]) } };
   }
   const tickFormat = (tick: number): string => figure(tick);

@@ -67,7 +67,7 @@ function barPanel(rows: readonly SobolRow[]): Panel {
     height: 100 + rowHeight * rows.length,
     marks: [
       ...marks,
-      ruleX([0]),
+      above ? ruleX(rows, { x: 0, y1: at(-0.4), y2: at(0.4) }) : ruleX([0]),
       above ? text(labels, { ...look, y: at(-0.4), text: (lines: string[]) => lines.join("\n") }) : null,
     ],
   };

@@ -93,6 +93,19 @@ test("a result is drawn as a curve, a phase plot or over a fan, and failed membe
   expect(() => chartOf({})).toThrow("no chart");
 });
 
+test("the options of the value axis are used, or else refused", async () => {
+  const model = parseModel("param k = 1\ninit x = 1, y = 0\nx' = -k*x\ny' = k*x\noutput total = x + y");
+  const options = { to: 1, save: linspace(0, 1, 11), members: grid({ k: linspace(1, 40, 30) }) };
+  const [decay, total] = await Promise.all(["x", "total"].map((name) => stats(model, { ...options, columns: [name] })));
+  const axisOf = (chart) => chart.panels[0].y.scale;
+  expect(axisOf(chartOf(decay, { scale: "log", atol: 1e-8 }))).toMatchObject({ type: "log", domain: [1e-8, 1] });
+  expect(axisOf(chartOf(decay, { scale: "linear" })).type).toBe("linear");
+  expect(axisOf(chartOf(total)).domain).toEqual([expect.closeTo(0.9), expect.closeTo(1.1)]);
+  expect(await drawn(chartOf(decay, { scale: "log", atol: 1e-8 }))).toContain("The axis ends at 1e-8");
+  expect(() => chartOf(decay, { scale: "ln" })).toThrow('`scale` cannot be "ln"');
+  expect(() => chartOf({ rows: statistics(["x"], [1]) }, { scale: "log" })).toThrow('no option "scale"');
+});
+
 test("in a narrow place, panels stand under each other and the title is broken, not cut", () => {
   const title = "A title that is much too long for one line on the screen of a phone";
   const chart = { ...chartOf({ rows: statistics(["x", "y"], [1, 2]) }), title };
