@@ -90,7 +90,7 @@ function curves<Row extends CountedRow>(columns: readonly Row[][], along: Along,
     const panels = split.flatMap((groups) => {
       const kept = groups.map(ordered);
       // The panels of one column share a scale, so that they can be compared.
-      const { y } = bandPanel(kept.flat(), along, design);
+      const y = kept.length > 1 ? bandPanel(kept.flat(), along, design).y : undefined;
       return kept.map((rows) => ({ ...bandPanel(rows, along, design, y), title: settings(inputsOf(rows[0])) }));
     });
     const legend = [

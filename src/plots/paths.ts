@@ -5,14 +5,14 @@ import { CODE, hasFailed } from "../kernel/status.js";
 import { range } from "../support/arrays.js";
 import { counted } from "../support/figures.js";
 import type { Chart, Key } from "./chart.js";
-import { pluck, scattered } from "./select.js";
+import { scattered } from "./select.js";
 import { FAILED, FAINT, INK, lineKey, type Point, STYLES } from "./style.js";
 import { scaledAxis, type Scaling } from "./value-axis.js";
 
 /** More would only fill the picture. A choice. */
 const MAX_PATHS = 128;
 /** About how many points a path over time keeps where it is smooth. A choice. */
-const SMOOTH_POINTS = 200;
+const SMOOTH_POINTS = 250;
 /** The share of the paths at each extreme that may leave a phase plot. A choice. */
 const OUTLYING_SHARE = 0.1;
 
@@ -23,16 +23,24 @@ export interface Paths {
   readonly failedKeys: Key[];
 }
 
-/** Thins a path over time, but keeps its peaks, and both sides of each change by over 1 % of its range. */
-function simplified(points: Point[]): Point[] {
-  const stride = Math.floor(points.length / SMOOTH_POINTS);
-  if (stride < 2) return points;
-  const ys = pluck(points, 1);
-  const jump = (ys.reduce((a, b) => Math.max(a, b)) - ys.reduce((a, b) => Math.min(a, b))) / 100;
-  return points.filter((_, i) => {
-    const [before, after] = [ys[i] - ys[i - 1], ys[i + 1] - ys[i]];
-    return i % stride === 0 || !(before * after >= 0 && Math.abs(before) <= jump && Math.abs(after) <= jump);
-  });
+/** The positions to draw of a path over time. They keep its peaks, its ends, and each change by over 1 % of its range. */
+function thinnedPositions(ys: Float64Array): number[] {
+  const stride = Math.floor(ys.length / SMOOTH_POINTS);
+  if (stride < 2) return range(ys.length);
+  let [least, greatest] = [Infinity, -Infinity];
+  for (const y of ys) {
+    if (y < least) least = y;
+    if (y > greatest) greatest = y;
+  }
+  const jump = (greatest - least) / 100;
+  const kept: number[] = [];
+  for (let i = 0; i < ys.length; i++) {
+    const before = i > 0 ? ys[i] - ys[i - 1] : NaN;
+    const after = i + 1 < ys.length ? ys[i + 1] - ys[i] : NaN;
+    const isSmooth = before * after >= 0 && Math.abs(before) <= jump && Math.abs(after) <= jump;
+    if (!isSmooth || i % stride === 0) kept.push(i);
+  }
+  return kept;
 }
 
 /** Without `x`, the paths are over time. */
@@ -41,10 +49,10 @@ export function pathsOf(result: Result, y: string, x?: string): Paths {
   const [ys, xs] = [result.values(y), x && result.values(x)];
   const [solved, failed]: Point[][][] = [[], []];
   for (const member of scattered(result.count, MAX_PATHS)) {
-    const points = range(length)
+    const points = (xs ? range(length) : thinnedPositions(ys.subarray(member * length, (member + 1) * length)))
       .filter((k) => result.has(member, k) && !Number.isNaN(result.time(member, k)))
       .map((k): Point => [xs ? xs[member * length + k] : result.time(member, k), ys[member * length + k]]);
-    (hasFailed(CODE[result.status(member)]) ? failed : solved).push(x ? points : simplified(points));
+    (hasFailed(CODE[result.status(member)]) ? failed : solved).push(points);
   }
   const look = { stroke: FAILED, clip: true };
   return {

@@ -53,7 +53,7 @@ test("a fit takes a sheet that is chosen, outlives a change of tab, and sets the
   expect(await run(await copied(page, "Copy command"), { "two.xlsx": book })).toMatch(/\nk,(2|1\.9999)/);
 
   // A second fit would have to compile.
-  await page.workers()[2].evaluate(`WebAssembly.compile = () => { throw new Error("It compiled."); }`);
+  await solverOf(page, 2).evaluate(`WebAssembly.compile = () => { throw new Error("It compiled."); }`);
   await showView(page, "Fan");
   await settled(page, "--stats");
   await showView(page, "Fit");

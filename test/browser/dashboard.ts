@@ -106,8 +106,9 @@ export function drop(page: Page, name: string, content: string | Uint8Array): Pr
   );
 }
 
-/** The page starts its reader first, and then its solver. */
-export const solverOf = (page: Page) => page.workers()[1];
+/** The page starts its reader first, then its solver, and then one for a fit. The library's own threads are blobs. */
+export const solverOf = (page: Page, index = 1) =>
+  page.workers().filter((one) => !one.url().startsWith("blob:"))[index];
 
 export const editorText = (page: Page): Promise<string> =>
   page.$$eval(".cm-line", (lines) => lines.map((line) => line.textContent).join("\n"));
