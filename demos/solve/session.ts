@@ -98,7 +98,7 @@ export class Session {
       if (range) {
         spec = { ...spec, histogram: { [range.kind]: [range.a, range.b, BINS + 1] } };
         const { solveMs } = found.report;
-        found = (await this.runner.run(spec, watch)) as Extract<SpecResult, { table: "histogram" }>;
+        found = await this.runner.run(spec, watch);
         found = { ...found, report: { ...found.report, solveMs: solveMs + found.report.solveMs } };
       }
       picture = { ...found, logarithmic: Boolean(range && range.kind === "log") };

@@ -13,6 +13,7 @@ const CROWDED = 0.1;
 const MIN_FOR_OUTER_QUANTILES = 22;
 /** The solver holds a value below this share of its peak so far to an absolute error: see docs/accuracy.md. */
 const NEGLIGIBLE = 1e-4;
+const START_MARGIN = 100;
 
 /** A fixed step has no tolerance, so the rounding of the precision takes its place. */
 export const rtolOf = ({ rtol, precision }: Report): number => rtol ?? (precision === "f32" ? 1e-6 : 1e-13);
@@ -27,8 +28,8 @@ export function absoluteError(members: Result, rtol: number, column = members.co
     for (const x of values.subarray(member * length, (member + 1) * length)) {
       if (Math.abs(x) > peak) smallestPeak = Math.min(smallestPeak, (peak = Math.abs(x)));
     }
-    // Small values on the way up to the peak are accurate.
-    if (peak > 0) least = Math.min(least, smallestPeak, NEGLIGIBLE * rtol * peak);
+    // Small values on the way up to the peak are accurate, and other members may start lower.
+    if (peak > 0) least = Math.min(least, smallestPeak / START_MARGIN, NEGLIGIBLE * rtol * peak);
   }
   return least < Infinity ? least : 0;
 }

@@ -28,6 +28,7 @@ const REWORDINGS: readonly [RegExp, string][] = [
   [/`precision: "df64"`/g, '`backend: "cpu"` with `precision: "f64"`'],
   [/adaptive `stepping`/g, "leave `dt` empty"],
   [/Install it or a GPU driver, or use/, "Use"],
+  [/Choose from the list of "lanewise methods"/, "Empty its box to see some that there are"],
   [/Name one, as in .*$/, "Choose one under Sheet."],
 ];
 

@@ -100,7 +100,7 @@ export function scaledAxis(
   if (beyond.length > 0) {
     notes.push(`The axis is clipped: ${label} reaches ${beyond.map((x) => figure(x, 3)).join(" and ")}.`);
   }
-  if (isLog && low === atol) {
+  if (isLog && low === atol && least < atol) {
     notes.push(`The axis ends at ${figure(atol, 1)}, since smaller values of ${label} may be numerical error.`);
   } else if (isLog && least <= 0) notes.push(`Values of ${label} at or below zero lie under the logarithmic axis.`);
 
