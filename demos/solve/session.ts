@@ -1,7 +1,7 @@
 // One model, with a runner that keeps every kernel that a view has asked for.
 import { type Model, type Options, parseModel, type Result } from "lanewise";
 import { fit } from "lanewise/fit";
-import { optionsOf, type RunSpec, type SpecResult, SpecRunner } from "lanewise/spec";
+import { optionsOf, type RunSpec, SpecRunner } from "lanewise/spec";
 import { type Measurements, readData } from "lanewise/tables";
 import type { Outline } from "../read/worker.js";
 import type { Settings } from "../state/settings.js";

@@ -73,8 +73,11 @@ function scaleOf({ label, scale }: Axis, length: number): ScaleOptions {
 
 /** Fewer ticks, where their labels would run into each other along a horizontal axis of this length. */
 function spacedTicks({ letters, scale: { ticks } }: Axis, length: number): Pick<ScaleOptions, "ticks"> {
-  const room = Math.max(2, Math.floor(length / (DIGIT * letters + 10)));
-  if (Array.isArray(ticks)) return { ticks: ticks.filter((_, i) => i % Math.ceil(ticks.length / room) === 0) };
+  const room = length / (DIGIT * letters + 10);
+  if (Array.isArray(ticks)) {
+    const stride = Math.max(1, Math.min(ticks.length - 1, Math.ceil(ticks.length / room)));
+    return { ticks: ticks.filter((_, i) => i % stride === 0) };
+  }
   // d3 gives up to 1.6 times as many ticks as it is asked for.
   return typeof ticks === "number" ? { ticks: Math.max(2, Math.min(ticks, Math.floor(room / 1.6))) } : {};
 }
