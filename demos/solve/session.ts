@@ -97,9 +97,9 @@ export class Session {
         (await this.binRange(context, Math.min(RANGE_MEMBERS, count), atol, watch));
       if (range) {
         spec = { ...spec, histogram: { [range.kind]: [range.a, range.b, BINS + 1] } };
-        const { solveMs } = found.report;
-        found = await this.runner.run(spec, watch);
-        found = { ...found, report: { ...found.report, solveMs: solveMs + found.report.solveMs } };
+        const again = await this.runner.run(spec, watch);
+        const report = { ...again.report, solveMs: found.report.solveMs + again.report.solveMs };
+        if (again.table === "histogram") found = { ...again, report };
       }
       picture = { ...found, logarithmic: Boolean(range && range.kind === "log") };
     } else if (found.table !== "rows") picture = found as Picture;
