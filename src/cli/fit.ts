@@ -54,6 +54,7 @@ export async function fitCommand(path: string, dataPath: string, given: Given): 
   const data = await readMeasurements(dataPath, [...model.names, ...Object.keys(spec.output ?? {})]);
   const options = { ...optionsOf(spec, model), estimate, ...own };
   const found = await withProgress(to, (onProgress) => fit(model, data, { ...options, onProgress }));
-  await writeTable(to, found, found.report, (output) => summary(found.report, output, heading(found)));
+  const report = { ...found.report, warnings: [...data.warnings, ...found.report.warnings] };
+  await writeTable(to, found, report, (output) => summary(report, output, heading(found)));
   return found.report.converged ? 0 : 1;
 }

@@ -73,3 +73,8 @@ test("a fit warns that it pools subjects", async () => {
   const { code, stderr } = await lanewise(FIT, withModels({ "data.csv": data }));
   expect([code, stderr]).toEqual([0, expect.stringMatching(/warning: Column 2 of data.csv, "ID", .* are pooled/)]);
 });
+
+test("a fit passes on the warnings of its table", async () => {
+  const { stderr } = await lanewise(FIT, withModels({ "data.csv": "t;x\n1;2\n2;1,368\n" }));
+  expect(stderr).toContain('"1,368" was read as 1.368');
+});
