@@ -9,6 +9,8 @@ export interface Backend {
   readonly hardware: boolean;
   /** The most operations in a step for which code is unrolled. */
   unrollLimit(precision: Precision): number;
+  /** The 32-bit registers that the values of a lane may take. A CPU spills to its cache, and needs no such limit. */
+  readonly registers?: number;
   /** Throws a `DeviceError` if a lane cannot report that many values. */
   admit?(results: number): void;
   compile(program: Program): Promise<Executable>;

@@ -3,6 +3,7 @@ import { operationCount } from "../analysis/cost.js";
 import type { Problem } from "../analysis/problem.js";
 import { Builder } from "../program/builder.js";
 import type { Precision, Program } from "../program/ir.js";
+import { fitRegisters, peakPressure, shortenLiveRanges } from "../program/registers/index.js";
 import type { Int } from "../program/values.js";
 import { MAX_PIVOTED_UNKNOWNS } from "./algebra/pivoting-lu.js";
 import { Space } from "./algebra/space.js";
@@ -34,7 +35,12 @@ export interface KernelSpec extends Scheme {
   readonly tracer?: (integrator: Integrator) => Hooks;
   /** The most operations in a step for which code is unrolled. */
   readonly unrollLimit: number;
+  /** The 32-bit registers that the values of a lane may take, on a device that has such a limit. */
+  readonly registers?: number;
 }
+
+/** What decides the operations of a kernel, on any device. */
+type Recording = Omit<KernelSpec, "unrollLimit" | "registers">;
 
 /** Compile time grows faster than the code, and fastest in GPU drivers. These limits and `CHEAP_STEP` are choices. */
 export const UNROLL_LIMITS = { cpu: 12_000, webgpu: 6_000 };
@@ -83,7 +89,26 @@ export function stepCost({
   );
 }
 
+/**
+ * Unrolled code may need this many times the registers that there are, and keep the rest in memory. Beyond that it
+ * becomes loops. Choices: the lower one for df64 is because its code is ten times as long, and compiles that much slower.
+ */
+export const maxUnrolledPressure = (registers: number, precision: Precision): number =>
+  registers * (precision === "df64" ? 2 : 3);
+
 export function buildKernel(spec: KernelSpec): Program {
+  const { registers, precision } = spec;
+  if (stepCost(spec) > spec.unrollLimit) return record(spec, false);
+  if (registers === undefined) return record(spec, true);
+  const program = shortenLiveRanges(record(spec, true));
+  const fits = peakPressure(program) <= maxUnrolledPressure(registers, precision);
+  return fits ? fitRegisters(program, registers) : record(spec, false);
+}
+
+/** An estimate of the registers that a lane would need if its code were unrolled, with nothing kept in memory. */
+export const unrolledPressure = (spec: Recording): number => peakPressure(shortenLiveRanges(record(spec, true)));
+
+function record(spec: Recording, unrolled: boolean): Program {
   const { problem, stepping, pivoting } = spec;
   const b = new Builder(spec.precision);
   const [n, inputs] = [problem.starts.length, problem.defaults.length];
@@ -92,7 +117,7 @@ export function buildKernel(spec: KernelSpec): Program {
     new Array<number>(SHARED_INT.sources + inputs + 2 * (problem.schedule?.tables.length ?? 0)).fill(0),
   );
   b.share("sharedReal", new Array<number>(SHARED_REAL.inputs + 2 * inputs + n).fill(0));
-  const space = new Space(b, n, stepCost(spec) <= spec.unrollLimit);
+  const space = new Space(b, n, unrolled);
   const entry = b.lane("laneInt").get(LANE_INT.status);
   b.if(entry.lt(CODE.ok), () => {
     const pivotTest = problem.mass.length > 0 ? "growth" : stepping === "fixed" ? "both" : "smallness";
@@ -103,7 +128,7 @@ export function buildKernel(spec: KernelSpec): Program {
 }
 
 /** Makes the stepper, the driver and the features. */
-function assemble(integrator: Integrator, spec: KernelSpec): Driver {
+function assemble(integrator: Integrator, spec: Recording): Driver {
   const { method, family, stepping, capacity } = spec;
   const controlled = stepping !== "fixed";
   const doubled = controlled && doubles(spec);
@@ -122,7 +147,7 @@ function assemble(integrator: Integrator, spec: KernelSpec): Driver {
   return driver;
 }
 
-function controlOf(integrator: Integrator, spec: KernelSpec, stepper: Stepper): Control {
+function controlOf(integrator: Integrator, spec: Recording, stepper: Stepper): Control {
   const { b, problem, tolerance } = integrator;
   const { method, family, pivoting } = spec;
   const weight = method.errorWeight ?? (doubles(spec) ? DOUBLING_ERROR_WEIGHT : 1);

@@ -2,7 +2,7 @@
 import type { Analysis } from "../analysis/analyse.js";
 import type { Problem } from "../analysis/problem.js";
 import type { Scheme } from "../kernel/family.js";
-import type { Phase, Phases } from "../scheduler/assemble.js";
+import type { Phase, Phases, RegisterBudget } from "../scheduler/assemble.js";
 import { cached, range } from "../support/arrays.js";
 import type { ModelCache } from "./cache.js";
 import { settingsOf } from "./defaults.js";
@@ -14,7 +14,7 @@ interface Planned extends Scheme {
   readonly analysis: Analysis;
   /** Without tangents. */
   readonly problem: Problem;
-  on(backend: Backend): Phase;
+  on(backend: Backend, budget?: RegisterBudget): Phase;
 }
 
 async function planPhase(request: Request, cache: ModelCache, frozen: boolean, phase: PhaseSeeding): Promise<Planned> {
@@ -26,10 +26,11 @@ async function planPhase(request: Request, cache: ModelCache, frozen: boolean, p
   const primal = cache.problem(analysis, options, columns);
   const settings: Phase["settings"] = (precision) => settingsOf(request, analysis, precision);
 
-  function on(backend: Backend): Phase {
+  function on(backend: Backend, budget?: RegisterBudget): Phase {
     if (!sens) return { kernel: { problem: primal, method, family, stepping }, settings };
-    const { problem, seeding } = seeded({ sens, phase, primal, scheme: { method, family }, backend }, (seeding) =>
-      cache.problem(analysis, { ...options, seeding }, columns),
+    const { problem, seeding } = seeded(
+      { sens, phase, primal, scheme: { method, family }, stepping, backend, budget },
+      (seeding) => cache.problem(analysis, { ...options, seeding }, columns),
     );
     const { perLane, laneInput, inputs: count } = seeding;
     const own = range(count).slice(laneInput);
@@ -52,8 +53,14 @@ async function planPhase(request: Request, cache: ModelCache, frozen: boolean, p
       },
     };
   }
-  const phases = new Map<Backend, Phase>();
-  return { method, family, analysis, problem: primal, on: (backend) => cached(phases, backend, () => on(backend)) };
+  const phases = new Map<string, Phase>();
+  return {
+    method,
+    family,
+    analysis,
+    problem: primal,
+    on: (backend, budget) => cached(phases, JSON.stringify([backend, budget]), () => on(backend, budget)),
+  };
 }
 
 export async function phasesOf(request: Request, cache: ModelCache): Promise<Omit<Planned, "on"> & { phases: Phases }> {
@@ -65,7 +72,7 @@ export async function phasesOf(request: Request, cache: ModelCache): Promise<Omi
       givenStart: false,
       logarithmic,
     });
-    return { ...main, phases: (backend) => ({ main: main.on(backend) }) };
+    return { ...main, phases: (...device) => ({ main: main.on(...device) }) };
   }
 
   const starts = range(system.unknowns.length).map((i) => system.parameters.length + i);
@@ -89,5 +96,5 @@ export async function phasesOf(request: Request, cache: ModelCache): Promise<Omi
     givenStart: true,
     logarithmic,
   });
-  return { ...main, phases: (backend) => ({ main: main.on(backend), prelude: prelude.on(backend) }) };
+  return { ...main, phases: (...device) => ({ main: main.on(...device), prelude: prelude.on(...device) }) };
 }

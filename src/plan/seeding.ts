@@ -2,17 +2,20 @@
 import type { Problem } from "../analysis/problem.js";
 import type { Seeding } from "../analysis/tangents/types.js";
 import type { Scheme } from "../kernel/family.js";
-import { stepCost, UNROLL_LIMITS } from "../kernel/kernel.js";
+import { maxUnrolledPressure, stepCost, UNROLL_LIMITS, unrolledPressure } from "../kernel/kernel.js";
+import type { Stepping } from "../kernel/stepping/driver.js";
 import type { Method } from "../methods/types.js";
+import type { Precision } from "../program/ir.js";
+import type { RegisterBudget } from "../scheduler/assemble.js";
 import { cached } from "../support/arrays.js";
 import type { Sens } from "./sens.js";
 
 export type Backend = "cpu" | "webgpu";
 
-/**
- * * The most unknowns and tangents in one unrolled lane. A GPU keeps a dozen such vectors in its registers. Choices.
- */
+/** The most unknowns and tangents in one unrolled lane. Choices. */
 const MAX_LANE_WIDTH: Record<Backend, number> = { cpu: 100, webgpu: 24 };
+/** A lane takes a second direction only if it then needs at most this many times its registers. A choice. */
+const MAX_SHARED_PRESSURE = 1.25;
 /** A lane that loops over memory anyway shares each factorisation among this many directions. A choice. */
 const LOOPED_DIRECTIONS = 8;
 
@@ -48,17 +51,39 @@ export function costOf(problem: Problem, { method, family }: Scheme): number {
   return cached(costs.get(problem)!, method, () => stepCost({ problem, method, family, pivoting: problem.index > 1 }));
 }
 
-/** As many directions in a lane as its code can hold unrolled. `build` makes the problem of a seeding. */
-export function seeded(
-  {
-    sens,
-    phase,
-    primal,
-    scheme,
-    backend,
-  }: { sens: Sens; phase: PhaseSeeding; primal: Problem; scheme: Scheme; backend: Backend },
-  build: (seeding: Seeding) => Problem,
-): { seeding: Seeding; problem: Problem } {
+interface Layout {
+  readonly sens: Sens;
+  readonly phase: PhaseSeeding;
+  readonly primal: Problem;
+  readonly scheme: Scheme;
+  readonly stepping: Stepping;
+  readonly backend: Backend;
+  readonly budget?: RegisterBudget;
+}
+
+const pressures = new WeakMap<Problem, Map<Method, Map<string, number>>>();
+
+/** Cached, since it records the whole kernel. */
+function pressureOf(problem: Problem, { scheme, stepping }: Layout, precision: Precision): number {
+  const byMethod = cached(pressures, problem, () => new Map<Method, Map<string, number>>());
+  return cached(
+    cached(byMethod, scheme.method, () => new Map<string, number>()),
+    `${stepping} ${precision}`,
+    () => unrolledPressure({ problem, ...scheme, stepping, precision, pivoting: problem.index > 1 }),
+  );
+}
+
+/** The register pressure of a lane, as a multiple of the most that is allowed for its number of directions. */
+function registerLoad(problem: Problem, perLane: number, layout: Layout): number {
+  if (!layout.budget) return 0;
+  const { registers, precision } = layout.budget;
+  const allowed = perLane > 1 ? registers * MAX_SHARED_PRESSURE : maxUnrolledPressure(registers, precision);
+  return pressureOf(problem, layout, precision) / allowed;
+}
+
+/** As many directions in a lane as its code and its registers can hold unrolled. `build` makes the problem of a seeding. */
+export function seeded(layout: Layout, build: (seeding: Seeding) => Problem): { seeding: Seeding; problem: Problem } {
+  const { sens, phase, primal, scheme, backend } = layout;
   const total = sens.directions.length;
   const attempt = (most: number): ReturnType<typeof seeded> => {
     const seeding = seedingOf(sens, primal, Math.ceil(total / Math.ceil(total / most)), phase);
@@ -71,9 +96,15 @@ export function seeded(
   let most = Math.min(total, fitting, Math.max(1, Math.floor(MAX_LANE_WIDTH[backend] / primal.size) - 1));
   while (most > 0) {
     const found = attempt(most);
+    const { perLane } = found.seeding;
     const cost = costOf(found.problem, scheme);
-    if (cost <= limit) return found;
-    most = Math.min(found.seeding.perLane - 1, Math.floor((found.seeding.perLane * limit) / cost));
+    if (cost > limit) {
+      most = Math.min(perLane - 1, Math.floor((perLane * limit) / cost));
+      continue;
+    }
+    const load = registerLoad(found.problem, perLane, layout);
+    if (load <= 1) return found;
+    most = Math.min(perLane - 1, Math.ceil(perLane / load));
   }
   return attempt(LOOPED_DIRECTIONS);
 }

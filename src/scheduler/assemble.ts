@@ -21,8 +21,17 @@ export interface Phase {
   settings(precision: Precision): JobSettings;
 }
 
+/** The registers of a lane on a device that has few, and the precision of the values that they must hold. */
+export interface RegisterBudget {
+  readonly registers: number;
+  readonly precision: Precision;
+}
+
 /** The results of a prelude are the start values of the main phase. */
-export type Phases = (backend: "cpu" | "webgpu") => { readonly main: Phase; readonly prelude?: Phase };
+export type Phases = (
+  backend: "cpu" | "webgpu",
+  budget?: RegisterBudget,
+) => { readonly main: Phase; readonly prelude?: Phase };
 
 const widthOf = ({ kernel, spread }: Phase): number =>
   spread ? spread.columns * (1 + spread.directions) : kernel.problem.columns.length;
@@ -52,7 +61,8 @@ function lazy<T>(make: () => T): () => T {
 
 export async function assemble(compiler: Compiler, setup: Setup): Promise<Assembly> {
   const { requirements, choice, threads, signal } = setup;
-  const phasesOn = ({ backend }: Choice): ReturnType<Phases> => setup.phases(backend.kind === "cpu" ? "cpu" : "webgpu");
+  const phasesOn = ({ backend: { kind, registers }, precision }: Choice): ReturnType<Phases> =>
+    setup.phases(kind === "cpu" ? "cpu" : "webgpu", registers ? { registers, precision } : undefined);
   const cpuEngines: CpuEngine[] = [];
   const traffic = { uploadedBytes: 0, downloadedBytes: 0 };
   const chosen = phasesOn(choice);

@@ -13,7 +13,7 @@ import { Pace } from "./pace.js";
 const PAIR_COST = 10;
 
 export type JobSettings = Settings & Pick<Job, "from" | "to" | "group" | "watcher">;
-export type KernelRequest = Omit<KernelSpec, "unrollLimit">;
+export type KernelRequest = Omit<KernelSpec, "unrollLimit" | "registers">;
 
 export interface Compiled {
   readonly executable: Executable;
@@ -45,7 +45,8 @@ export class Compiler {
       key,
       async (): Promise<Compiled> => {
         const started = performance.now();
-        const program = buildKernel({ ...request, unrollLimit: backend.unrollLimit(precision) });
+        const limits = { unrollLimit: backend.unrollLimit(precision), registers: backend.registers };
+        const program = buildKernel({ ...request, ...limits });
         const executable = await backend.compile(program);
         const latency = backend.kind === "cpu" ? 0 : await measureLatency(executable);
         this.ms += performance.now() - started;

@@ -92,8 +92,8 @@ export async function trace<Input extends string>(
       kernel: { ...phase.kernel, tracer },
       settings: (precision) => ({ ...phase.settings(precision), watcher: own }),
     });
-    const phases: Phases = (backend) => {
-      const { main, prelude } = plan.phases(backend);
+    const phases: Phases = (...device) => {
+      const { main, prelude } = plan.phases(...device);
       return { main: traced(main), prelude: prelude && traced(prelude) };
     };
     const run = await solver.execute({ ...plan, phases });

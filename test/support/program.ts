@@ -7,11 +7,11 @@ import { Builder } from "../../src/program/builder.js";
  * Runs `build(builder, ...inputs)` with one lane for each row of the input columns.
  * It returns reals, and the result has one array for each.
  */
-export async function runProgram(target, columns, build) {
+export async function runProgram(target, columns, build, transform = (program) => program) {
   const b = new Builder(target.precision);
   const outputs = build(b, ...columns.map((_, i) => b.lane("laneReal").get(i)));
   outputs.forEach((value, i) => b.lane("results").set(i, value));
-  const program = b.finish();
+  const program = transform(b.finish());
 
   const { device } = await target.options();
   const executable = device

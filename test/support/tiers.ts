@@ -41,6 +41,7 @@ const TESTS: Partial<Record<Tier, RegExp[]>> = {
   standard: [
     /swiftshader/,
 
+    /^program\/registers.* same bits/,
     /^structure\/analyse.* > large models/,
     // The same problems are quick in f64, and by the default method.
     /^sens\/closed-forms.* > in f32/,
@@ -50,6 +51,7 @@ const TESTS: Partial<Record<Tier, RegExp[]>> = {
     /lavapipe/,
     // These kernels are large, and take seconds each to compile.
     /^(matrix\/matrix|sens\/properties|solver\/(cases|delays|large)|studies\/(control|statistics))\b.*swiftshader/,
+    /^program\/registers.*swiftshader > vanderpol/,
     // Each of these takes 5 seconds or more.
     /^(sens\/properties|solver\/large).* random (sparse )?models/,
     /^studies\/fit\.test.* (Robertson's constants|Lorenz's parameters)/,

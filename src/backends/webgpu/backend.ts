@@ -10,6 +10,9 @@ const SOFTWARE = /swiftshader|llvmpipe|lavapipe|softpipe|basic render|\bwarp\b/i
 /** The limits that bound the size of a batch. A device has only the least that WebGPU allows, unless it asks for more. */
 const LIMITS = ["maxBufferSize", "maxStorageBufferBindingSize", "maxTextureDimension2D"] as const;
 
+/** A lane has 256 registers on AMD's GPUs and 255 on NVIDIA's. An eighth is left to the driver, which is a choice. */
+const REGISTERS = 224;
+
 /** On the caller's device, else on this machine's best adapter. Otherwise a clause that says why there is none. */
 export async function findWebgpu(device?: GPUDevice): Promise<Backend | string> {
   if (device) return backendOn(device.adapterInfo, () => Promise.resolve(device), false);
@@ -26,6 +29,7 @@ function backendOn(info: GPUAdapterInfo | undefined, open: () => Promise<GPUDevi
   const model = [info?.vendor, info?.device || info?.architecture].filter(Boolean).join(" ");
   const name = model.replace(/-+$/, "") || info?.description || "WebGPU device";
   const description = `${model} ${info?.architecture} ${info?.description}`;
+  const hardware = !info?.isFallbackAdapter && !SOFTWARE.test(description);
   let compiler: Promise<GpuCompiler> | undefined;
 
   async function openCompiler(): Promise<GpuCompiler> {
@@ -39,7 +43,8 @@ function backendOn(info: GPUAdapterInfo | undefined, open: () => Promise<GPUDevi
 
   return {
     ...{ kind: "webgpu", name },
-    hardware: !info?.isFallbackAdapter && !SOFTWARE.test(description),
+    hardware,
+    registers: hardware ? REGISTERS : undefined,
     // SwiftShader compiles long df64 code for many minutes. Other drivers would run its loops 15 times slower.
     unrollLimit: (precision) => UNROLL_LIMITS.webgpu / (precision === "df64" && /swiftshader/i.test(name) ? 4 : 1),
     compile: async (program) => (await (compiler ??= openCompiler())).compile(program),
