@@ -7,9 +7,10 @@ import { printWgsl } from "../../src/codegen/wgsl.js";
 import { grid, linspace, parseModel } from "../../src/index.js";
 import { Builder } from "../../src/program/builder.js";
 import { fitRegisters, peakPressure, shortenLiveRanges } from "../../src/program/registers/index.js";
-import { range } from "../../src/support/arrays.js";
+import { range, sum } from "../../src/support/arrays.js";
+import { disguisedAsHardware } from "../support/devices.js";
 import { runProgram } from "../support/program.js";
-import { cpu64, drivers, newDevice } from "../support/targets.js";
+import { cpu64 } from "../support/targets.js";
 import { solve } from "../support/unaudited.js";
 
 const modelOf = (name) => parseModel(readFileSync(`models/${name}.model`, "utf8"));
@@ -137,15 +138,43 @@ describe("a kernel with few registers gives the same bits on the CPU", () => {
   });
 });
 
+describe("the registers of a backend", () => {
+  /** The kernel and the result of a run, on a CPU that claims to have so many registers. */
+  async function runWith(registers, options) {
+    const spy = vi.spyOn(CPU, "compile");
+    CPU.registers = registers;
+    try {
+      const result = await solve(modelOf("robertson"), { ...ROBERTSON, backend: "cpu", precision: "f32", ...options });
+      return { program: spy.mock.lastCall[0], result };
+    } finally {
+      delete CPU.registers;
+    }
+  }
+
+  test("turn code that needs far more into loops", async () => {
+    const loops = (block) => sum(block.map((s) => Number(s.kind === "for") + loops(s.body ?? [])));
+    expect(loops((await runWith(48)).program.body)).toBe(1);
+    expect(loops((await runWith(24)).program.body)).toBeGreaterThan(20);
+  });
+
+  test("limit the directions in a lane", async () => {
+    const options = { sens: ["k1", "k2", "k3"] };
+    const [three, one] = [await runWith(224, options), await runWith(100, options)];
+    // Four vectors of the unknowns and their tangents last between dispatches, and one of their rounding errors.
+    expect(three.program.stateRows - one.program.stateRows).toBe(5 * 3 * 2);
+    const [expected, found] = [three, one].map(({ result }) => result.values("d(y1)/d(k1)"));
+    expected.forEach((value, i) => expect(found[i] / value).toBeCloseTo(1, 2));
+  });
+});
+
 // lavapipe needs its own form of memory, which a device under another name would not get.
-describe.runIf(drivers.includes("swiftshader"))("the kernel for hardware, on swiftshader", () => {
+describe("the kernel for hardware, on swiftshader", () => {
   test.each([
     ["robertson", { ...ROBERTSON, sens: ["k1", "k2", "k3"] }, 2e-3],
     ["hires", HIRES, 2e-3],
     ["vanderpol", { to: 2, precision: "df64", rtol: 1e-11, sens: ["mu"], set: { mu: 1 } }, 1e-8],
   ])("%s agrees with f64", async (name, options, allowed) => {
-    const device = await newDevice("swiftshader");
-    Object.defineProperty(device, "adapterInfo", { value: { device: "a test GPU", isFallbackAdapter: false } });
+    const device = await disguisedAsHardware();
     const shaders = vi.spyOn(device, "createShaderModule");
     const result = await solve(modelOf(name), { ...options, backend: "webgpu", device });
     const exact = await solve(modelOf(name), { ...options, backend: "cpu", precision: "f64", rtol: 1e-12 });
