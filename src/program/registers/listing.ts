@@ -1,6 +1,6 @@
 // A program as a flat list of lines, in which a live range is an interval of positions.
 import { cached } from "../../support/arrays.js";
-import type { Address, Block, Buffer, Node, Statement, Variable } from "../ir.js";
+import type { Address, Block, Node, Statement, Variable } from "../ir.js";
 
 /**
  * A statement with a body becomes an `open` and a `close` line, and a `while` also has a `test`. The `operands` replace
@@ -108,7 +108,7 @@ export class Listing {
   readonly definitions = new Map<Node, number>();
   readonly uses = new Map<Node, number[]>();
   /** By variable, by row, by buffer for any row, and by `computed` and buffer for rows that are not constant. */
-  private readonly writes = new Map<Variable | Buffer | string, number[]>();
+  private readonly writes = new Map<Variable | string, number[]>();
 
   constructor(readonly lines: readonly Line[]) {
     let scope: Scope = { start: -1, end: lines.length, repeats: false, frequency: 1 };
