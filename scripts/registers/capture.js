@@ -12,11 +12,11 @@ Object.defineProperty(device, "adapterInfo", { value: { vendor: "amd", architect
 
 /** The first kernel of a run. The device refuses it, so the run ends before anything is compiled. */
 export async function kernelOf(model, options) {
-  let kernel = "";
+  let kernel;
   device.createShaderModule = (descriptor) => {
-    if (!descriptor.code.includes("fn advance(")) return createShaderModule(descriptor);
-    // The short programs that test the device have the same entry.
-    if (descriptor.code.length > kernel.length) kernel = descriptor.code;
+    // The programs that test the device have the same entry, but no loop of steps.
+    if (!/fn advance\(.*\bloop \{/s.test(descriptor.code)) return createShaderModule(descriptor);
+    kernel = descriptor.code;
     throw new Error("The kernel is captured.");
   };
   await solve(model, { ...options, backend: "webgpu", device }).catch((error) => {
