@@ -119,6 +119,8 @@ export function runOf(
       return run({ histogram: BINS, ...population(varied, count, seed) });
     case "sens":
       if (sens.length === 0) throw new Unready("Choose a parameter to differentiate by.");
+      // A quantity that starts at zero has no relative sensitivity there.
+      if (relative && times > 2) overTime.save = [...overTime.save].slice(1);
       return run({ ...overTime, stats: true, sens, sensRelative: relative, ...population(varied, count, seed) });
     case "phase": {
       if (!against) throw new Unready("A phase plot needs two unknowns or outputs.");

@@ -4,7 +4,7 @@ import { effect } from "@preact/signals";
 import * as v from "valibot";
 import { decodeLink, encodeLink } from "./link.js";
 import { SettingsSchema } from "./settings.js";
-import { load, notice, origin, reporting, settings, type Work } from "./store.js";
+import { load, notice, origin, showErrors, settings, type Snapshot } from "./store.js";
 
 /** Browsers limit how often a page may change its address. */
 const ADDRESS_MS = 500;
@@ -19,8 +19,8 @@ const StateSchema = v.object({ version: v.literal(1), id: v.string(), work: Work
 let id = "";
 
 const newId = (): string => `lanewise-${Date.now()}-${Math.random()}`;
-const currentWork = (): Work => ({ settings: settings.peek(), origin: origin.peek() });
-const stateOf = (work: Work): v.InferOutput<typeof StateSchema> => ({ version: 1, id, work });
+const currentWork = (): Snapshot => ({ settings: settings.peek(), origin: origin.peek() });
+const stateOf = (work: Snapshot): v.InferOutput<typeof StateSchema> => ({ version: 1, id, work });
 
 /** Storage may be full or forbidden. The entry's state then has the work half a second later. */
 function withDrafts<T>(use: (drafts: Storage) => T): T | undefined {
@@ -44,18 +44,18 @@ async function updateAddress(): Promise<void> {
 }
 
 /** Shows other work as a new entry, which Back undoes. */
-export function navigate(work: Work): void {
+export function navigate(work: Snapshot): void {
   if (JSON.stringify(work) !== JSON.stringify(currentWork())) {
     saveEntry();
     id = newId();
     history.pushState(stateOf(work), "", location.pathname + location.search);
   }
   load(work);
-  reporting(updateAddress());
+  showErrors(updateAddress());
 }
 
 /** Shows the work of the entry that the browser is at: what the page left there, or its link, or else `fallback`. */
-async function showEntry(fallback: () => Work): Promise<void> {
+async function showEntry(fallback: () => Snapshot): Promise<void> {
   const state = v.safeParse(StateSchema, history.state);
   if (state.success) {
     id = state.output.id;
@@ -72,20 +72,20 @@ async function showEntry(fallback: () => Work): Promise<void> {
 }
 
 /** `first` is for an address with no link. `onReturn` is called after Back or Forward. */
-export async function startHistory(first: Work, onReturn: () => void): Promise<void> {
+export async function startHistory(first: Snapshot, onReturn: () => void): Promise<void> {
   await showEntry(() => first);
-  addEventListener("popstate", () => reporting(showEntry(currentWork).then(onReturn)));
+  addEventListener("popstate", () => showErrors(showEntry(currentWork).then(onReturn)));
   // The address stays as it came, also with a link that cannot be read, until there is a change to keep.
   let isUntouched = !withDrafts((drafts) => drafts.getItem(id));
   effect(() => {
-    const work: Work = { settings: settings.value, origin: origin.value };
+    const work: Snapshot = { settings: settings.value, origin: origin.value };
     if (isUntouched) return void (isUntouched = false);
     withDrafts((drafts) => {
       // An older draft must not remain if this one does not fit.
       drafts.removeItem(id);
       drafts.setItem(id, JSON.stringify(work));
     });
-    const timer = setTimeout(() => reporting(updateAddress()), ADDRESS_MS);
+    const timer = setTimeout(() => showErrors(updateAddress()), ADDRESS_MS);
     return () => clearTimeout(timer);
   });
 }

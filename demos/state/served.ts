@@ -2,7 +2,7 @@
 import { signal } from "@preact/signals";
 import { settingsFor } from "./gallery.js";
 import { navigate } from "./history.js";
-import { edit, type Notice, notice, type Origin, origin, settings, type Work } from "./store.js";
+import { edit, type Notice, notice, type Origin, origin, settings, type Snapshot } from "./store.js";
 
 const POLL_MS = 250;
 const ENDED = "lanewise serve has ended, so edits to the file no longer arrive.";
@@ -19,7 +19,7 @@ export const servedTrouble = signal<Notice | undefined>(undefined);
 
 const originOf = ({ name, version }: ServedFile): Origin => ({ name, version, edited: false });
 
-export const workOf = (file: ServedFile): Work => ({
+export const workOf = (file: ServedFile): Snapshot => ({
   settings: settingsFor(file.name, file.text),
   origin: originOf(file),
 });
@@ -48,7 +48,9 @@ function catchUp(): void {
   if (file.name !== from.name) navigate(workOf(file));
   else if (!from.edited || file.text === now.text) edit(file.text, originOf(file));
   else {
-    navigate({ settings: { ...now, text: file.text }, origin: originOf(file) });
+    // As an edit of the same model, so that a changed value ends the slider that overrode it.
+    navigate({ settings: now, origin: originOf(file) });
+    edit(file.text, originOf(file));
     notice.value = {
       text: `${file.name} was saved, and has replaced what you typed here.`,
       action: { label: "Back to what I typed", run: () => history.back() },

@@ -5,7 +5,7 @@ import { Runner } from "../solve/runner.js";
 import { navigate } from "./history.js";
 import { rounded } from "./inputs.js";
 import type { Input, Settings } from "./settings.js";
-import { change, measurements, opened, origin, reading, settings } from "./store.js";
+import { change, measurements, openCount, origin, lastParse, settings } from "./store.js";
 
 export const runner = new Runner();
 /** The member that is picked on the heat map has its own thread, so that a click does not cancel the map. */
@@ -85,16 +85,16 @@ function releaseEditedSliders(): void {
 }
 
 export function startSolving(): void {
-  const isReady = computed(() => reading.value?.text === settings.value.text && !reading.value.fault);
+  const isReady = computed(() => lastParse.value?.text === settings.value.text && !lastParse.value.fault);
   const mapCount = computed(() => runner.frame.value?.count);
   const key = computed(() => shownJob.value.key);
   effect(() => {
-    void opened.value;
+    void openCount.value;
     untracked(() => [runner, memberRunner, fitRunner].forEach((each) => each.clear()));
   });
   effect(() => {
     void key.value;
-    if (!isReady.value) return void (reading.value?.fault && untracked(() => shownRunner.value.stop()));
+    if (!isReady.value) return void (lastParse.value?.fault && untracked(() => shownRunner.value.stop()));
     untracked(() => {
       const job = shownJob.value;
       // Beside a fit, the sliders still need the values of the parameters that follow others.

@@ -15,7 +15,7 @@ export interface Origin {
 }
 
 /** What one entry of the browser's history holds. */
-export interface Work {
+export interface Snapshot {
   readonly settings: Settings;
   readonly origin?: Origin;
 }
@@ -32,9 +32,9 @@ export const settings = signal<Settings>(withDefaults({ text: "" }));
 /** Only while the editor follows the served file. */
 export const origin = signal<Origin | undefined>(undefined);
 /** Counts the times that another model took the place of the one before. Edits do not count. */
-export const opened = signal(0);
+export const openCount = signal(0);
 /** The latest text that was read, with its fault if it has one. */
-export const reading = signal<{ text: string; fault?: Fault } | undefined>(undefined);
+export const lastParse = signal<{ text: string; fault?: Fault } | undefined>(undefined);
 /** Of the latest text without a fault. */
 export const outline = signal<Outline | undefined>(undefined);
 export const measurements = signal<Data | undefined>(undefined);
@@ -59,7 +59,7 @@ async function read(): Promise<void> {
   batch(() => {
     // SBML gives way to its conversion.
     if (found.text !== text) change({ text: found.text });
-    reading.value = { text: found.text, fault: found.fault };
+    lastParse.value = { text: found.text, fault: found.fault };
     if (found.outline) outline.value = found.outline;
   });
 }
@@ -72,24 +72,24 @@ export function edit(text: string, from?: Origin): void {
     origin.value = from ?? (before && { ...before, edited: true });
   });
   clearTimeout(typing);
-  typing = setTimeout(() => reporting(read()), TYPING_MS);
+  typing = setTimeout(() => showErrors(read()), TYPING_MS);
 }
 
 /** Replaces all, and leaves the browser's history alone. */
-export function load(work: Work): void {
-  const isOther = work.settings.text !== reading.peek()?.text || work.settings.text !== settings.peek().text;
+export function load(work: Snapshot): void {
+  const isOther = work.settings.text !== lastParse.peek()?.text || work.settings.text !== settings.peek().text;
   batch(() => {
     if (isOther) {
-      reading.value = outline.value = undefined;
-      opened.value++;
+      lastParse.value = outline.value = undefined;
+      openCount.value++;
     }
     settings.value = work.settings;
     origin.value = work.origin;
     notice.value = undefined;
   });
-  if (isOther) reporting(read());
+  if (isOther) showErrors(read());
 }
 
-export function reporting(work: Promise<unknown>): void {
+export function showErrors(work: Promise<unknown>): void {
   work.catch((error: Error) => (notice.value = { text: error.message }));
 }

@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { useEffect } from "preact/hooks";
 import { openFiles } from "../state/files.js";
-import { opened, reporting } from "../state/store.js";
+import { openCount, showErrors } from "../state/store.js";
 import { Header } from "./header.js";
 import { ModelCard } from "./model-card.js";
 import { Status } from "./outcome.js";
@@ -23,7 +23,7 @@ function acceptDrops(): void {
     addEventListener(type, listener, { capture: true });
   };
   onFiles("dragover", () => undefined);
-  onFiles("drop", (files) => reporting(openFiles(files)));
+  onFiles("drop", (files) => showErrors(openFiles(files)));
 }
 
 export function App(): JSX.Element {
@@ -44,7 +44,7 @@ export function App(): JSX.Element {
           </div>
           <section class="card inputs" aria-label="Settings">
             <RunSettings />
-            <Parameters key={opened.value} />
+            <Parameters key={openCount.value} />
           </section>
         </div>
         <ModelCard />

@@ -1,6 +1,6 @@
 // Files that the page gives to the user.
 import type { Frame } from "../solve/messages.js";
-import { reader, reporting, settings } from "../state/store.js";
+import { reader, showErrors, settings } from "../state/store.js";
 
 export function save(name: string, content: Blob): void {
   const link = Object.assign(document.createElement("a"), { download: name, href: URL.createObjectURL(content) });
@@ -13,7 +13,7 @@ const stemOf = ({ view }: Frame): string => `${settings.peek().name.replace(/\.[
 export function saveCsv(frame: Frame): void {
   const { picture } = frame;
   const csv = reader.csv("result" in picture ? picture.result : { rows: picture.rows });
-  reporting(csv.then((content) => save(`${stemOf(frame)}.csv`, content)));
+  showErrors(csv.then((content) => save(`${stemOf(frame)}.csv`, content)));
 }
 
 /** A file that stands alone, in the colours that the page has now. */

@@ -8,7 +8,7 @@ import { computed, effect } from "@preact/signals";
 import type { JSX } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import type { Fault } from "../read/worker.js";
-import { edit, opened, reading, settings } from "../state/store.js";
+import { edit, openCount, lastParse, settings } from "../state/store.js";
 import "../styles/editor.css";
 
 const NAME = /^[\p{L}_][\p{L}\p{M}\p{N}_]*/u;
@@ -62,15 +62,15 @@ function mount(parent: HTMLElement): () => void {
   const text = computed(() => settings.value.text);
   let model: number | undefined;
   const stop = effect(() => {
-    const [{ doc }, isOther] = [view.state, model !== opened.value];
-    model = opened.value;
+    const [{ doc }, isOther] = [view.state, model !== openCount.value];
+    model = openCount.value;
     if (text.value === doc.toString() && !isOther) return;
     // Undoing ends at the text that was opened. The browser's Back leads to the model before.
     if (isOther || undoDepth(view.state) === 0) view.setState(stateOf(text.value));
     else view.dispatch({ changes: { from: 0, to: doc.length, insert: text.value }, annotations: loaded.of(true) });
   });
   const stopMarking = effect(() => {
-    const fault = reading.value?.fault;
+    const fault = lastParse.value?.fault;
     view.dispatch(setDiagnostics(view.state, fault ? [diagnosticOf(view.state.doc, fault)] : []));
   });
   return () => (stop(), stopMarking(), view.destroy());
@@ -83,7 +83,7 @@ export function Editor(): JSX.Element {
     <>
       <div ref={parent} class="editor" />
       <p id="fault" class="problem" role="alert">
-        {reading.value?.fault?.message}
+        {lastParse.value?.fault?.message}
       </p>
     </>
   );

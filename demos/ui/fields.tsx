@@ -69,16 +69,24 @@ export function NumberBox({ label, value, onChange, onClear, accepts = () => tru
       class="number"
       aria-label={label}
       aria-invalid={draft !== undefined && !valid(draft) && !cleared(draft)}
+      title={draft !== undefined && !valid(draft) ? "Give a number in range, such as 2.5 or 3e7." : undefined}
       placeholder={onClear && "auto"}
       spellcheck={false}
       autocomplete="off"
       value={draft ?? (Number.isFinite(value) ? figure(value!, 12) : "")}
-      onInput={({ currentTarget }) => setDraft(currentTarget.value)}
+      onInput={({ currentTarget }) => {
+ currentTarget.setCustomValidity("");
+ setDraft(currentTarget.value);
+}}
       onBlur={() => setDraft(undefined)}
-      onChange={({ currentTarget: { value: text } }) => {
+      onChange={({ currentTarget: input }) => {
+        const text = input.value;
         if (valid(text)) onChange(Number(text));
         else if (cleared(text)) onClear!();
-        else return;
+        else {
+          input.setCustomValidity(input.title);
+          return void input.reportValidity();
+        }
         setDraft(undefined);
       }}
     />

@@ -4,7 +4,7 @@ import { openFiles } from "../state/files.js";
 import { GALLERY, STARTER } from "../state/gallery.js";
 import { navigate } from "../state/history.js";
 import { served, workOf } from "../state/served.js";
-import { reporting } from "../state/store.js";
+import { showErrors } from "../state/store.js";
 import { FileButton } from "./fields.js";
 
 export function Header(): JSX.Element {
@@ -28,7 +28,7 @@ export function Header(): JSX.Element {
       <nav class="buttons">
         <button onClick={() => navigate({ settings: STARTER })}>New</button>
         <button onClick={() => dialog.current!.showModal()}>Gallery</button>
-        <FileButton label="Open model" onFile={(file) => reporting(openFiles([file]))} />
+        <FileButton label="Open model" onFile={(file) => showErrors(openFiles([file]))} />
         <a href="benchmark.html">Benchmark</a>
       </nav>
       <dialog ref={dialog} aria-label="Gallery">

@@ -3,7 +3,7 @@ import type { Failure, Report } from "lanewise";
 import type { JSX } from "preact";
 import { counted, figure, grouped } from "./figures.js";
 import { isOutdated, runAgain, shownRunner } from "../state/solving.js";
-import { reading, settings } from "../state/store.js";
+import { lastParse, settings } from "../state/store.js";
 import { BACKEND_NAMES } from "./backends.js";
 import { inPageWords } from "./wording.js";
 
@@ -35,7 +35,7 @@ export function Status(): JSX.Element {
       <b>{word}</b>
       <span title={report && inPageWords(`Chosen because ${report.reason}`)}>{report && facts(report)}</span>
       {kind === "running" && <button onClick={() => runner.stop()}>Stop</button>}
-      {(kind === "stopped" || kind === "error") && !reading.value?.fault && (
+      {(kind === "stopped" || kind === "error") && !lastParse.value?.fault && (
         <button onClick={runAgain}>Run again</button>
       )}
     </div>

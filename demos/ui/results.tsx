@@ -6,7 +6,7 @@ import type { Frame } from "../solve/messages.js";
 import { axesOf } from "../solve/spec.js";
 import { served, servedTrouble } from "../state/served.js";
 import { applyEstimates, isOutdated, memberRunner, shownRunner } from "../state/solving.js";
-import { notice, origin, reading, settings } from "../state/store.js";
+import { notice, origin, lastParse, settings } from "../state/store.js";
 import { saveCsv, saveSvg } from "./download.js";
 import { CopyButton } from "./fields.js";
 import { Figure } from "./figure.js";
@@ -51,7 +51,7 @@ function Notice(): JSX.Element {
 
 /** Why there is no chart of the present settings. */
 function obstacle(): { text: string; isError: boolean } | undefined {
-  const [fault, state] = [reading.value?.fault, shownRunner.value.state.value];
+  const [fault, state] = [lastParse.value?.fault, shownRunner.value.state.value];
   if (fault) return { text: `The model has a fault: ${fault.message}`, isError: true };
   return "message" in state ? { text: inPageWords(state.message), isError: state.kind === "error" } : undefined;
 }

@@ -6,7 +6,7 @@ import { along, rounded, shareOf } from "../state/inputs.js";
 import { MAX, SCALES, type View, VIEWS } from "../state/settings.js";
 import { openData } from "../state/files.js";
 import { runAgain } from "../state/solving.js";
-import { change, measurements, outline, reporting, settings } from "../state/store.js";
+import { change, measurements, outline, showErrors, settings } from "../state/store.js";
 import { Check, Choice, Field, FileButton } from "./fields.js";
 
 const TITLES: Record<View, string> = {
@@ -55,7 +55,7 @@ function FitControls(): JSX.Element {
   const data = measurements.value;
   return (
     <div class="view-controls">
-      <FileButton label="Open data" onFile={(file) => reporting(openData(file))} />
+      <FileButton label="Open data" onFile={(file) => showErrors(openData(file))} />
       <button disabled={!data} onClick={runAgain}>
         Fit again
       </button>

@@ -65,8 +65,8 @@ export interface LaneMemory {
 export interface Lanes extends LaneMemory {
   /** Marks every lane as not yet begun. */
   start(start: Start): void;
-  /** Runs the program once in every lane, or with `packed` in those that were unfinished at the last `progress`. */
-  dispatch(packed?: boolean): void;
+  /** Runs the program once in every lane, or with `unfinishedOnly` in those that were unfinished at the last `progress`. */
+  dispatch(unfinishedOnly?: boolean): void;
   /** Waits for the dispatches so far, and counts over the lanes. */
   progress(): Promise<Progress>;
 }
@@ -81,7 +81,7 @@ export interface Start {
 
 export interface Progress extends Record<"unfinished" | "stopped" | "failed" | "steps" | "rejected", number> {
   /** The most steps that one lane has tried. */
-  readonly maxTried: number;
+  readonly maxAttempted: number;
   /** Set if all lanes are known to be `ok` at their end time with all times saved, so that this need not be read. */
   readonly complete?: boolean;
 }

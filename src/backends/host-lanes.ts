@@ -22,7 +22,7 @@ export function hostLanes(memory: LaneMemory, count: number, run: (unfinished?: 
     dispatch: (packed) => run(packed ? unfinishedLanes.subarray(0, unfinished) : undefined),
     async progress() {
       const { laneInt } = await memory.read({ laneInt: [0, LANE_INT.rejected + 1] });
-      const progress = { unfinished: 0, stopped: 0, failed: 0, steps: 0, rejected: 0, maxTried: 0 };
+      const progress = { unfinished: 0, stopped: 0, failed: 0, steps: 0, rejected: 0, maxAttempted: 0 };
       for (let lane = 0; lane < count; lane++) {
         const status = laneInt[LANE_INT.status * stride + lane];
         const steps = laneInt[LANE_INT.steps * stride + lane];
@@ -32,7 +32,7 @@ export function hostLanes(memory: LaneMemory, count: number, run: (unfinished?: 
         else if (status !== CODE.ok) progress.failed++;
         progress.steps += steps;
         progress.rejected += rejected;
-        progress.maxTried = Math.max(progress.maxTried, steps + rejected);
+        progress.maxAttempted = Math.max(progress.maxAttempted, steps + rejected);
       }
       unfinished = progress.unfinished;
       return progress;

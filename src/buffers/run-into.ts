@@ -52,10 +52,11 @@ export async function runInto<Input extends string>(
     const width = plan.request.columns.length + plan.request.derivatives.length;
     checkBuffers(buffers, plan, width);
 
-    const { bufferSink } = await import("./sink.js");
+    const { bufferSink, checkWritable } = await import("./sink.js");
+    await checkWritable(device, buffers);
     const run = await solver.execute(plan);
     const batches = run.read((access) =>
-      access.drain!((first, traffic) => bufferSink(device, buffers, first, traffic), inputs !== undefined),
+      access.writeTo!((first, traffic) => bufferSink(device, buffers, first, traffic), inputs !== undefined),
     );
     for await (const done of batches) void done;
     return { ...headingOf(plan.request), count: plan.request.members.count, width, report: run.report() };
@@ -64,7 +65,7 @@ export async function runInto<Input extends string>(
   }
 }
 
-/** The host knows the inputs of just those members that an audit may ask for, and takes all others to be 1. */
+/** The host knows the inputs of just those members that an audit may ask for, and takes all others to be NaN. */
 async function membersOf(device: GPUDevice, system: System, inputs: InputBuffer, audited: boolean): Promise<Members> {
   checkKeys("The buffer of `inputs`", inputs, ["buffer", "names", "count"]);
   const { names, buffer } = inputs;
@@ -72,25 +73,26 @@ async function membersOf(device: GPUDevice, system: System, inputs: InputBuffer,
   if (!Array.isArray(names) || names.length === 0) {
     throw new LanewiseError("The buffer of `inputs` has no `names`. List the inputs that it holds for each member.");
   }
-  const time = names.find((name) => isSpanName(system, name));
+  const time = names.find((name: string) => isSpanName(system, name));
   if (time)
     throw new LanewiseError(`\`${time}\` cannot come from a buffer. Give one for all members, or use \`members\`.`);
   checkBuffer("inputs", buffer, count * names.length, "COPY_SRC");
 
-  const pilot = audited ? pilotOf(count) : [];
+  const auditSample = audited ? pilotOf(count) : [];
   const { readMembers } = await import("./sink.js");
-  const ranges = pilot.map((member) => [member, 1] as const);
+  const ranges = auditSample.map((member) => [member, 1] as const);
   const known = audited ? await readMembers(device, inputs, ranges).catch(explain) : [];
   return new Members([], {
     ...{ names, count, extremes: names.map(() => [NaN, NaN] as const) },
     points: () => {
       throw new LanewiseError("A buffer of inputs is no sample.");
     },
-    draw: (member) => names.map((_, k) => Float64Array.of(finiteOr1(known[pilot.indexOf(member) * names.length + k]))),
+    draw: (member) => names.map((_, k) => Float64Array.of(forAudit(known[auditSample.indexOf(member) * names.length + k]))),
   });
 }
 
-const finiteOr1 = (value?: number): number => (Number.isFinite(value) ? value! : 1);
+/** An input that is not finite has failed its member, and must not fail the audit too. */
+const forAudit = (value?: number): number => (value === undefined ? NaN : Number.isFinite(value) ? value : 1);
 
 function explain(error: DeviceError): never {
   throw new LanewiseError(`WebGPU could not do the run: ${error.message}. Check that it belongs to \`device\`.`);

@@ -45,16 +45,27 @@ export function bufferSink(device: GPUDevice, buffers: Buffers, first: number, t
       const read = await readMembers(device, inputs, [[first, count]]);
       traffic.downloadedBytes += read.byteLength;
       const { length } = inputs.names;
-      const stray = read.findIndex((value) => !Number.isFinite(value));
-      if (stray >= 0) {
-        const [member, name] = [first + Math.floor(stray / length), inputs.names[stray % length]];
-        throw new LanewiseError(`The input ${name} of member ${member} is ${read[stray]}. Give finite numbers.`);
+      const nonfinite = read.findIndex((value) => !Number.isFinite(value));
+      if (nonfinite >= 0) {
+        const [member, name] = [first + Math.floor(nonfinite / length), inputs.names[nonfinite % length]];
+        throw new LanewiseError(`The input ${name} of member ${member} is ${read[nonfinite]}. Give finite numbers.`);
       }
       return { count, columns: range(length).map((k) => new Float64Array(count).map((_, i) => read[i * length + k])) };
     },
     fromRows: (rows) => upload(rows, 0, rows.status.length, first),
     replaceRetried: (_, rows, positions) => positions.forEach((position, i) => upload(rows, i, 1, first + position)),
   };
+}
+
+/** WebGPU only logs a write to a buffer that is mapped, destroyed or of another device, and leaves its old values. */
+export async function checkWritable(device: GPUDevice, buffers: Buffers): Promise<void> {
+  for (const name of ["values", "statuses"] as const) {
+    const buffer = buffers[name];
+    const write = (): void => buffer && device.queue.writeBuffer(buffer, 0, new Int32Array(1), 0, 0);
+    const fault = buffer && (await platform.waitForGpu(checked(device, write)));
+    if (!fault) continue;
+    throw new LanewiseError(`The buffer of \`${name}\` cannot be written: ${fault}. Give an unmapped buffer of \`device\`.`);
+  }
 }
 
 /** Reads the inputs of some ranges of members to the host, one after the other. */

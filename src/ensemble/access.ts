@@ -23,7 +23,7 @@ export interface Access {
   /** It may write straight into `target`, which has room for all members of the run, and statuses of zero. */
   pieces(first: number, count: number, target?: Omit<Piece, "first">): AsyncGenerator<Piece>;
   /** Solves all members into sinks of the caller's, which supply the drawn inputs if `suppliesDrawn`. */
-  drain?(sinkFor: (first: number, traffic: Traffic) => Sink<unknown>, suppliesDrawn: boolean): AsyncGenerator<void>;
+  writeTo?(sinkFor: (first: number, traffic: Traffic) => Sink<unknown>, suppliesDrawn: boolean): AsyncGenerator<void>;
   /** The members must lie within one repetition of the run's sample, and start on one of its blocks. */
   reductions(
     first: number,
@@ -106,7 +106,7 @@ export function accessTo(
       }
     },
 
-    async *drain(sinkFor, suppliesDrawn) {
+    async *writeTo(sinkFor, suppliesDrawn) {
       const cut = { first: 0, count: members.count, chunkSize, unit: 1, onDevice: true };
       const batches = chunks(engine, cut, async (first, count) => {
         const inputs = used(count, suppliesDrawn ? members.sliceAxes(first, count) : members.slice(first, count));

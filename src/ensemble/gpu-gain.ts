@@ -56,18 +56,18 @@ export class GpuGain {
     return (await this.msPerMember(gpu, 2048)) > (await this.msPerMember(await this.onCpu(), PILOT));
   }
 
-  private async msPerMember({ engine }: Assembly, first: number): Promise<number> {
+  private async msPerMember({ engine }: Assembly, initialCount: number): Promise<number> {
     const { count: total } = this.plan.request.members;
-    const limit = Math.min(engine.capacity, Math.max(Math.min(first, total), total * TIMED_SHARE));
+    const limit = Math.min(engine.capacity, Math.max(Math.min(initialCount, total), total * TIMED_SHARE));
     let best = Infinity;
-    for (let count = Math.min(first, limit); ; count *= 4) {
+    for (let count = Math.min(initialCount, limit); ; count *= 4) {
       const inputs = this.inputsOf(Math.min(count, Math.floor(limit)));
       const { ms } = await timed(() => engine.solve(inputs, rowsSink()));
       // A batch waits for at least two read-backs, which a long run hides.
       const computing = Math.max(0, ms - 2 * engine.latency);
       best = Math.min(best, computing / inputs.count);
       // The first batch may run before its code is optimised.
-      if (computing > (count === first ? 10 : 1) * TIMED_MS || count >= limit) return best;
+      if (computing > (count === initialCount ? 10 : 1) * TIMED_MS || count >= limit) return best;
     }
   }
 

@@ -33,6 +33,12 @@ export function warningsOf(plan: Plan, requirements: Requirements, choice: Choic
         `${method.name} amplifies very stiff modes, and fixed steps may not notice. Halve \`dt\` and compare.`,
       );
   }
+  if (request.stepping === "fixed" && problem.history && "c" in method && method.c.some((c) => c < 0)) {
+    warnings.push(
+      `${method.name} has a stage before the start of its step, so it loses its order at the breaking points of a ` +
+        "delay. Use adaptive steps, or another `method`.",
+    );
+  }
   warnings.push(...sensWarnings(request, choice, family));
   if (family.formulation(analysis, method).treatment === "split" && problem.explicit.length === 0) {
     warnings.push(`The model has no stiff() term, so ${method.name} treated all of it implicitly.`);

@@ -51,7 +51,7 @@ export async function solveBatch<T>(session: Session, given: Inputs, sink: Sink<
 async function advance(lanes: Lanes, session: Session, count: number): Promise<Progress> {
   const { job, pace } = session;
   const windows = job.errorExponent ? new ScheduledControl(lanes, count, job.errorExponent, job.group ?? 1) : undefined;
-  let progress: Progress = { unfinished: count, stopped: 0, failed: 0, steps: 0, rejected: 0, maxTried: 0 };
+  let progress: Progress = { unfinished: count, stopped: 0, failed: 0, steps: 0, rejected: 0, maxAttempted: 0 };
   for (let spent = 0; progress.unfinished > 0;) {
     await session.beforeDispatch();
     const [before, started] = [progress, performance.now()];
@@ -65,7 +65,7 @@ async function advance(lanes: Lanes, session: Session, count: number): Promise<P
     progress = await lanes.progress();
 
     const tried = progress.steps + progress.rejected - before.steps - before.rejected;
-    const stepsPerLane = progress.unfinished > 0 ? budget : progress.maxTried - before.maxTried;
+    const stepsPerLane = progress.unfinished > 0 ? budget : progress.maxAttempted - before.maxAttempted;
     pace.record(performance.now() - started, tried, stepsPerLane);
     spent += budget;
   }

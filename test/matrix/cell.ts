@@ -10,7 +10,10 @@ export const nameOf = ({ feature, method, stepping, sensMethod, target }) =>
 /** What a cell must reach: its tolerance amplified, or with fixed steps the error of its order. */
 function demands({ feature, method, stepping, target }) {
   const single = target?.precision === "f32";
-  const { order, embeddedOrder } = method;
+  const { embeddedOrder } = method;
+  // The run warns of this loss of order.
+  const readsBeforeJump = stepping === "fixed" && /delay\(/.test(feature.model) && method.c?.some((c) => c < 0);
+  const order = readsBeforeJump ? 1 : method.order;
   const index = feature.index ?? 1;
   if (stepping === "fixed") {
     const dt = order === 1 ? 1 / 1024 : 1 / 32;

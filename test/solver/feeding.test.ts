@@ -36,7 +36,7 @@ test("on swiftshader as hardware, a batch has 65,536 lanes, also with many saved
 test.each(drivers)("on %s, slow read-backs do not shrink the dispatches, even after a quick one", async (driver) => {
   let reads = 0;
   const counting = withReadBack(await newDevice(driver), (map) => (reads++, map()));
-  const device = withPollingTimer(counting, { isQuick: (k) => k === 4 });
+  const device = withPollingTimer(counting, { quick: 4 });
   const options = { to: 50, members: grid({ mu: logspace(1, 10, 64) }), audit: false };
   const model = parseModel(modelFile("vanderpol"));
   const result = await solve(model, { ...options, backend: "webgpu", device });

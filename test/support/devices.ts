@@ -19,12 +19,12 @@ export function withReadBack(device, around) {
   return device;
 }
 
-/** Firefox resolves a read-back at the next tick of a repeating timer. Those that `isQuick` names meet a tick at once. */
-export function withPollingTimer(device, { period = 100, isQuick = (_count) => false } = {}) {
+/** Firefox resolves a read-back at the next tick of a repeating timer. The one numbered `quick` meets a tick at once. */
+export function withPollingTimer(device, { period = 100, quick = -1 } = {}) {
   let count = 0;
   return withReadBack(device, async (map) => {
     await map();
-    if (!isQuick(count++)) await new Promise((resume) => setTimeout(resume, period - (performance.now() % period)));
+    if (count++ !== quick) await new Promise((resume) => setTimeout(resume, period - (performance.now() % period)));
   });
 }
 

@@ -31,19 +31,19 @@ export class GpuExecutable implements Executable {
       compilePipelines(device, "the kernel", printWgsl(program, memory), ["main"], layout),
       batchPasses(device),
     ]);
-    const width = program.precision === "df64" ? 2 : 1;
-    const workRows = width * (program.stateRows + program.scratchRows);
-    return new GpuExecutable(device, { layout, pipeline, passes, workRows, width });
+    const wordsPerReal = program.precision === "df64" ? 2 : 1;
+    const workRows = wordsPerReal * (program.stateRows + program.scratchRows);
+    return new GpuExecutable(device, { layout, pipeline, passes, workRows, wordsPerReal });
   }
 
   capacity({ laneReal, laneInt, results }: Shape["rows"]): number {
-    const { width, workRows } = this.kernel;
+    const { wordsPerReal, workRows } = this.kernel;
     const { maxBufferSize, maxStorageBufferBindingSize, maxTextureDimension2D } = this.device.limits;
     const textureBytes =
       memoryFor(this.device) === "textures" ? maxTextureDimension2D * TEXTURE_WIDTH * WORD : Infinity;
     const limit = Math.min(maxBufferSize, maxStorageBufferBindingSize, textureBytes, MAX_BYTES);
     // All rows of a lane may be copied into one buffer to be read.
-    const laneBytes = WORD * Math.max(width * (laneReal + results) + laneInt + 1, workRows);
+    const laneBytes = WORD * Math.max(wordsPerReal * (laneReal + results) + laneInt + 1, workRows);
     // Buffers are larger than all devices allow only where that is needed to fill this one.
     const lanes = Math.min(MAX_LANES, limit / laneBytes, Math.max(FULL_BATCH, PORTABLE_BYTES / laneBytes));
     return Math.floor(lanes / WGSL_BLOCK) * WGSL_BLOCK;

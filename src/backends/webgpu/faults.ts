@@ -1,6 +1,6 @@
 // WebGPU only logs most errors, and then leaves stale numbers in the buffers. Here they are caught.
 
-export const messageOf = (error: unknown): string => (error as Error).message.split("\n")[0];
+export const messageOf = (error: unknown): string => (error as Error).message.split("\n")[0].replace(/\.$/, "");
 
 /** Makes some calls, and resolves to the message of their first error, if any. */
 export function checked(device: GPUDevice, calls: () => void): Promise<string | undefined> {

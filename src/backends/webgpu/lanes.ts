@@ -27,7 +27,7 @@ export interface Kernel {
   /** The words of state and scratch in a lane. */
   readonly workRows: number;
   /** The words in a real. */
-  readonly width: number;
+  readonly wordsPerReal: number;
 }
 
 /** A shader that runs over a batch, other than its kernel. */
@@ -50,7 +50,7 @@ export class GpuLanes implements Lanes {
   readonly members: number;
   readonly device: GPUDevice;
   /** The words in a real. */
-  readonly width: number;
+  readonly wordsPerReal: number;
   private readonly commands: ((encoder: GPUCommandEncoder) => void)[] = [];
   private bindGroup!: GPUBindGroup;
   private parameters!: Int32Array;
@@ -63,12 +63,12 @@ export class GpuLanes implements Lanes {
     readonly release: () => void,
   ) {
     const stride = (this.stride = roundUp(shape.lanes, WGSL_BLOCK));
-    [this.members, this.device, this.width] = [shape.lanes, resources.device, kernel.width];
+    [this.members, this.device, this.wordsPerReal] = [shape.lanes, resources.device, kernel.wordsPerReal];
     const { rows, sharedReal, sharedInt } = shape;
     this.commands.push(() => {
       this.bindGroup = resources.bind(kernel.layout, {
         launch: 8,
-        sharedReal: kernel.width * sharedReal.length,
+        sharedReal: kernel.wordsPerReal * sharedReal.length,
         sharedInt: sharedInt.length,
         laneReal: rows.laneReal * this.rowWords("laneReal"),
         // One more row lists the unfinished lanes.
@@ -84,8 +84,8 @@ export class GpuLanes implements Lanes {
   }
 
   start(start: Start): void {
-    const { stride, members, width, kernel } = this;
-    const parameters = (this.parameters = batchParameters(stride, members, width, start));
+    const { stride, members, wordsPerReal, kernel } = this;
+    const parameters = (this.parameters = batchParameters(stride, members, wordsPerReal, start));
     const [pipeline, workgroups] = [kernel.passes.start, stride / WGSL_BLOCK];
     this.run({ name: "batch", pipeline, parameters, buffers: ["laneInt", "laneReal"], workgroups: [workgroups] });
   }
@@ -97,9 +97,9 @@ export class GpuLanes implements Lanes {
     this.commands.push(() => this.resources.upload(name, position, words));
   }
 
-  dispatch(packed = false): void {
+  dispatch(unfinishedOnly = false): void {
     const { stride, kernel } = this;
-    const listed = packed ? this.unfinished : 0;
+    const listed = unfinishedOnly ? this.unfinished : 0;
     this.commands.push((encoder) => {
       const launch = Int32Array.of(stride, kernel.workRows, 0, listed, this.shape.rows.laneInt * stride);
       this.resources.upload("launch", 0, launch);
@@ -130,7 +130,7 @@ export class GpuLanes implements Lanes {
     const views = parts.map(([name, , length], k) => {
       if (name === "laneInt") return [name, new Int32Array(bytes, offsetOf(parts, k), length)];
       const singles = new Float32Array(bytes, offsetOf(parts, k), length);
-      return [name, this.width === 1 ? singles : fromPairs(singles)];
+      return [name, this.wordsPerReal === 1 ? singles : fromPairs(singles)];
     });
     return Object.fromEntries(views) as Readout;
   }
@@ -156,11 +156,11 @@ export class GpuLanes implements Lanes {
   }
 
   private rowWords(name: LaneBuffer): number {
-    return name === "laneInt" ? this.stride : this.width * this.stride;
+    return name === "laneInt" ? this.stride : this.wordsPerReal * this.stride;
   }
 
   private toWords(values: Float64Array): Float64Array {
-    return this.width === 1 ? values : toPairs(values);
+    return this.wordsPerReal === 1 ? values : toPairs(values);
   }
 
   /** Submits the commands so far, and reads parts of buffers, one after the other. */

@@ -40,15 +40,15 @@ export function batchParameters(stride: number, members: number, width: number, 
 export const countWords = (members: number): number => 1 + Math.ceil(members / COUNTED_LANES) * COUNT.COUNTS;
 
 export function progressOf(words: Uint32Array): Progress {
-  let [stopped, failed, incomplete, maxTried, steps, rejected] = [0, 0, 0, 0, 0, 0];
+  let [stopped, failed, incomplete, maxAttempted, steps, rejected] = [0, 0, 0, 0, 0, 0];
   const wide = (at: number): number => words[at] + words[at + 1] * 2 ** 16;
   for (let at = 1; at < words.length; at += COUNT.COUNTS) {
     stopped += words[at + COUNT.STOPPED];
     failed += words[at + COUNT.FAILED];
     incomplete += words[at + COUNT.INCOMPLETE];
-    maxTried = Math.max(maxTried, words[at + COUNT.MAX_TRIED]);
+    maxAttempted = Math.max(maxAttempted, words[at + COUNT.MAX_TRIED]);
     steps += wide(at + COUNT.STEPS);
     rejected += wide(at + COUNT.REJECTED);
   }
-  return { unfinished: words[0], stopped, failed, steps, rejected, maxTried, complete: incomplete === 0 };
+  return { unfinished: words[0], stopped, failed, steps, rejected, maxAttempted, complete: incomplete === 0 };
 }

@@ -5,6 +5,7 @@ import { range } from "../../support/arrays.js";
 import { plus, type Vec } from "../algebra/space.js";
 import type { Hooks } from "../hooks.js";
 import type { Integrator } from "../integrator.js";
+import { rejectDips } from "./dips.js";
 
 export function nonnegative(integrator: Integrator): Hooks {
   const { b, space, tolerance, clock, model, problem, y } = integrator;
@@ -28,6 +29,7 @@ export function nonnegative(integrator: Integrator): Hooks {
           .abs()
           .add(deficit(plus(y, increment))(i)),
       ),
+    checkStep: (step) => b.if(step.acceptable, () => rejectDips(integrator, step)),
     boundValue: (i, value) => value.max(least(i)),
     bound: (state) => (i) => {
       // An unknown that is cut off at zero no longer depends on the inputs, so its tangents become zero.
