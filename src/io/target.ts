@@ -1,4 +1,13 @@
-import { accessSync, constants, fstatSync, lstatSync, readlinkSync, realpathSync, statSync, type Stats } from "node:fs";
+import {
+  accessSync,
+  constants,
+  fstatSync,
+  lstatSync,
+  readlinkSync,
+  realpathSync,
+  statSync,
+  type BigIntStats,
+} from "node:fs";
 import { basename, dirname, isAbsolute, join, sep } from "node:path";
 import { LanewiseError } from "../support/errors.js";
 import { explained } from "./system-error.js";
@@ -26,19 +35,22 @@ const STANDARD_PATHS = new Map<string, 1 | 2>([
   ["/proc/self/fd/2", 2],
 ]);
 
-function identityOf(stats: Stats): string | undefined {
+// File numbers on Windows have 64 bits. Rounded to a double, those of two files can be equal.
+const EXACT = { bigint: true } as const;
+
+function identityOf(stats: BigIntStats): string | undefined {
   return stats.isFile() ? `${stats.dev}:${stats.ino}` : undefined;
 }
 
 /** The identity of a file that was read, to compare with a target's. */
 export function inputIdentity(path: string): string | undefined {
-  const stats = isStandardInput(path) ? fstatSync(0) : statSync(path, { throwIfNoEntry: false });
+  const stats = isStandardInput(path) ? fstatSync(0, EXACT) : statSync(path, { ...EXACT, throwIfNoEntry: false });
   return stats && identityOf(stats);
 }
 
 export function standardTarget(descriptor: 1 | 2): Target {
   const name = descriptor === 1 ? "standard output" : "standard error";
-  return { kind: "standard", name, descriptor, identity: identityOf(fstatSync(descriptor)) };
+  return { kind: "standard", name, descriptor, identity: identityOf(fstatSync(descriptor, EXACT)) };
 }
 
 /** Where a write to the path would land, also through a link to a file that is not there yet. */
@@ -57,7 +69,7 @@ export function findTarget(name: string): Target {
   const descriptor = name === "-" ? 1 : STANDARD_PATHS.get(name);
   if (descriptor) return standardTarget(descriptor);
   try {
-    const stats = statSync(name, { throwIfNoEntry: false });
+    const stats = statSync(name, { ...EXACT, throwIfNoEntry: false });
     if (stats?.isDirectory() || name.endsWith("/") || name.endsWith(sep)) {
       throw new LanewiseError(`Cannot write ${name}: it is a folder. Name a file.`);
     }
@@ -65,7 +77,8 @@ export function findTarget(name: string): Target {
     if (stats && !stats.isFile()) return { kind: "device", name };
     const path = landing(name);
     accessSync(dirname(path), constants.W_OK);
-    return { kind: "file", name, path, mode: stats && stats.mode & 0o777, identity: stats ? identityOf(stats) : path };
+    const mode = stats && Number(stats.mode) & 0o777;
+    return { kind: "file", name, path, mode, identity: stats ? identityOf(stats) : path };
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== "ENOENT") throw explained(error, `write ${name}`);
     throw new LanewiseError(`Cannot write ${name}: its folder does not exist. Create it first.`);
