@@ -1,11 +1,11 @@
-import type { Redis } from "ioredis";
 import { LEASE_MS } from "./protocol.js";
+import type { Client } from "./redis.js";
 
 /** Keys that stay in Redis while this process needs them, also if Redis forgets them, and not long after. */
 export class Leases {
   private readonly held = new Map<string, { bytes: Buffer; users: number }>();
 
-  constructor(private readonly client: Redis) {}
+  constructor(private readonly client: Client) {}
 
   async hold(key: string, bytes: Buffer): Promise<void> {
     const lease = this.held.get(key) ?? { bytes, users: 0 };

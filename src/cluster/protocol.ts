@@ -1,12 +1,11 @@
 // What a run and its workers agree on. BullMQ hands out jobs, which are small. Descriptions, tables and results are
 // plain keys beside it, since BullMQ would copy a job's return value into its log of events.
-import type { Redis } from "ioredis";
 import * as v from "valibot";
 import { FORMAT, VERSION } from "./description.js";
+import type { Connection } from "./redis.js";
 import { Task } from "./tasks.js";
 
 export const QUEUE = "ranges";
-export const PREFIX = "lanewise";
 
 /** A run renews its keys all the time, so those of one that was killed go away by themselves. */
 export const LEASE_MS = 60_000;
@@ -23,9 +22,10 @@ export const JobData = v.strictObject({
 });
 export type JobData = v.InferOutput<typeof JobData>;
 
-export const descriptionKey = (session: string): string => `${PREFIX}:run:${session}`;
-export const resultsKey = (session: string): string => `${descriptionKey(session)}:results`;
-export const contentKey = (session: string, checksum: string): string => `${descriptionKey(session)}:${checksum}`;
+export const descriptionKey = (prefix: string, session: string): string => `${prefix}:run:${session}`;
+export const resultsKey = (prefix: string, session: string): string => `${descriptionKey(prefix, session)}:results`;
+export const contentKey = (prefix: string, session: string, checksum: string): string =>
+  `${descriptionKey(prefix, session)}:${checksum}`;
 
 const DELIVER = `
 if redis.call("EXISTS", KEYS[1]) == 0 then return 0 end
@@ -33,8 +33,8 @@ redis.call("RPUSH", KEYS[2], ARGV[1])
 return redis.call("PEXPIRE", KEYS[2], ARGV[2])`;
 
 /** Leaves a result for its run, unless that has ended. */
-export async function deliver(client: Redis, session: string, bytes: Buffer): Promise<void> {
-  await client.eval(DELIVER, 2, descriptionKey(session), resultsKey(session), bytes, LEASE_MS);
+export async function deliver({ client, prefix }: Connection, session: string, bytes: Buffer): Promise<void> {
+  await client.eval(DELIVER, 2, descriptionKey(prefix, session), resultsKey(prefix, session), bytes, LEASE_MS);
 }
 
 const JOB_KEYS = ["wait", "active", "delayed", "failed", "paused"];
@@ -47,7 +47,7 @@ return redis.call("DEL", unpack(KEYS, ${JOB_KEYS.length + 1}))`;
  * Removes BullMQ's own keys if it has no job. Its `obliterate` takes several steps and pauses the queue, which would
  * harm another run that starts meanwhile.
  */
-export async function sweep(client: Redis): Promise<void> {
-  const keys = [...JOB_KEYS, ...OWN_KEYS].map((name) => `${PREFIX}:${QUEUE}:${name}`);
+export async function sweep({ client, prefix }: Connection): Promise<void> {
+  const keys = [...JOB_KEYS, ...OWN_KEYS].map((name) => `${prefix}:${QUEUE}:${name}`);
   await client.eval(SWEEP, keys.length, ...keys);
 }

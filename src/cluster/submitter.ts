@@ -2,13 +2,12 @@
 // an open range that Redis has lost is added again. So each range counts once, even if Redis or a worker fails.
 import { setTimeout as sleep } from "node:timers/promises";
 import type { JobsOptions, Queue } from "bullmq";
-import type { Redis } from "ioredis";
 import { LanewiseError } from "../support/errors.js";
 import type { Content } from "./checksum.js";
 import { type Description, descriptionText, FORMAT, VERSION } from "./description.js";
 import { Leases } from "./leases.js";
-import { contentKey, descriptionKey, type JobData, LEASE_MS, PREFIX, QUEUE, resultsKey, sweep } from "./protocol.js";
-import { type Address, type Connection, redisFault } from "./redis.js";
+import { contentKey, descriptionKey, type JobData, LEASE_MS, QUEUE, resultsKey, sweep } from "./protocol.js";
+import { type Address, type Client, type Connection, redisFault } from "./redis.js";
 import { type RangeResult, unseal } from "./result.js";
 import { fingerprintOf, nameOf, type Task } from "./tasks.js";
 
@@ -48,9 +47,10 @@ export interface Submission {
 
 export class Submitter {
   readonly parallel = 4096;
-  private readonly client: Redis;
+  private readonly client: Client;
+  private readonly prefix: string;
   /** Blocks while it waits for results. */
-  private readonly listener: Redis;
+  private readonly listener: Client;
   private readonly queue: Queue<JobData>;
   private readonly leases: Leases;
   private readonly backlog: Open[] = [];
@@ -62,13 +62,16 @@ export class Submitter {
   private saidWaiting = false;
 
   constructor(
-    { bullmq, client }: Connection,
+    private readonly connection: Connection,
     private readonly run: Submission,
   ) {
+    const { bullmq, client, prefix } = connection;
     this.client = client;
-    this.listener = client.duplicate().on("error", () => {});
+    this.prefix = prefix;
+    this.listener = client.duplicate();
+    this.listener.on("error", () => {});
     this.leases = new Leases(client);
-    this.queue = new bullmq.Queue(QUEUE, { connection: client, prefix: PREFIX, streams: { events: { maxLen: 100 } } });
+    this.queue = new bullmq.Queue(QUEUE, { connection: client, prefix, streams: { events: { maxLen: 100 } } });
     // `connect` reports a lost connection once. Other faults come back from the command that met them.
     this.queue.on("error", () => {});
     run.signal.addEventListener("abort", () => this.end(run.signal.reason));
@@ -114,7 +117,8 @@ export class Submitter {
       const { task, binning } = open;
       this.submitted.set(fingerprintOf(task), open);
       // One connection keeps its commands in order, so the bins are there before the job.
-      if (binning) this.guard(this.leases.hold(contentKey(this.run.session, binning.checksum), binning.bytes));
+      if (binning)
+        this.guard(this.leases.hold(contentKey(this.prefix, this.run.session, binning.checksum), binning.bytes));
       this.guard(this.add(task));
     }
   }
@@ -128,22 +132,22 @@ export class Submitter {
   private async listen(): Promise<void> {
     const { session } = this.run;
     while (!this.ended.signal.aborted) {
-      const popped = await this.listener.blpopBuffer(resultsKey(session), 5);
+      const popped = await this.listener.blpopBuffer(resultsKey(this.prefix, session), 5);
       const result = popped && unseal(popped[1]);
       const open = result?.run === this.run.description.id && this.submitted.get(result.task);
       if (!open) continue;
       this.submitted.delete(result.task);
       open.resolve(result);
       this.submit();
-      if (open.binning) this.guard(this.leases.release(contentKey(session, open.binning.checksum)));
+      if (open.binning) this.guard(this.leases.release(contentKey(this.prefix, session, open.binning.checksum)));
     }
   }
 
   private async supervise(): Promise<void> {
     const { session, description, parts, address } = this.run;
     await Promise.all([
-      ...parts.map(({ checksum, bytes }) => this.leases.hold(contentKey(session, checksum), bytes)),
-      this.leases.hold(descriptionKey(session), Buffer.from(descriptionText(description))),
+      ...parts.map(({ checksum, bytes }) => this.leases.hold(contentKey(this.prefix, session, checksum), bytes)),
+      this.leases.hold(descriptionKey(this.prefix, session), Buffer.from(descriptionText(description))),
     ]);
     const giveUp = (): void =>
       this.end(redisFault(address, new Error(`it has not answered for ${MAX_OUTAGE_MS / 60_000} minutes`)));
@@ -169,7 +173,7 @@ export class Submitter {
     const [alive, failed, unread] = await Promise.all([
       this.queue.getRanges(["waiting", "active", "delayed"], 0, -1).then((ids) => new Set(ids)),
       this.queue.getRanges(["failed"], 0, -1).then((ids) => new Set(ids)),
-      this.client.llen(resultsKey(this.run.session)),
+      this.client.llen(resultsKey(this.prefix, this.run.session)),
     ]);
     for (const open of [...this.submitted.values()]) {
       const id = this.jobId(open.task);
@@ -206,7 +210,7 @@ export class Submitter {
   private async clean(): Promise<void> {
     const { queue, client, run } = this;
     await this.leases.releaseAll();
-    await client.del(resultsKey(run.session));
+    await client.del(resultsKey(this.prefix, run.session));
     await queue.clean(LEASE_MS, 0, "failed");
     // A job that is locked cannot be removed. Its worker is usually about to finish it, and else sweeps up itself.
     for (let tries = 0; tries < 10; tries++) {
@@ -215,6 +219,6 @@ export class Submitter {
       if (removed.every(Boolean)) break;
       await sleep(30);
     }
-    await sweep(client);
+    await sweep(this.connection);
   }
 }

@@ -9,7 +9,7 @@ import { LanewiseError } from "../support/errors.js";
 import { checksum } from "./checksum.js";
 import { fieldsOf, FORMAT, readDescription, VERSION, wholeSpec } from "./description.js";
 import { LocalSolver } from "./local.js";
-import { contentKey, deliver, descriptionKey, JobData, PREFIX, QUEUE, Stamp, sweep } from "./protocol.js";
+import { contentKey, deliver, descriptionKey, JobData, QUEUE, Stamp, sweep } from "./protocol.js";
 import { type Address, connect } from "./redis.js";
 
 /** Runs that share a queue take turns, and each keeps its kernel. */
@@ -47,14 +47,15 @@ function checked(data: unknown): JobData {
 /** Solves jobs until the signal. Returns how many. */
 export async function serveQueue(address: Address, machine: Machine, say: (line: string) => void): Promise<number> {
   const { signal } = machine;
-  const { bullmq, client } = await connect(address, say);
+  const connection = await connect(address, say);
+  const { bullmq, client, prefix } = connection;
   const runs = new Map<string, { id: string; solver: LocalSolver }>();
   let bins: { checksum: string; bytes?: Buffer } | undefined;
   let [solved, lastSaid] = [0, ""];
   const sayOnce = (line: string): void => void (line !== lastSaid && say((lastSaid = line)));
 
   async function content(session: string, expected: string): Promise<Buffer | undefined> {
-    const bytes = (await client.getBuffer(contentKey(session, expected))) ?? undefined;
+    const bytes = (await client.getBuffer(contentKey(prefix, session, expected))) ?? undefined;
     if (bytes && checksum(bytes) !== expected) throw new LanewiseError("A part of the run is damaged in Redis.");
     return bytes;
   }
@@ -65,7 +66,7 @@ export async function serveQueue(address: Address, machine: Machine, say: (line:
   }
 
   async function openRun(session: string): Promise<void> {
-    const text = await client.get(descriptionKey(session));
+    const text = await client.get(descriptionKey(prefix, session));
     if (text === null) return;
     const description = readDescription(fieldsOf(text));
     if (!description) throw new LanewiseError("The description of the job's run is not valid.");
@@ -88,7 +89,7 @@ export async function serveQueue(address: Address, machine: Machine, say: (line:
 
   /** Without the keys of its run, a job is dropped. If the run is alive, it puts them back and adds the job again. */
   async function solve({ session, task }: JobData): Promise<void> {
-    if ((await client.exists(descriptionKey(session))) === 0) return;
+    if ((await client.exists(descriptionKey(prefix, session))) === 0) return;
     if (task.kind === "sums" && !(bins?.bytes && bins.checksum === task.binning)) {
       bins = { checksum: task.binning, bytes: await content(session, task.binning) };
       if (!bins.bytes) return;
@@ -100,12 +101,12 @@ export async function serveQueue(address: Address, machine: Machine, say: (line:
       await closeRun(session);
       throw error;
     });
-    await deliver(client, session, result.bytes);
+    await deliver(connection, session, result.bytes);
     solved++;
   }
 
   async function isAbandoned({ data }: Job<unknown>): Promise<boolean> {
-    return v.is(JobData, data) && (await client.exists(descriptionKey(data.session))) === 0;
+    return v.is(JobData, data) && (await client.exists(descriptionKey(prefix, data.session))) === 0;
   }
 
   async function take(job: Job<unknown>, token?: string): Promise<void> {
@@ -127,14 +128,14 @@ export async function serveQueue(address: Address, machine: Machine, say: (line:
   }
 
   const name = `${hostname().replace(/[^\w.-]/g, "")}-${process.pid}`;
-  const worker = new bullmq.Worker(QUEUE, take, { ...WORKER_OPTIONS, connection: client, prefix: PREFIX, name });
+  const worker = new bullmq.Worker(QUEUE, take, { ...WORKER_OPTIONS, connection: client, prefix, name });
   worker.on("error", ({ message, code }: NodeJS.ErrnoException) => {
     // `connect` reports a lost connection, and a lost lock does no harm.
     const harmless = typeof code === "string" || /lock|Missing key|Connection is closed/i.test(message);
     if (client.status === "ready" && !harmless) sayOnce(`warning: Redis answered: ${message}`);
   });
   // If the job's run has ended, only a worker can still remove BullMQ's keys.
-  const cleanUp = async (job: Job<unknown>): Promise<unknown> => (await isAbandoned(job)) && sweep(client);
+  const cleanUp = async (job: Job<unknown>): Promise<unknown> => (await isAbandoned(job)) && sweep(connection);
   worker.on("completed", (job: Job<unknown>) => void cleanUp(job).catch(() => undefined));
   await worker.waitUntilReady();
   say(`The worker ${name} takes jobs from ${address.shown}.`);
@@ -142,7 +143,7 @@ export async function serveQueue(address: Address, machine: Machine, say: (line:
   if (!signal.aborted) await new Promise((resolve) => signal.addEventListener("abort", resolve));
   if (client.status === "ready") {
     await worker.close();
-    await sweep(client).catch(() => undefined);
+    await sweep(connection).catch(() => undefined);
   }
   client.disconnect();
   for (const session of [...runs.keys()]) await closeRun(session);
