@@ -1,4 +1,4 @@
-import { getSystemErrorMap } from "node:util";
+import util from "node:util";
 import { LanewiseError } from "../support/errors.js";
 
 const CAUSES: Readonly<Record<string, string>> = {
@@ -18,5 +18,7 @@ export function explained(error: unknown, action: string): unknown {
   if (code === undefined || syscall === undefined) return error;
   // A parent process may connect us by a socket, which is reset where a pipe would break.
   if (code === "EPIPE" || (code === "ECONNRESET" && syscall === "write")) return new ClosedPipe();
-  return new LanewiseError(`Cannot ${action}: ${CAUSES[code] ?? getSystemErrorMap().get(errno!)?.[1] ?? code}.`);
+  // Deno lacks this function, and a named import of it would keep the command from starting there.
+  const described = util.getSystemErrorMap?.().get(errno!)?.[1];
+  return new LanewiseError(`Cannot ${action}: ${CAUSES[code] ?? described ?? code}.`);
 }

@@ -23,7 +23,10 @@ export async function findWebgpu(device?: GPUDevice): Promise<Backend | string> 
 
 /** A device that is not `owned` is the caller's, and is left open. */
 function backendOn(info: GPUAdapterInfo | undefined, open: () => Promise<GPUDevice>, owned: boolean): Backend {
-  const model = [info?.vendor, info?.device || info?.architecture].filter(Boolean).join(" ");
+  // Deno gives the vendor and the device as numbers, and the name in the description.
+  const model = /^\d+$/.test(info?.vendor ?? "")
+    ? ""
+    : [info?.vendor, info?.device || info?.architecture].filter(Boolean).join(" ");
   const name = model.replace(/-+$/, "") || info?.description || "WebGPU device";
   const description = `${model} ${info?.architecture} ${info?.description}`;
   let compiler: Promise<GpuCompiler> | undefined;
