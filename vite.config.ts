@@ -40,7 +40,7 @@ function shaders(): Plugin {
 }
 
 /**
- * The entry of the declarations. Only TypeScript 6's DOM library has `GPUDevice`, and @webgpu/types clashes with that
+ * The entry of the declarations. Only TypeScript 6's DOM library has WebGPU's types, and @webgpu/types clashes with that
  * one. An empty interface merges with either, and stands in where there is neither. So it does for the
  * DOM types of `drawChart`, in Node.
  */
@@ -49,7 +49,7 @@ function declarations(): Plugin {
     name: "declarations",
     generateBundle() {
       for (const entry of ENTRIES) {
-        const globals = ["GPUDevice", ...(entry === "plots" ? ["Document", "SVGElement"] : [])];
+        const globals = ["GPUDevice", "GPUBuffer", ...(entry === "plots" ? ["Document", "SVGElement"] : [])];
         const interfaces = globals.map((name) => `  interface ${name} {}\n`).join("");
         const source = `export * from "./types/${entry}.js";\ndeclare global {\n${interfaces}}\n`;
         this.emitFile({ type: "asset", fileName: `${entry}.d.ts`, source });

@@ -12,7 +12,8 @@ let dawn: Promise<GPU | string> | undefined;
 
 async function loadDawn(): Promise<GPU | string> {
   try {
-    return (await import("webgpu")).create([]);
+    // The package finds Dawn's binary beside its own file, so it must stay out of a bundle.
+    return (await import(/* webpackIgnore: true */ "webgpu")).create([]);
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     return code === "ERR_MODULE_NOT_FOUND"

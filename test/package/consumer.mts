@@ -24,3 +24,4 @@ await solver.run({ set: { q: 1 } });
 await solver.run({ backend: "cuda" });
 
 export const share = (device: GPUDevice): Options => ({ device });
+export type Buffers = GPUBuffer[];

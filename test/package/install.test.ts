@@ -17,6 +17,9 @@ const INSTALLS = [
   { name: "git-omit-optional", source: "git", optional: false },
 ] as const;
 
+/** Users' tools. They are not among the project's own, where a second TypeScript would compete for the name `tsc`. */
+const TOOLS = "typescript@5.4.5 webpack@5.114.1";
+
 const DECAY = "param k = 1\ninit x = 1\nx' = -k*x\n";
 const SWEEP = "node_modules/.bin/lanewise run decay.model --to 1 --vary k=1,2";
 const example = blocksOf(readFileSync(join(root, "README.md"), "utf8")).find(({ language }) => language === "ts")!.code;
@@ -52,6 +55,11 @@ beforeAll(async () => {
     }),
   );
   for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
+  mkdirSync(join(base, "tools"));
+  await succeed(
+    `npm install --prefix . --prefer-offline --no-audit --no-fund --ignore-scripts ${TOOLS}`,
+    join(base, "tools"),
+  );
   packed = (await succeed(`tar -tzf "${await tarball}"`, base)).trim().split("\n");
 }, 600_000);
 
@@ -126,6 +134,41 @@ test.each([
   cpSync(join(root, "test/package/consumer.mts"), join(folder, "consumer.mts"));
   writeFileSync(join(folder, "tsconfig.json"), JSON.stringify({ compilerOptions, files: ["consumer.mts"] }));
   expect(await succeed(`"${root}/node_modules/.bin/tsc"`, folder)).toBe("");
+});
+
+test.each([
+  { types: [], files: ["consumer.mts"] },
+  { types: ["@webgpu/types"], files: ["consumer.mts", "consumer-webgpu.mts"] },
+])("the types work in TypeScript 5 with the types $types", async ({ types, files }) => {
+  const folder = join(base, "tarball");
+  const compilerOptions = {
+    types,
+    module: "nodenext",
+    target: "es2022",
+    lib: ["es2023", "dom"],
+    strict: true,
+    noEmit: true,
+  };
+  for (const file of files) cpSync(join(root, "test/package", file), join(folder, file));
+  writeFileSync(join(folder, "tsconfig.json"), JSON.stringify({ compilerOptions, files }));
+  expect(await succeed("../tools/node_modules/.bin/tsc", folder)).toBe("");
+});
+
+test("a bundle for Node from webpack finds Dawn", async () => {
+  const folder = join(base, "tarball");
+  writeFileSync(
+    join(folder, "app.mjs"),
+    `import { parseModel, solve } from "lanewise";
+    const result = await solve(parseModel(${JSON.stringify(DECAY)}), { to: 1, backend: "webgpu" });
+    console.log(result.report.backend, result.values("x")[0].toFixed(4));`,
+  );
+  writeFileSync(
+    join(folder, "bundle.cjs"),
+    `const options = { mode: "production", target: "node", entry: "./app.mjs", optimization: { minimize: false } };
+    require("../tools/node_modules/webpack")(options, (error, stats) => console.log(error ?? stats.toString("errors-warnings")));`,
+  );
+  expect(await succeed("node bundle.cjs", folder)).toBe("webpack compiled successfully\n");
+  expect(await succeed("node dist/main.js", folder)).toBe("webgpu 0.3679\n");
 });
 
 test("the tarball holds the build, the docs, the models and the licences, and nothing else", () => {
