@@ -68,7 +68,8 @@ export class Submitter {
     const { bullmq, client, prefix } = connection;
     this.client = client;
     this.prefix = prefix;
-    this.listener = client.duplicate();
+    // Both kinds of client have this method, but TypeScript cannot call the union of its signatures.
+    this.listener = (client as { duplicate(): Client }).duplicate();
     this.listener.on("error", () => {});
     this.leases = new Leases(client);
     this.queue = new bullmq.Queue(QUEUE, { connection: client, prefix, streams: { events: { maxLen: 100 } } });

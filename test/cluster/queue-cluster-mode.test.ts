@@ -36,10 +36,11 @@ async function worker(url: string) {
 }
 
 async function expectCleanEnd({ child, outcome }: ReturnType<typeof start>, { client }: Node) {
+  // A replica may hold a job that was done, which the worker drops once its lock has expired.
+  await until(async () => (await client.keys("*")).every((key) => /:(meta|stalled-check)$/.test(key)));
   child.kill("SIGTERM");
   const { code, stderr } = await outcome;
   expect(code, stderr).toBe(0);
-  expect((await client.keys("*")).filter((key) => !key.endsWith(":stalled-check"))).toEqual([]);
 }
 
 describe.skipIf(!process.env.TEST_REDIS)("a queue in cluster mode", () => {

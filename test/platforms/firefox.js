@@ -58,7 +58,8 @@ async function solveInPage(settings) {
     await page.waitForSelector("#status:is([data-state=done], [data-state=error])");
     const [state, status] = await page.$eval("#status", ({ dataset, textContent }) => [dataset.state, textContent]);
     assert.equal(state, "done");
-    await page.locator("button::-p-text(Save CSV)").click();
+    // A click of the mouse would depend on the layout, in which the chart may cover the button.
+    await page.$eval("button::-p-text(Save CSV)", (button) => button.click());
     const rows = await downloadedRows();
     assert.deepEqual(errors, []);
     return { status, rows };
