@@ -120,7 +120,9 @@ export function runOf(
     case "sens":
       if (sens.length === 0) throw new Unready("Choose a parameter to differentiate by.");
       // A quantity that starts at zero has no relative sensitivity there.
-      if (relative && times > 2) overTime.save = [...overTime.save].slice(1);
+      if (relative && times > 2 && timeRange(settings).kind === "lin") {
+        overTime.save = { lin: [from + (to - from) / (times - 1), to, times - 1] };
+      }
       return run({ ...overTime, stats: true, sens, sensRelative: relative, ...population(varied, count, seed) });
     case "phase": {
       if (!against) throw new Unready("A phase plot needs two unknowns or outputs.");
