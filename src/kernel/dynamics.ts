@@ -3,9 +3,9 @@ import type { Elimination } from "../analysis/elimination.js";
 import type { Problem } from "../analysis/problem.js";
 import { type Expr, nodesOf } from "../expr/graph.js";
 import type { Rows } from "../program/builder.js";
-import type { Bool, Real } from "../program/values.js";
+import type { Bool, Index, Real } from "../program/values.js";
 import { blockLu } from "./algebra/block-lu.js";
-import { type Bindings, formulas } from "./algebra/formulas.js";
+import { type Bindings, type FormulaOptions, formulas } from "./algebra/formulas.js";
 import type { Pair } from "./algebra/pair.js";
 import { pivotingLu } from "./algebra/pivoting-lu.js";
 import { type Space, type Store, times, type Vec } from "./algebra/space.js";
@@ -75,16 +75,16 @@ export class Dynamics {
   }
 
   ofInputs(roots: readonly Expr[]): Vec {
-    return formulas(this.space, roots)({ input: (i) => this.inputs.get(i) });
+    return formulas(this.space, roots, { stored: true })({ input: (i) => this.inputs.get(i) });
   }
 
   /** An input and its rounding error. */
-  exactInput(i: number): Pair {
-    return [this.inputs.get(i), this.space.b.sharedReal(SHARED_REAL.inputs + this.problem.defaults.length + i)];
+  exactInput(i: Index): Pair {
+    return [this.inputs.get(i), this.space.b.sharedReal(SHARED_REAL.inputs + this.problem.defaults.length, i)];
   }
 
-  field(roots: readonly Expr[]): Field {
-    const evaluate = formulas(this.space, roots);
+  field(roots: readonly Expr[], options?: FormulaOptions): Field {
+    const evaluate = formulas(this.space, roots, options);
     const roles = new Set(nodesOf(roots).flatMap((node) => (node.op === "symbol" ? [node.role] : [])));
     const ofFeatures = (t: ModelTime, y: Vec): Bindings =>
       this.hooks.reduce<Bindings>(

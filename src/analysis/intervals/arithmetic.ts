@@ -219,7 +219,7 @@ export class Intervals {
   /** Whether an interval holds `phase` plus a multiple of `period`. */
   private meets(x: Interval, phase: number, period: number): Expr {
     const { g } = this;
-    const [low, high] = x.map((end) => g.div(g.sub(end, phase), period));
+    const [low, high] = x.map((end) => g.mul(g.sub(end, phase), 1 / period));
     return g.apply("le", g.apply("ceil", low), high);
   }
 

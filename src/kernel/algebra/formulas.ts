@@ -1,7 +1,7 @@
 // Turns expressions of the model into code, either unrolled or as loops.
-import { type Loop, findLoops } from "../../analysis/loops.js";
+import { type InstructionOf, instructions } from "../../analysis/quotients.js";
 import { type Expr, nodesOf, type Role } from "../../expr/graph.js";
-import type { Index, Real } from "../../program/values.js";
+import { formulaLoops } from "./loops.js";
 import { asReal, lower, type Lowered } from "./lower.js";
 import type { Space, Vec } from "./space.js";
 
@@ -11,11 +11,16 @@ export type Bindings = Partial<Record<Role, Vec>>;
 /** Emits the code for some expressions, and gives their values. */
 export type Formulas = (bindings: Bindings) => Vec;
 
-export function formulas(space: Space, roots: readonly Expr[]): Formulas {
-  return space.unrolled ? straight(space, roots) : looped(space, roots);
+export interface FormulaOptions {
+  /** Whether other formulas read the results, and may round them to whole numbers. */
+  readonly stored?: boolean;
 }
 
-function straight({ b }: Space, roots: readonly Expr[]): Formulas {
+export function formulas(space: Space, roots: readonly Expr[], { stored }: FormulaOptions = {}): Formulas {
+  return (space.unrolled ? straight : looped)(space, roots, instructions(roots, stored));
+}
+
+function straight({ b }: Space, roots: readonly Expr[], instructionOf: InstructionOf): Formulas {
   const nodes = nodesOf(roots);
   return (bindings) => {
     const values = new Map<Expr, Lowered>();
@@ -23,46 +28,25 @@ function straight({ b }: Space, roots: readonly Expr[]): Formulas {
     for (const node of nodes) {
       if (node.op === "number") values.set(node, b.real(node.value));
       else if (node.op === "symbol") values.set(node, bindings[node.role]!(b.index(node.index)));
-      else values.set(node, lower(node.op, node.args.map(valueOf)));
+      else values.set(node, lower(instructionOf(node), node.args.map(valueOf)));
     }
     const results = roots.map((root) => asReal(valueOf(root)));
     return (i) => results[i.constant!];
   };
 }
 
-function looped(space: Space, roots: readonly Expr[]): Formulas {
-  const { loops, size } = findLoops(roots);
-  const emitters = loops.map((loop) => emitter(space, loop));
+function looped(space: Space, roots: readonly Expr[], instructionOf: InstructionOf): Formulas {
+  const { b } = space;
+  const { size, emit } = formulaLoops<Lowered>(b, roots, instructionOf, {
+    numbers: (values) => b.realTable(values),
+    apply: lower,
+  });
   return (bindings) => {
     const results = space.store(size);
-    for (const emit of emitters) emit({ ...bindings, earlier: results }, (i, value) => results.put(i, value));
+    emit({
+      read: (source, i) => (source === "earlier" ? results : bindings[source]!)(i),
+      put: (i, value) => results.put(i, asReal(value)),
+    });
     return results;
-  };
-}
-
-type Sources = Bindings & { earlier: Vec };
-
-function emitter({ b }: Space, loop: Loop): (sources: Sources, put: (i: Index, value: Real) => void) => void {
-  const target = b.indexTable(loop.targets);
-  let leaf = 0;
-  const items = loop.shape.map((item): ((stack: Lowered[], sources: Sources, pass: Index) => Lowered) => {
-    if ("op" in item) return (stack) => lower(item.op, stack.splice(-item.arity));
-    const { source } = item;
-    if (source === "number") {
-      const number = b.realTable(loop.leaves[leaf++]);
-      return (_stack, _sources, pass) => number(pass);
-    }
-    const index = b.indexTable(loop.leaves[leaf++]);
-    return (_stack, sources, pass) => sources[source]!(index(pass));
-  });
-
-  return (sources, put) => {
-    const run = (pass: Index): void => {
-      const stack: Lowered[] = [];
-      for (const item of items) stack.push(item(stack, sources, pass));
-      put(target(pass), asReal(stack[0]));
-    };
-    if (loop.targets.length === 1) run(b.index(0));
-    else b.for(0, loop.targets.length, run);
   };
 }

@@ -1,5 +1,5 @@
 // One operation of a model as operations of a program.
-import type { OperationName } from "../../expr/operations.js";
+import type { Instruction } from "../../analysis/quotients.js";
 import * as elementary from "../../program/elementary/index.js";
 import { Bool, type Real } from "../../program/values.js";
 
@@ -9,7 +9,7 @@ export type Lowered = Real | Bool;
 export const asReal = (x: Lowered): Real => (x instanceof Bool ? x.select(1, 0) : x);
 const asBool = (x: Lowered): Bool => (x instanceof Bool ? x : x.ne(0));
 
-export function lower(op: OperationName, args: readonly Lowered[]): Lowered {
+export function lower(op: Instruction, args: readonly Lowered[]): Lowered {
   switch (op) {
     case "stiff":
     case "delay":

@@ -1,5 +1,6 @@
 // Double-word arithmetic: a number is the unevaluated sum of two reals. Times use it, so that a short step still
 // advances a large time in f32.
+import { quotient } from "../../program/elementary/quotient.js";
 import { halves } from "../../program/elementary/split.js";
 import type { Bool, Real } from "../../program/values.js";
 
@@ -46,8 +47,9 @@ export function pairProduct(x: Pair, y: Pair): Pair {
   return twoSum(product, error.isFinite().select(error, 0));
 }
 
+/** An exact quotient has a low part of zero on every device, which `pairFloor` relies on. */
 export function pairQuotient(x: Pair, y: Pair): Pair {
-  const first = x[0].div(y[0]).opaque();
+  const first = quotient(x[0], y[0]).opaque();
   return twoSum(
     first,
     pairDiff(x, pairProduct(y, toPair(first)))

@@ -4,7 +4,7 @@ import type { Integrator } from "../integrator.js";
 /** Sets unknowns and modes at a restart. All values are computed before any is assigned. */
 export function assign(integrator: Integrator, { targets, values }: Pick<ScheduledEvent, "targets" | "values">): void {
   const { b, model, clock, y } = integrator;
-  const computed = model.field(values)(clock.time(), y);
+  const computed = model.field(values, { stored: true })(clock.time(), y);
   const results = targets.map((_, k) => computed(b.index(k)));
   targets.forEach(({ role, index }, k) =>
     (role === "unknown" ? integrator : model.modes).put(b.index(index), results[k]),

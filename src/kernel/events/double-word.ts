@@ -15,7 +15,7 @@ export function precise({ b, model }: Integrator, roots: readonly Expr[], time?:
     }
     if (node.op === "symbol") {
       if (node.role === "mode") return toPair(model.modes(b.index(node.index)));
-      return node.role === "input" ? model.exactInput(node.index) : time!;
+      return node.role === "input" ? model.exactInput(b.index(node.index)) : time!;
     }
     const args = node.args.map((x) => values.get(x)!);
     const [x, y, z] = args;

@@ -16,6 +16,7 @@ import type { Real } from "../values.js";
 import * as angles from "./angles.js";
 import * as basic from "./basic.js";
 import * as power from "./power.js";
+import * as division from "./quotient.js";
 import * as remainder from "./remainder.js";
 
 export { acos, asin, atan } from "./angles.js";
@@ -34,3 +35,4 @@ export const max = binary(basic.max);
 export const min = binary(basic.min);
 export const mod = binary(remainder.mod);
 export const pow = binary(power.pow);
+export const quotient = binary(division.quotient);
