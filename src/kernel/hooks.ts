@@ -67,7 +67,7 @@ export interface Hooks {
   /** Called in a restart whenever the modes agree with the state. `moving` says that its time depends on an input. */
   afterModeUpdate?(moving?: Bool): void;
   /** A lag has reached a breaking point. */
-  breakingPoint?(lag: number): void;
+  breakingPoint?(lag: Index): void;
 
   // States.
   /** Clips the state at the end of a step, and a value that an event assigns, to the bounds of the unknowns. */

@@ -6,6 +6,7 @@ import type { Precision, Program } from "../program/ir.js";
 import type { Int } from "../program/values.js";
 import { MAX_PIVOTED_UNKNOWNS } from "./algebra/pivoting-lu.js";
 import { Space } from "./algebra/space.js";
+import { restartCost } from "./events/unrolling.js";
 import { doubles, errorPower, type Scheme } from "./family.js";
 import { featuresOf } from "./features.js";
 import type { Hooks } from "./hooks.js";
@@ -92,7 +93,7 @@ export function buildKernel(spec: KernelSpec): Program {
     new Array<number>(SHARED_INT.sources + inputs + 2 * (problem.schedule?.tables.length ?? 0)).fill(0),
   );
   b.share("sharedReal", new Array<number>(SHARED_REAL.inputs + 2 * inputs + n).fill(0));
-  const space = new Space(b, n, stepCost(spec) <= spec.unrollLimit);
+  const space = new Space(b, n, Math.max(stepCost(spec), restartCost(problem)) <= spec.unrollLimit);
   const entry = b.lane("laneInt").get(LANE_INT.status);
   b.if(entry.lt(CODE.ok), () => {
     const pivotTest = problem.mass.length > 0 ? "growth" : stepping === "fixed" ? "both" : "smallness";

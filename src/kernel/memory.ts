@@ -26,6 +26,7 @@ export interface Flag {
 export class Memory {
   private readonly cells: Cell<Real>[] = [];
   private readonly stores: Store[] = [];
+  private readonly spaces = new Map<Store, Space>();
 
   constructor(private readonly space: Space) {}
 
@@ -51,8 +52,10 @@ export class Memory {
     };
   }
 
-  vector(size?: number): Store {
-    this.stores.push(this.space.store(size));
+  /** An unrolled kernel may also have vectors of a looped `space`. */
+  vector(size?: number, space = this.space): Store {
+    this.stores.push(space.store(size));
+    this.spaces.set(this.stores.at(-1)!, space);
     return this.stores.at(-1)!;
   }
 
@@ -87,8 +90,11 @@ export class Memory {
     const scalars = space.b.state(cells.length);
     const vectors = this.stores.map((store) => ({ store, rows: space.b.state(store.size) }));
     const copy = (move: (vector: (typeof vectors)[number], i: Parameters<Store>[0]) => void): void => {
-      for (const size of new Set(vectors.map(({ store }) => store.size))) {
-        space.each(0, size, (i) => vectors.forEach((vector) => vector.store.size === size && move(vector, i)));
+      for (const own of new Set(this.spaces.values())) {
+        const alike = vectors.filter(({ store }) => this.spaces.get(store) === own);
+        for (const size of new Set(alike.map(({ store }) => store.size))) {
+          own.each(0, size, (i) => alike.forEach((vector) => vector.store.size === size && move(vector, i)));
+        }
       }
     };
     return {

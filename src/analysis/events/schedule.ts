@@ -1,8 +1,9 @@
 // The formulas by which a lane finds its next restart, and what it does there.
 import { gradients } from "../../expr/derivative.js";
-import { type Expr, nodesOf, type SymbolExpr } from "../../expr/graph.js";
+import { type Expr, type Graph, nodesOf, type SymbolExpr } from "../../expr/graph.js";
 import { isRole } from "../../expr/search.js";
 import type { Trigger } from "../../model/system.js";
+import { postorder } from "../../support/postorder.js";
 import type { Analysis } from "../analyse.js";
 import { enclose } from "../intervals/enclose.js";
 import { roundoffBounds } from "../rounding.js";
@@ -10,15 +11,18 @@ import { timeBounds } from "../steady-state.js";
 import type { Slide } from "./sliding.js";
 import { modeValue, VARIATION, type Switch } from "./switches.js";
 
-export interface ScheduledEvent {
+export interface Assignments {
+  readonly targets: readonly SymbolExpr[];
+  readonly values: readonly Expr[];
+}
+
+export interface ScheduledEvent extends Assignments {
   /** Times read inputs, so that they can be computed in twice the precision. */
   readonly trigger: Trigger;
   /** For a `when`: its condition as written, and in terms of modes. */
   readonly conditions?: readonly Expr[];
   /** Whether it assigns nothing that its condition reads. Rounding may then keep the condition true for good. */
   readonly leavesConditionTrue: boolean;
-  readonly targets: readonly SymbolExpr[];
-  readonly values: readonly Expr[];
   readonly stops: boolean;
   /** The lag that it moves past a breaking point, if that is all it does. */
   readonly breakingPointOf?: number;
@@ -27,14 +31,17 @@ export interface ScheduledEvent {
 }
 
 export interface EventSchedule {
-  /** Switches that are linear in time, with their slopes. They read inputs, as the times of events do. */
-  readonly timed: readonly (Switch & { readonly slope: Expr })[];
+  /**
+   * Switches that are linear in time, with their slopes. They read inputs, as the times of events do. Among them, each
+   * reads only those of a lower `depth`.
+   */
+  readonly timed: readonly (Switch & { readonly slope: Expr; readonly depth: number })[];
   /** `tangents` has the first mode in each direction. Their values then follow the others in `tableValues`. */
   readonly tables: readonly (Analysis["tables"][number] & { readonly tangents?: readonly number[] })[];
   readonly tableValues: readonly Expr[];
   readonly events: readonly ScheduledEvent[];
   /** The start values of the hidden unknowns for `(...)'`, which are assigned before the consistent initialisation. */
-  readonly charges: Pick<ScheduledEvent, "targets" | "values">;
+  readonly charges: Assignments;
   /** The start values of the modes that events assign, and the formulas for those of the other switches. */
   readonly initial: { readonly modes: readonly number[]; readonly values: readonly Expr[] };
   readonly updates: { readonly modes: readonly number[]; readonly values: readonly Expr[] };
@@ -51,6 +58,17 @@ export interface EventSchedule {
   readonly slidingProjections: readonly Slide["projection"][];
 }
 
+/** For each switch, the length of the longest chain of others among them that its value reads. */
+function depthsOf(g: Graph, switches: readonly Switch[]): number[] {
+  const values = new Map(switches.map(({ mode, value }) => [g.symbol("mode", mode), value]));
+  const inner = (node: Expr): readonly Expr[] => (values.has(node) ? [values.get(node)!] : node.args);
+  const depths = new Map<Expr, number>();
+  for (const node of postorder(values.values(), inner)) {
+    depths.set(node, Math.max(0, ...inner(node).map((x) => depths.get(x)!)) + Number(values.has(node)));
+  }
+  return switches.map(({ value }) => depths.get(value)!);
+}
+
 export function planEvents(
   analysis: Analysis,
   slides: ReadonlyMap<Switch, Slide>,
@@ -64,6 +82,7 @@ export function planEvents(
     linear.map(({ value }) => value),
     ({ role }) => (role === "time" ? 0 : undefined),
   );
+  const depths = depthsOf(g, linear);
 
   const updates = new Map<number, Expr>();
   const eventFunctions: Expr[] = [];
@@ -111,7 +130,7 @@ export function planEvents(
   });
   return {
     ...{ events, tables: analysis.tables, tableValues: hoist(analysis.tableValues) },
-    timed: linear.map((found, k) => ({ ...found, slope: slopes[k].get(0) ?? g.number(0) })),
+    timed: linear.map((found, k) => ({ ...found, slope: slopes[k].get(0) ?? g.number(0), depth: depths[k] })),
     charges: {
       targets: [...analysis.charges.keys()].map((j) => g.symbol("unknown", j) as SymbolExpr),
       values: hoist([...analysis.charges.values()]),

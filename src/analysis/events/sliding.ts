@@ -1,11 +1,12 @@
 // Sliding modes. Where the vector fields on both sides point towards a switching surface, the solution slides along it.
 // The rate is then Filippov's convex combination of the two, which avoids chattering.
 import { gradients } from "../../expr/derivative.js";
-import { type Expr, type Graph, nodesOf } from "../../expr/graph.js";
+import { type Expr, type Graph, nodesOf, type SymbolExpr } from "../../expr/graph.js";
 import { isRole, reads, dependents } from "../../expr/search.js";
 import { cached } from "../../support/arrays.js";
 import { MODE } from "../modes.js";
 import { finiteOrZero } from "../time-derivative.js";
+import { substitution } from "./substitute.js";
 import { modeValue, VARIATION, type Switch } from "./switches.js";
 
 export interface Slide {
@@ -18,7 +19,7 @@ export interface Slide {
   /** New values of some unknowns that remove the overshoot of the crossing, which sliding would preserve. */
   readonly projection: {
     readonly flag: number;
-    readonly unknowns: readonly number[];
+    readonly targets: readonly SymbolExpr[];
     readonly values: readonly Expr[];
   };
 }
@@ -38,6 +39,7 @@ export function slides(
       nodesOf([rate]).forEach((x) => isRole(x, "mode") && cached(readers, x, () => []).push(i)),
     );
   }
+  const substitute = substitution(g, readers.size > 0 ? rates : []);
   const candidates = switches.flatMap((found) => {
     if (found.kind !== "side" || found.variation !== VARIATION.state || reads([found.value], "delayed")) return [];
     const own = mode(found.mode);
@@ -46,15 +48,7 @@ export function slides(
     );
     const reading = readers.get(own) ?? [];
     if (!reading.some((i) => gradient.has(i))) return [];
-    const [low, high] = [-1, 1].map((side) => {
-      const sided = [...rates];
-      const rewritten = g.rewrite(
-        reading.map((i) => rates[i]),
-        (node) => (node === own ? g.number(side) : undefined),
-      );
-      reading.forEach((i, k) => (sided[i] = rewritten[k]));
-      return sided;
-    });
+    const [low, high] = [-1, 1].map((side) => substitute(own, g.number(side)));
     const [below, above] = [low, high].map((side) =>
       g.mul(
         mode(MODE.direction),
@@ -91,6 +85,7 @@ export function slides(
     const values = unknowns.map((i) =>
       g.sub(g.symbol("unknown", i), finiteOrZero(g, alone ? g.div(found.value, slope) : g.mul(found.value, along(i)))),
     );
+    const targets = unknowns.map((i) => g.symbol("unknown", i) as SymbolExpr);
 
     // Sliding on the intersection of two coupled surfaces is not supported, so only one of them may slide at a time.
     const coupled = candidates.filter(
@@ -98,10 +93,11 @@ export function slides(
         other !== one &&
         (other.changed.some((i) => one.touched.has(i)) || one.changed.some((i) => other.touched.has(i))),
     );
-    const free = coupled.reduce(
-      (all, other) => g.apply("and", all, g.apply("not", result.get(other.found)?.next ?? mode(other.flag))),
-      g.number(1),
-    );
+    // The earlier and the later ones are separate chains, so that switches share their partial results.
+    const andNot = (all: Expr, slides: Expr): Expr => g.apply("and", all, g.apply("not", slides));
+    const earlier = coupled.flatMap((other) => result.get(other.found)?.next ?? []);
+    const later = coupled.filter((other) => !result.has(other.found)).map((other) => mode(other.flag));
+    const free = g.apply("and", earlier.reduce(andNot, g.number(1)), later.reduceRight(andNot, g.number(1)));
     // A switching function that reads other switches may have jumped at a restart, so its sliding ends there.
     const stays = dependents([found.value], (node) => others.has(node)).size === 0;
     const crossed = g.apply("not", g.apply("eq", modeValue(g, found), mode(found.mode)));
@@ -116,7 +112,7 @@ export function slides(
       (all, x) => g.apply("and", all, x),
       mode(MODE.smoothCrossing),
     );
-    result.set(found, { flag, next, attraction, projection: { flag, unknowns, values } });
+    result.set(found, { flag, next, attraction, projection: { flag, targets, values } });
   }
   return { rates: blended, slides: result };
 }

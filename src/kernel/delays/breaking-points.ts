@@ -2,8 +2,9 @@
 // them. When it reaches the next, an event moves it on and adds a new breaking point, one order smoother.
 import type { TrackedLag } from "../../analysis/delays/lags.js";
 import type { Cell } from "../../program/builder.js";
-import type { Bool, Real } from "../../program/values.js";
+import type { Bool, Index, Real } from "../../program/values.js";
 import { range } from "../../support/arrays.js";
+import type { Store } from "../algebra/space.js";
 import type { Integrator } from "../integrator.js";
 import type { StepRecord, StepRing } from "./ring.js";
 
@@ -13,8 +14,12 @@ const MIN_IGNORED_ORDER = 5;
 export const NONE = 1e30;
 
 export class BreakingPoints {
-  /** For each lag, the records that start its current piece and the next. The initial history is record -1. */
-  readonly pieces: { readonly first: Cell<Real>; readonly next: Cell<Real> }[];
+  /**
+   * For each lag, the records that start its current piece and the next. The initial history is record -1. A lag that
+   * is not tracked has one piece.
+   */
+  readonly first: Store;
+  readonly next: Store;
   /** For a breaking point at the current time: the lowest derivative that jumps, and the sensitivities of that time. */
   private readonly order: Cell<Real>;
   private readonly dtdp: Cell<Real>[];
@@ -23,31 +28,32 @@ export class BreakingPoints {
     private readonly integrator: Integrator,
     private readonly ring: StepRing,
     private readonly tracked: readonly TrackedLag[],
+    lags: number,
   ) {
     const { memory, problem } = integrator;
-    this.pieces = tracked.map(() => ({ first: memory.real(), next: memory.real() }));
+    [this.first, this.next] = [memory.vector(lags), memory.vector(lags)];
     this.order = memory.real();
     this.dtdp = range(problem.tangents?.count ?? 0).map(() => memory.real());
   }
 
   start(): void {
-    for (const { first, next } of this.pieces) {
-      first.set(-1);
-      next.set(NONE);
-    }
+    const { b } = this.integrator;
+    this.first.set(() => b.real(-1));
+    this.next.set(() => b.real(NONE));
     this.order.set(MIN_IGNORED_ORDER);
-    this.mark(this.integrator.b.real(0));
+    this.mark(b.real(0));
   }
 
   /** Adds a breaking point at the current time, where the derivative of this order jumps. Only within a restart. */
   mark(order: Real): void {
     const { integrator, ring } = this;
-    const { b, model, problem } = integrator;
+    const { b, space, model, problem } = integrator;
     b.if(order.lt(this.order.get()), () => {
       this.order.set(order);
       this.dtdp.forEach((dtdpK, k) => dtdpK.set(model.modes(b.index(problem.tangents!.eventTimes!.mode + k))));
-      this.pieces.forEach(({ first, next }, lag) =>
-        b.if(next.get().ge(ring.count.get()).and(first.get().lt(ring.count.get())), () =>
+      if (this.tracked.length === 0) return;
+      space.each(0, this.tracked.length, (lag) =>
+        b.if(this.next(lag).ge(ring.count.get()).and(this.first(lag).lt(ring.count.get())), () =>
           this.setNext(lag, ring.count.get()),
         ),
       );
@@ -55,13 +61,13 @@ export class BreakingPoints {
   }
 
   /** Moves a lag, whose length is now `length`, past all breaking points that it has reached. */
-  pass(lag: number, length: Real): void {
+  pass(lag: Index, length: Real): void {
     const { integrator, ring } = this;
     const { b, clock } = integrator;
-    const { first, next } = this.pieces[lag];
+    const { first, next } = this;
     const [lowestOrder, record, going] = [
       b.variable(b.real(MIN_IGNORED_ORDER)),
-      b.variable(next.get()),
+      b.variable(next(lag)),
       b.variable(b.bool(true)),
     ];
     integrator.endIf(record.get().lt(ring.oldest), "history");
@@ -72,16 +78,17 @@ export class BreakingPoints {
         const isBreakingPoint = order.lt(MIN_IGNORED_ORDER);
         const reached = record
           .get()
-          .eq(next.get())
+          .eq(next(lag))
           .or(ring.offsetOf(record.get()).add(length).le(clock.timeTolerance.mul(2)));
         going.set(isBreakingPoint.not().or(reached));
-        first.set(isBreakingPoint.and(reached).select(record.get(), first.get()));
+        first.put(lag, isBreakingPoint.and(reached).select(record.get(), first(lag)));
         lowestOrder.set(reached.select(lowestOrder.get().min(order), lowestOrder.get()));
         record.set(record.get().add(going.get().select(1, 0)));
       },
     );
     this.setNext(lag, going.get().select(NONE, record.get()));
-    this.mark(lowestOrder.get().add(Number(!this.tracked[lag].isAlgebraic)));
+    const smoothing = b.realTable(this.tracked.map(({ isAlgebraic }) => Number(!isAlgebraic)));
+    this.mark(lowestOrder.get().add(smoothing(lag)));
   }
 
   /** Writes the breaking point at the current time, if any, into the record of an accepted step. */
@@ -95,17 +102,16 @@ export class BreakingPoints {
     return record.ge(this.ring.count.get());
   }
 
-  private setNext(lag: number, record: Real): void {
+  private setNext(lag: Index, record: Real): void {
     const { ring } = this;
-    const { b, model } = this.integrator;
-    const { mode, tangents = [] } = this.tracked[lag];
+    const { space, model } = this.integrator;
+    const mode = space.table(this.tracked.map((own) => own.mode))(lag);
+    const tangents = this.dtdp.map((_, k) => space.table(this.tracked.map((own) => own.tangents![k]))(lag));
     const [exists, known] = [record.lt(NONE), record.min(ring.count.get())];
-    this.pieces[lag].next.set(record);
-    ring
-      .startOf(known)
-      .forEach((part, k) => model.modes.put(b.index(mode + k), exists.select(part, k === 0 ? NONE : 0)));
+    this.next.put(lag, record);
+    ring.startOf(known).forEach((part, k) => model.modes.put(mode.add(k), exists.select(part, k === 0 ? NONE : 0)));
     tangents.forEach((own, k) =>
-      model.modes.put(b.index(own), this.isNow(record).select(this.dtdp[k].get(), ring.record(known).dtdp[k].get())),
+      model.modes.put(own, this.isNow(record).select(this.dtdp[k].get(), ring.record(known).dtdp[k].get())),
     );
   }
 }

@@ -3,7 +3,7 @@
 import type { HistoryPlan } from "../../analysis/delays/plan.js";
 import type { Cell } from "../../program/builder.js";
 import { all, type Bool, type Index, type Real } from "../../program/values.js";
-import { range } from "../../support/arrays.js";
+import { offsets, range } from "../../support/arrays.js";
 import type { Bindings } from "../algebra/formulas.js";
 import { pairDiff } from "../algebra/pair.js";
 import type { Store, Vec } from "../algebra/space.js";
@@ -15,7 +15,7 @@ import type { Flag } from "../memory.js";
 import { CODE } from "../status.js";
 import type { Step } from "../step.js";
 import type { Trial } from "../steppers/stepper.js";
-import { BreakingPoints, NONE } from "./breaking-points.js";
+import { BreakingPoints } from "./breaking-points.js";
 import { fitRecord } from "./fit.js";
 import { horner, recordRows, StepRing } from "./ring.js";
 
@@ -69,7 +69,7 @@ export class History implements Hooks {
   /** The fixed-point iterations of the current step so far, and whether this one has read values inside the step. */
   readonly iterations: Cell<Real>;
   readonly overlaps: Flag;
-  private readonly cursors: Cell<Real>[];
+  private readonly cursors: Store;
   /** The unknown or tangent of each series. */
   private readonly stored: number[];
   private readonly lags: Field;
@@ -84,14 +84,15 @@ export class History implements Hooks {
     const directions = problem.tangents?.count ?? 0;
     this.stored = range(directions + 1).flatMap((k) => seriesOf(plan).map((unknown) => unknown + k * problem.size));
     this.ring = new StepRing(space, memory, clock, capacity, this.stored.length, directions);
-    this.breakingPoints = new BreakingPoints(integrator, this.ring, plan.tracked);
+    this.breakingPoints = new BreakingPoints(integrator, this.ring, plan.tracked, plan.lags.length);
     [this.iterations, this.overlaps] = [memory.real(), memory.flag()];
-    this.cursors = plan.lags.map(() => memory.real());
+    this.cursors = memory.vector(plan.lags.length);
     this.lags = model.field([...plan.lags, ...plan.lagSlopes]);
     this.histories = model.field(plan.histories);
   }
 
   start(): void {
+    this.cursors.set(this.integrator.space.zero);
     this.breakingPoints.start();
   }
 
@@ -104,29 +105,34 @@ export class History implements Hooks {
     const [values, rates] = [space.store(2 * blocks * count), space.store(blocks * count)];
     const lags = space.keep(this.lags(t, y), 2 * plan.lags.length);
 
-    plan.lags.forEach((_, k) => {
+    const byLag = plan.lags.map((_, k) => {
       const own = range(count).filter((j) => plan.terms[j].lag === k);
-      const places = range(blocks).flatMap((block) => own.map((j) => j + block * count));
-      const unknowns = places.map(
-        (place) => plan.terms[place % count].unknown + Math.floor(place / count) * problem.size,
-      );
-      const [place, series, unknown] = [places, unknowns.map((i) => stored.indexOf(i)), unknowns].map((list) =>
-        space.table(list),
-      );
-      const length = lags(b.index(k));
+      return range(blocks).flatMap((block) => own.map((j) => j + block * count));
+    });
+    const places = byLag.flat();
+    const unknowns = places.map(
+      (place) => plan.terms[place % count].unknown + Math.floor(place / count) * problem.size,
+    );
+    const [place, series, unknown] = [places, unknowns.map((i) => stored.indexOf(i)), unknowns].map((list) =>
+      space.table(list),
+    );
+    const firstOf = space.table(offsets(byLag));
+
+    space.each(0, plan.lags.length, (k) => {
+      const [length, from, to] = [lags(k), firstOf(k), firstOf(k.add(1))];
       const reading: LagLookup = {
         ...{ values, offset: t.offset.sub(length) },
-        terms: (each) => space.each(0, places.length, (j) => each(place(j), series(j), unknown(j))),
+        terms: (each) => space.each(from, to, (j) => each(place(j), series(j), unknown(j))),
         history: (offset) => this.histories(clock.time(offset), y),
       };
       const eachSlope = (each: (term: Index, slope: Index, series: Index) => void): void =>
-        space.each(0, places.length, (j) => each(place(j), place(j).add(blocks * count), series(j)));
+        space.each(from, to, (j) => each(place(j), place(j).add(blocks * count), series(j)));
       this.lookUp(k, length, reading, eachSlope);
       this.makeImplicit(k, t, y, reading);
       eachSlope((term, slope) => {
         // A negative lag would read the future, so it gives NaN.
         values.put(term, length.isFinite().and(length.ge(0)).select(values(term), NaN));
-        rates.put(term, values(slope).mul(b.real(1).sub(lags(b.index(plan.lags.length + k)))));
+        rates.put(term, values(slope).mul(b.real(1).sub(lags(k.add(plan.lags.length)))));
       });
     });
     return { delayed: values, delayedSlope: (j) => values(j.add(blocks * count)), delayedRate: rates };
@@ -136,12 +142,13 @@ export class History implements Hooks {
    * Writes the value at a short lag as the stage value minus the change of the dense output over the lag. That is the
    * same value at convergence, but makes the stage equations implicit in it, as a stiff term needs.
    */
-  private makeImplicit(lag: number, t: ModelTime, state: Vec, { values, terms }: LagLookup): void {
+  private makeImplicit(lag: Index, t: ModelTime, state: Vec, { values, terms }: LagLookup): void {
     const { integrator, ring } = this;
-    const { b, model, y } = integrator;
-    const tracked = this.plan.tracked.at(lag);
-    if (!tracked || tracked.isAlgebraic) return;
-    b.if(model.modes(b.index(tracked.implicit)).gt(0), () => {
+    const { b, space, model, y } = integrator;
+    const tracked = this.plan.lags.map((_, k) => this.plan.tracked.at(k));
+    const mayBeImplicit = b.realTable(tracked.map((own) => Number(own?.isAlgebraic === false)));
+    const mode = space.table(tracked.map((own) => own?.implicit ?? 0));
+    b.if(all(mayBeImplicit(lag).gt(0), model.modes(mode(lag)).gt(0)), () => {
       const record = ring.record(ring.count.get());
       const theta = t.offset.sub(ring.offsetOf(ring.count.get())).div(record.h.get());
       terms((place, series, unknown) => {
@@ -156,7 +163,7 @@ export class History implements Hooks {
   }
 
   private lookUp(
-    lag: number,
+    lag: Index,
     length: Real,
     reading: LagLookup,
     eachSlope: (each: (term: Index, slope: Index, series: Index) => void) => void,
@@ -164,8 +171,7 @@ export class History implements Hooks {
     const { integrator, ring } = this;
     const { b, clock, y } = integrator;
     const { offset, values } = reading;
-    const piece = this.breakingPoints.pieces.at(lag);
-    const [first, next] = [piece?.first.get() ?? b.real(-1), piece?.next.get() ?? b.real(NONE)];
+    const [first, next] = [this.breakingPoints.first(lag), this.breakingPoints.next(lag)];
     const top = next.sub(1).min(ring.count.get());
     // Rounding must not move a look-up back across a breaking point that its lag has already passed.
     const timeTolerance = length
@@ -205,11 +211,10 @@ export class History implements Hooks {
   }
 
   /** The record that contains a time, up to `top`. Successive look-ups are close together, so the search is linear. */
-  private seek(lag: number, top: Real, isBefore: (record: Real) => Bool): Real {
+  private seek(lag: Index, top: Real, isBefore: (record: Real) => Bool): Real {
     const { b } = this.integrator;
     const { oldest } = this.ring;
-    const cursor = this.cursors[lag];
-    cursor.set(cursor.get().min(top).max(oldest));
+    const cursor = b.variable(this.cursors(lag).min(top).max(oldest));
     const move = b.variable(b.real(1));
     b.while(
       () => move.get().ne(0),
@@ -220,6 +225,7 @@ export class History implements Hooks {
         cursor.set(at.add(move.get()));
       },
     );
+    this.cursors.put(lag, cursor.get());
     return cursor.get();
   }
 
@@ -229,17 +235,20 @@ export class History implements Hooks {
    */
   limitStep(wanted: Real): Real {
     const { integrator, ring } = this;
-    const { b, clock, y } = integrator;
-    return this.plan.tracked.reduce((length, { isAlgebraic }, k) => {
-      if (!isAlgebraic) return length;
-      const lag = this.lags(clock.time(), y)(b.index(k));
+    const { space, clock, y } = integrator;
+    const algebraic = this.plan.tracked.flatMap(({ isAlgebraic }, k) => (isAlgebraic ? k : []));
+    if (algebraic.length === 0) return wanted;
+    const [lags, position] = [this.lags(clock.time(), y), space.table(algebraic)];
+    const shorten = (length: Real, j: Index): Real => {
+      const lag = lags(position(j));
       const offset = wanted.mul(MIN_REMAINDER).sub(lag);
       const isBefore = (record: Real): Bool => offset.lt(ring.offsetOf(record));
-      const at = this.seek(k, ring.count.get(), isBefore);
+      const at = this.seek(position(j), ring.count.get(), isBefore);
       const room = ring.offsetOf(at.add(1)).add(lag);
       const matters = all(at.lt(ring.count.get()), isBefore(at).not(), room.gt(0), room.lt(length.mul(2)));
       return matters.select(room.le(length.mul(1.1)).select(room, room.mul(0.5)), length);
-    }, wanted);
+    };
+    return space.fold(wanted, shorten, algebraic.length);
   }
 
   jump(order: Real): void {
@@ -292,18 +301,21 @@ export class History implements Hooks {
   }
 
   beforeStep(h: Real): void {
-    const { b, model, clock, y } = this.integrator;
+    const { clock, y } = this.integrator;
     const lags = this.lags(clock.time(), y);
-    this.plan.tracked.forEach(({ implicit }, k) =>
-      model.modes.put(b.index(implicit), lags(b.index(k)).lt(h.mul(SHORT_LAG)).select(1, 0)),
-    );
+    this.setImplicit((k) => lags(k).lt(h.mul(SHORT_LAG)).select(1, 0));
     this.overlaps.set(false);
+  }
+
+  private setImplicit(isImplicit: Vec): void {
+    const { space, model } = this.integrator;
+    const mode = space.table(this.plan.tracked.map(({ implicit }) => implicit));
+    space.each(0, this.plan.tracked.length, (k) => model.modes.put(mode(k), isImplicit(k)));
   }
 
   /** Ends the fixed-point iteration, so that the next step does not start from this one's dense output. */
   private resetIteration(): void {
-    const { b, model } = this.integrator;
-    for (const { implicit } of this.plan.tracked) model.modes.put(b.index(implicit), b.real(0));
+    this.setImplicit(this.integrator.space.zero);
     this.iterations.set(0);
   }
 
@@ -316,8 +328,8 @@ export class History implements Hooks {
   }
 
   /** Moves a lag past its next breaking point. */
-  breakingPoint(lag: number): void {
-    const { b, clock, y } = this.integrator;
-    this.breakingPoints.pass(lag, this.lags(clock.time(), y)(b.index(lag)));
+  breakingPoint(lag: Index): void {
+    const { clock, y } = this.integrator;
+    this.breakingPoints.pass(lag, this.lags(clock.time(), y)(lag));
   }
 }

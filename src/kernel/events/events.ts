@@ -1,124 +1,77 @@
-// The events of a model: which are due, and what firing one does.
-import type { ScheduledEvent } from "../../analysis/events/schedule.js";
-import { all, type Bool } from "../../program/values.js";
-import { range } from "../../support/arrays.js";
-import { pairDiff, type Pair } from "../algebra/pair.js";
+// The events of a model: which is due first, and what firing it does.
+import type { EventSchedule } from "../../analysis/events/schedule.js";
+import type { Bool, Real } from "../../program/values.js";
+import type { Pair } from "../algebra/pair.js";
 import type { Integrator } from "../integrator.js";
 import type { TimeSensitivities } from "../tangents/event-times.js";
-import { assign } from "./assign.js";
-import { countTimes, timedDtdp, type Propose } from "./timers.js";
+import { assigner } from "./assign.js";
+import { conditionTriggers } from "./conditions.js";
+import { timeTriggers } from "./timers.js";
+import type { Propose } from "./triggers.js";
+import { eventSpace } from "./unrolling.js";
 
-interface EventState {
-  /** Called at the start of each restart. Returns the event's operations for that restart. */
-  open(isFirst: Bool, horizon: Pair, propose: Propose): EventInRestart;
+interface Events {
+  /** The number that stands for no event. */
+  readonly none: Real;
+  start(): void;
+  open(isFirst: Bool, horizon: Pair, propose: Propose): EventsInRestart;
 }
 
-interface EventInRestart {
-  /** Whether the event is due. The modes must be up to date. */
-  due(first: Bool): Bool;
-  fire(): void;
-  /** The sensitivities of the event's time. Called after each cause of a restart, with those of that cause. */
-  dtdp(current: TimeSensitivities): TimeSensitivities;
+/** See `TriggersInRestart`. */
+interface EventsInRestart {
+  firstDue(isStart: Bool): Real;
+  fire(event: Real): { readonly stops: Bool; readonly isTimed: Bool };
+  noteCause(current: TimeSensitivities): void;
+  dtdp(event: Real, other: TimeSensitivities): TimeSensitivities;
 }
 
-export function eventState(integrator: Integrator, event: ScheduledEvent): EventState {
-  const { b, model, memory, clock, y } = integrator;
+export function eventsOf(integrator: Integrator, schedule: EventSchedule): Events {
+  const { b } = integrator;
+  const space = eventSpace(integrator, schedule);
+  const events = schedule.events.map((event, number) => ({ ...event, number }));
+  const timed = events.filter(({ trigger }) => trigger.kind !== "when");
+  const conditional = events.filter(({ trigger }) => trigger.kind === "when");
+  const triggers = [
+    ...(timed.length > 0 ? [timeTriggers(integrator, space, timed)] : []),
+    ...(conditional.length > 0 ? [conditionTriggers(integrator, conditional)] : []),
+  ];
+  const assign = assigner(integrator, space, events);
+  const none = b.real(events.length);
+  // The events that move a lag past a breaking point come first, in the order of the lags.
+  const lags = events.filter(({ breakingPointOf }) => breakingPointOf !== undefined).length;
+  const passes = (event: Real, test: (event: (typeof events)[number]) => boolean): Bool =>
+    b
+      .realTable(events.map((x) => Number(test(x))))(event.toInt())
+      .gt(0);
 
-  function act(): void {
-    if (event.breakingPointOf !== undefined) return void integrator.call("breakingPoint", event.breakingPointOf);
-    assign(integrator, event);
-    integrator.call("jump", b.real(0));
+  function act(event: Real): void {
+    if (lags > 0)
+      integrator.space.each(0, lags, (lag) =>
+        b.if(event.eq(lag.toInt().toReal()), () => integrator.call("breakingPoint", lag)),
+      );
+    if (lags === events.length) return;
+    assign((k) => event.eq(k.toInt().toReal()));
+    b.if(event.ge(lags), () => integrator.call("jump", b.real(0)));
   }
 
-  const { trigger } = event;
-  if (trigger.kind !== "when") {
-    const fired = memory.real();
-    return {
-      open(isFirst, horizon, propose) {
-        b.if(isFirst, () => fired.set(countTimes(integrator, trigger, clock.justBefore)));
-        const count = countTimes(integrator, trigger, horizon, propose);
-        return {
-          due: () => fired.get().lt(count),
-          dtdp: () => timedDtdp(integrator, event, fired.get(), count),
-          fire() {
-            fired.set(fired.get().add(1));
-            act();
-          },
-        };
-      },
-    };
-  }
-
-  const conditions = model.field(event.conditions!);
-  const wasTrue = memory.flag();
-  const checkZeno = zenoTest(integrator, event.leavesConditionTrue);
   return {
-    open() {
-      const pending = b.variable(b.bool(false));
-      const wasTrueBefore = b.variable(wasTrue.get());
-      const causeDtdp = range(integrator.problem.tangents?.count ?? 0).map(() => b.variable(b.real(0)));
+    none,
+    start: () => triggers.forEach((kind) => kind.start?.()),
+    open(isFirst, horizon, propose) {
+      const open = triggers.map((kind) => kind.open(isFirst, horizon, propose));
       return {
-        // The event's time has the sensitivities of whatever made its condition true.
-        dtdp(current) {
-          causeDtdp.forEach((dtdpK, k) =>
-            dtdpK.set(wasTrueBefore.get().or(pending.get()).select(dtdpK.get(), current[k])),
-          );
-          wasTrueBefore.set(conditions(clock.time(), y)(b.index(1)).ne(0));
-          return causeDtdp.map((dtdpK) => dtdpK.get());
-        },
-        due(first) {
-          const values = conditions(clock.time(), y);
-          const [written, inModes] = [0, 1].map((k) => values(b.index(k)).ne(0));
-          // At the start, the condition is evaluated as written, not from the modes: t > 0 is false there, and turns
-          // true at once.
-          pending.set(pending.get().or(inModes.and(first.select(written, wasTrue.get()).not())));
-          wasTrue.set(inModes);
-          return pending.get();
-        },
-        fire() {
-          pending.set(b.bool(false));
-          if (event.breakingPointOf === undefined) checkZeno();
-          act();
+        firstDue: (isStart) => open.reduce((other, kind) => kind.firstDue(isStart, other), none),
+        noteCause: (current) => open.forEach((kind) => kind.noteCause?.(current)),
+        dtdp: (event, other) => open.reduce((sofar, kind) => kind.dtdp(event, sofar), other),
+        fire(event) {
+          for (const kind of open) kind.fire(event);
+          act(event);
+          return {
+            stops: passes(event, ({ stops }) => stops),
+            isTimed: passes(event, ({ trigger }) => trigger.kind !== "when"),
+          };
         },
       };
     },
-  };
-}
-
-/**
- * Detects Zeno behaviour, where the times of an event accumulate before the end, and fails the member as `chatter`.
- *
- * The bounces of a ball soon fall below the rounding error. If the event puts the ball back on the floor, the intervals
- * then stop shrinking, which confirms the failure. If the event leaves its condition true, the ball falls through the
- * floor with no further event, so the member must fail as soon as the accumulation is predicted.
- */
-function zenoTest(integrator: Integrator, leavesConditionTrue: boolean): () => void {
-  const { b, memory, clock } = integrator;
-  const last = memory.pair();
-  const [lastInterval, firstInterval, streak] = [memory.real(), memory.real(), memory.real()];
-  const isAccumulating = memory.flag();
-  // A choice. The height of a bounce goes with the square of the interval, so at this ratio it is still well above
-  // rounding.
-  const minRatio = b.precision === "f32" ? 1e-2 : 1e-5;
-  return () => {
-    const interval = pairDiff(clock.now, last.get());
-    const shorter = streak.get().gt(1).and(interval.lt(lastInterval.get()));
-    if (!leavesConditionTrue)
-      integrator.endIf(
-        isAccumulating
-          .get()
-          .and(shorter.not())
-          .and(interval.lt(firstInterval.get().mul(minRatio))),
-        "chatter",
-      );
-
-    const timeToLimit = interval.mul(interval).div(lastInterval.get().sub(interval));
-    streak.set(shorter.select(streak.get().add(1), streak.get().add(1).min(2)));
-    firstInterval.set(shorter.select(firstInterval.get(), interval));
-    const converges = isAccumulating.get().or(timeToLimit.lt(clock.until(integrator.to)));
-    isAccumulating.set(all(streak.get().gt(3), interval.lt(firstInterval.get().mul(minRatio)), converges));
-    if (leavesConditionTrue) integrator.endIf(isAccumulating.get(), "chatter");
-    lastInterval.set(interval);
-    last.set(clock.now);
   };
 }

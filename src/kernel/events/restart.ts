@@ -7,11 +7,12 @@ import { range } from "../../support/arrays.js";
 import { pairSelect, toPair, pairDiff, type Pair, pairSum } from "../algebra/pair.js";
 import type { Store, Vec } from "../algebra/space.js";
 import type { Integrator } from "../integrator.js";
-import { type TimeSensitivities, restartSensitivity, type RestartSensitivity } from "../tangents/event-times.js";
-import { assign } from "./assign.js";
-import { eventState } from "./events.js";
+import { restartSensitivity, type RestartSensitivity } from "../tangents/event-times.js";
+import { assigner } from "./assign.js";
+import { eventsOf } from "./events.js";
 import { setTables } from "./tables.js";
-import { type Propose, setTimedSwitches } from "./timers.js";
+import { timedSwitches } from "./timed-switches.js";
+import type { Propose } from "./triggers.js";
 
 /** The iterations allowed in one restart, beyond those that its timed events need. A choice. */
 const MAX_PASSES = 100;
@@ -37,7 +38,11 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
   const { b, space, memory, model, clock, y, problem } = integrator;
   const { modes } = model;
   const stop = memory.pair();
-  const events = schedule.events.map((event) => eventState(integrator, event));
+  const events = eventsOf(integrator, schedule);
+  const setTimedSwitches = timedSwitches(integrator, schedule);
+  const assignCharges = assigner(integrator, space, [schedule.charges]);
+  const project = assigner(integrator, space, schedule.slidingProjections);
+  const slidingFlag = space.table(schedule.slidingProjections.map(({ flag }) => flag));
   const [initial, updates] = [model.field(schedule.initial.values), model.field(schedule.updates.values)];
   const updated = space.table(schedule.updates.modes);
   const put = (mode: number, value: Real): void => modes.put(b.index(mode), value);
@@ -50,23 +55,15 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
   const newSensitivity = problem.tangents?.eventTimes && restartSensitivity(integrator, problem.tangents.eventTimes);
   const passesPerCause = problem.tangents?.eventTimes ? 3 : 1;
   const maxPasses =
-    passesPerCause * (MAX_PASSES + 3 * events.length + (problem.tangents?.eventTimes?.switches.length ?? 0));
+    passesPerCause * (MAX_PASSES + 3 * schedule.events.length + (problem.tangents?.eventTimes?.switches.length ?? 0));
 
   /** Marks the switches that change because time has advanced, and not as the effect of another change. */
   function markPendingSwitches(pending: Store, isFirst: Bool, horizon: Pair): void {
     const markIfChanged = (mode: Index, value: Real): void => pending.put(mode, value.ne(modes(mode)).select(1, 0));
     // A switch exactly at the start time counts as part of the run, as an event at that time does.
     if (!integrator.consistent)
-      b.if(isFirst, () => setTimedSwitches(integrator, schedule, clock.justBefore, put, () => undefined));
-    b.if(isFirst.not().or(b.bool(!integrator.consistent)), () =>
-      setTimedSwitches(
-        integrator,
-        schedule,
-        horizon,
-        (mode, value) => markIfChanged(b.index(mode), value),
-        () => undefined,
-      ),
-    );
+      b.if(isFirst, () => setTimedSwitches(clock.justBefore, (mode, value) => modes.put(mode, value)));
+    b.if(isFirst.not().or(b.bool(!integrator.consistent)), () => setTimedSwitches(horizon, markIfChanged));
     b.if(isFirst.not(), () => {
       const next = updates(clock.time(), y);
       space.each(0, schedule.updates.modes.length, (k) => markIfChanged(updated(k), next(k)));
@@ -97,12 +94,11 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
         );
       modes.put(mode, value);
     };
-    const setMode = (mode: number, value: Real): void => update(b.index(mode), value);
 
     stop.set(integrator.to);
-    if (problem.frozen) setTables(integrator, schedule, [integrator.from, integrator.from], setMode, () => undefined);
-    else setTables(integrator, schedule, [clock.now, horizon], setMode, propose);
-    const firings = events.map((event) => event.open(isFirst, horizon, propose));
+    if (problem.frozen) setTables(integrator, schedule, [integrator.from, integrator.from], update, () => undefined);
+    else setTables(integrator, schedule, [clock.now, horizon], update, propose);
+    const firings = events.open(isFirst, horizon, propose);
     const knownStop = stop.get();
 
     // The start values can be made consistent only after the first pass has set the modes.
@@ -112,46 +108,42 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
     );
     const [first, passes] = [b.variable(isFirst), b.variable(b.real(0))];
 
-    function due(): Bool[] {
-      const isDue = firings.map((firing) => firing.due(first.get()));
+    function firstDue(): Real {
+      const event = firings.firstDue(first.get());
       first.set(b.bool(false));
-      return isDue;
+      return event;
     }
 
     /** Processes one cause: a pending switch, else an event, else the return to a fixed time. */
     function processNextCause(sensitivity: RestartSensitivity): void {
       const current = sensitivity.current();
-      const ofEvents = firings.map((firing) => firing.dtdp(current));
+      firings.noteCause(current);
       const { found, dtdp } = sensitivity.takePendingSwitch();
-      const isDue = firings.map(() => b.variable(b.bool(false)));
+      const event = b.variable(events.none);
       b.if(
         found,
         () => put(MODE.firstPass, b.real(1)),
-        () => due().forEach((now, k) => isDue[k].set(now)),
+        () => event.set(firstDue()),
       );
-      const pick = (condition: Bool, yes: TimeSensitivities, no: TimeSensitivities): TimeSensitivities =>
-        yes.map((x, k) => condition.select(x, no[k]));
       // After a stop event, the last row reports total derivatives, which include the change of the stop time.
       const last = current.map((dtdpK) => stopRequested.get().select(dtdpK, 0));
-      const next = ofEvents.reduceRight<TimeSensitivities>((later, own, k) => pick(isDue[k].get(), own, later), last);
-      changed.set(sensitivity.moveWith(pick(found, dtdp, next)).or(found));
+      const next = firings.dtdp(event.get(), last);
+      changed.set(sensitivity.moveWith(dtdp.map((dtdpK, k) => found.select(dtdpK, next[k]))).or(found));
       // The hooks see the state before the switch again, now with tangents that include the change of the switching
       // time.
       if (integrator.has("afterModeUpdate"))
         b.if(found, () => integrator.call("afterModeUpdate", any(...dtdp.map((x) => x.ne(0)))));
-      fireFirst(isDue.map((now) => now.get()));
+      fire(event.get());
     }
 
-    function fireFirst(isDue: readonly Bool[]): void {
-      schedule.events.forEach(({ trigger, stops }, k) =>
-        b.if(isDue[k].and(changed.get().not()), () => {
-          firings[k].fire();
-          put(MODE.smoothCrossing, b.real(0));
-          changed.set(b.bool(true));
-          if (stops) stopRequested.set(b.bool(true));
-          if (trigger.kind !== "when") passes.set(0);
-        }),
-      );
+    function fire(event: Real): void {
+      b.if(event.lt(events.none).and(changed.get().not()), () => {
+        const { stops, isTimed } = firings.fire(event);
+        put(MODE.smoothCrossing, b.real(0));
+        changed.set(b.bool(true));
+        stopRequested.set(stopRequested.get().or(stops));
+        passes.set(isTimed.select(0, passes.get()));
+      });
     }
 
     b.while(
@@ -159,7 +151,7 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
       () => {
         // The start values of charges may read modes, so they are assigned after the first pass.
         if (schedule.charges.targets.length > 0)
-          b.if(first.get().and(passes.get().gt(0)), () => assign(integrator, schedule.charges));
+          b.if(first.get().and(passes.get().gt(0)), () => assignCharges(() => b.bool(true)));
         if (derivative) {
           b.if(needsConsistency.get(), () => {
             derivative.set(integrator.makeConsistent()!);
@@ -167,7 +159,7 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
           });
         }
         stop.set(knownStop);
-        setTimedSwitches(integrator, schedule, horizon, setMode, propose);
+        setTimedSwitches(horizon, update, propose);
         const next = space.keep(updates(clock.time(), y), schedule.updates.modes.length);
         space.each(0, next.size, (k) => {
           integrator.endIf(next(k).isNaN(), "nonfinite");
@@ -180,7 +172,7 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
         b.if(changed.get().not(), () => {
           integrator.call("afterModeUpdate", sensitivity && any(...sensitivity.current().map((dtdpK) => dtdpK.ne(0))));
           if (sensitivity) processNextCause(sensitivity);
-          else fireFirst(due());
+          else fire(firstDue());
         });
         integrator.endIf(passes.get().gt(maxPasses), "chatter");
         needsConsistency.set(changed.get());
@@ -188,12 +180,7 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
         changed.set(b.bool(false));
       },
     );
-    for (const { flag, unknowns, values } of schedule.slidingProjections) {
-      b.if(modes(b.index(flag)).gt(0), () => {
-        const projected = space.keep(model.field(values)(clock.time(), y), values.length);
-        unknowns.forEach((unknown, k) => integrator.put(b.index(unknown), projected(b.index(k))));
-      });
-    }
+    project((slide) => modes(slidingFlag(slide)).gt(0));
     return { stops: stopRequested.get(), reinitialises: mustReinitialise.get(), derivative };
   };
 
@@ -205,7 +192,9 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
       put(MODE.direction, clock.direction);
       put(MODE.start, clock.time().time);
       const values = initial(clock.time(), y);
-      schedule.initial.modes.forEach((mode, k) => put(mode, values(b.index(k))));
+      const assigned = space.table(schedule.initial.modes);
+      space.each(0, schedule.initial.modes.length, (k) => modes.put(assigned(k), values(k)));
+      events.start();
     },
   };
 }

@@ -1,17 +1,17 @@
 // Tables of inputs. A restart finds each table's segment and sets its polynomial as modes, so steps look nothing up.
 import type { EventSchedule } from "../../analysis/events/schedule.js";
-import type { Real } from "../../program/values.js";
+import type { Index, Real } from "../../program/values.js";
 import { pairDiff, type Pair, signed } from "../algebra/pair.js";
 import type { Integrator } from "../integrator.js";
 import { POINT, SHARED_INT } from "../layout.js";
-import type { Propose } from "./timers.js";
+import type { Propose } from "./triggers.js";
 
 /** The tables are read at `now`, and `horizon` is one time tolerance later. Both are the integrator's times. */
 export function setTables(
   integrator: Integrator,
   { tables, tableValues }: EventSchedule,
   [now, horizon]: readonly [Pair, Pair],
-  setMode: (mode: number, value: Real) => void,
+  setMode: (mode: Index, value: Real) => void,
   propose: Propose,
 ): void {
   const { b, space, clock, problem } = integrator;
@@ -20,9 +20,13 @@ export function setTables(
   const computed = integrator.model.field(tableValues)(clock.time(), integrator.y);
   space.each(0, tableValues.length, (k) => formulas.set(k.add(1), computed(k)));
 
-  tables.forEach(({ kind, mode, tangents = [] }, k) => {
+  // The tables have their values, and then as many tangents each.
+  const blocks = 1 + (tables.at(0)?.tangents?.length ?? 0);
+  const firstMode = space.table(tables.flatMap(({ mode, tangents = [] }) => [mode, ...tangents]));
+
+  function setTable(kind: (typeof tables)[number]["kind"], k: Index): void {
     const [start, length] = [0, 1].map((part) =>
-      b.sharedIndex(SHARED_INT.sources + problem.defaults.length + 2 * k + part).toInt(),
+      b.sharedIndex(SHARED_INT.sources + problem.defaults.length + part, k.mul(2)).toInt(),
     );
     const count = length.toReal();
     const field = (point: Real, offset: number): Real =>
@@ -46,12 +50,18 @@ export function setTables(
     propose(signed(timeOf(forward.select(right, left)), clock.direction), forward.select(right.lt(count), left.ge(0)));
 
     // The polynomial is linear in the values, so that of a tangent is found in the same way.
-    [mode, ...tangents].forEach((first, block) => {
+    space.each(0, blocks, (block) => {
+      const first = firstMode(k.mul(blocks).add(block));
       const valueOf = (point: Real): Real => {
-        const literal = block === 0 ? field(point, POINT.value) : b.real(0);
+        const literal = block.toInt().eq(0).select(field(point, POINT.value), 0);
         if (tableValues.length === 0) return literal;
         const formula = field(point, POINT.formula);
-        const position = formula.add((block * tableValues.length) / (1 + tangents.length));
+        const position = formula.add(
+          block
+            .mul(tableValues.length / blocks)
+            .toInt()
+            .toReal(),
+        );
         return formula.gt(0).select(formulas.get(position.toInt()), literal);
       };
       if (kind === "step") return setMode(first, valueOf(left));
@@ -74,8 +84,14 @@ export function setTables(
         inside.select(pairDiff(signed(now, clock.direction), timeOf(point)), 0),
       );
       setMode(first, valueOf(left).add(fromLeft.mul(slope.add(curvature.mul(fromRight)))));
-      setMode(first + 1, slope.add(curvature.mul(fromLeft.add(fromRight))));
-      setMode(first + 2, curvature);
+      setMode(first.add(1), slope.add(curvature.mul(fromLeft.add(fromRight))));
+      setMode(first.add(2), curvature);
     });
-  });
+  }
+
+  for (const kind of new Set(tables.map((table) => table.kind))) {
+    const own = tables.flatMap((table, k) => (table.kind === kind ? k : []));
+    const position = space.table(own);
+    space.each(0, own.length, (j) => setTable(kind, position(j)));
+  }
 }
