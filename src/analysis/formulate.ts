@@ -14,6 +14,7 @@ import { VARIATION } from "./events/switches.js";
 import { planGrowth, withFactorRates } from "./growth/plan.js";
 import { finiteSlopes, Hoister } from "./hoist.js";
 import type { Problem } from "./problem.js";
+import { roundsToWhole } from "./quotients.js";
 import { planRange } from "./range/plan.js";
 import { planResolution } from "./resolution/plan.js";
 import { KINKS } from "./resolution/select.js";
@@ -202,6 +203,7 @@ export function prepare(
     start: keepsMass ? planStart(g, analysis.start!, hoist) : undefined,
     schedule: hasRestarts ? planEvents(analysis, sliding.slides, hoist) : undefined,
     readsTime,
+    rounds: roundsToWhole(analysis, resolved),
     // With sensitivities, the dense output is also inaccurate for a constraint that reads a delayed value.
     projects: index > 1 || Boolean(seeding && history?.projects),
     hasOnsets: roundoff.length > 0 && (readsTime || hasKinks),

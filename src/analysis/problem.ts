@@ -64,4 +64,6 @@ export interface Problem extends Pick<
   readonly testsDenseOutput: boolean;
   /** Whether the equations read the time, other than through switches and tables. */
   readonly readsTime: boolean;
+  /** Whether some formula rounds to a whole number, so that quotients that are stored must be correctly rounded. */
+  readonly rounds: boolean;
 }

@@ -74,8 +74,8 @@ export class Dynamics {
     this.factors = problem.plan && this.lu(space, problem.plan);
   }
 
-  ofInputs(roots: readonly Expr[]): Vec {
-    return formulas(this.space, roots, { stored: true })({ input: (i) => this.inputs.get(i) });
+  ofInputs(roots: readonly Expr[], space = this.space): Vec {
+    return formulas(space, roots, { mayBeRounded: this.problem.rounds })({ input: (i) => this.inputs.get(i) });
   }
 
   /** An input and its rounding error. */

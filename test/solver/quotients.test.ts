@@ -47,7 +47,10 @@ describe.each([cpu32, ...singles, ...pairs])("$name", (target) => {
     const fits = (a) => target.precision === "df64" || Math.abs(a) < 2 ** 22;
     expect(wrong(nearest, cases, (a, b) => Math.floor(a / b)).filter(([a]) => fits(a))).toEqual([]);
   });
+});
 
+// SwiftShader takes half a minute to compile this kernel in df64.
+describe.each([cpu32, ...singles, ...pairs.filter(({ driver }) => driver !== "swiftshader")])("$name", (target) => {
   test("a model's formulas, switches and events count whole multiples", async () => {
     const model = `param a = 21, b = 7, held = 0, share = 0
       init x = a, level = 0, fired = 0, periods = 0, dose = 0

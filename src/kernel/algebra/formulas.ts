@@ -13,11 +13,11 @@ export type Formulas = (bindings: Bindings) => Vec;
 
 export interface FormulaOptions {
   /** Whether other formulas read the results, and may round them to whole numbers. */
-  readonly stored?: boolean;
+  readonly mayBeRounded?: boolean;
 }
 
-export function formulas(space: Space, roots: readonly Expr[], { stored }: FormulaOptions = {}): Formulas {
-  return (space.unrolled ? straight : looped)(space, roots, instructions(roots, stored));
+export function formulas(space: Space, roots: readonly Expr[], options: FormulaOptions = {}): Formulas {
+  return (space.unrolled ? straight : looped)(space, roots, instructions(roots, options.mayBeRounded));
 }
 
 function straight({ b }: Space, roots: readonly Expr[], instructionOf: InstructionOf): Formulas {

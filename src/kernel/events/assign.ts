@@ -1,5 +1,6 @@
 // Sets unknowns and modes at a restart.
 import type { Assignments } from "../../analysis/events/schedule.js";
+import type { Role } from "../../expr/graph.js";
 import type { Bool, Index, Real } from "../../program/values.js";
 import type { Space } from "../algebra/space.js";
 import type { Integrator } from "../integrator.js";
@@ -11,20 +12,20 @@ export type Assign = (isChosen: (list: Index) => Bool) => void;
 /** Lists that are chosen together must not read each other's targets. */
 export function assigner(integrator: Integrator, space: Space, lists: readonly Assignments[]): Assign {
   if (lists.every(({ targets }) => targets.length === 0)) return () => undefined;
-  return (space.unrolled ? unrolled : looped)(integrator, space, lists);
+  return space.unrolled ? unrolled(integrator, lists) : looped(integrator, space, lists);
 }
 
-function put(integrator: Integrator, role: string, i: Index, value: Real): void {
+function put(integrator: Integrator, role: Role, i: Index, value: Real): void {
   (role === "unknown" ? integrator : integrator.model.modes).put(i, value);
   integrator.endIf(value.isFinite().not(), "nonfinite");
 }
 
-function unrolled(integrator: Integrator, _: Space, lists: readonly Assignments[]): Assign {
-  const { b, model, clock, y } = integrator;
+function unrolled(integrator: Integrator, lists: readonly Assignments[]): Assign {
+  const { b, model, clock, y, problem } = integrator;
   return (isChosen) =>
     lists.forEach(({ targets, values }, list) =>
       b.if(isChosen(b.index(list)), () => {
-        const computed = model.field(values, { stored: true })(clock.time(), y);
+        const computed = model.field(values, { mayBeRounded: problem.rounds })(clock.time(), y);
         targets.forEach(({ role, index }, k) => put(integrator, role, b.index(index), computed(b.index(k))));
       }),
     );
@@ -32,9 +33,9 @@ function unrolled(integrator: Integrator, _: Space, lists: readonly Assignments[
 
 /** Computes the values of all lists, since formulas of one shape share their code, and keeps the chosen ones. */
 function looped(integrator: Integrator, space: Space, lists: readonly Assignments[]): Assign {
-  const { b, clock, y } = integrator;
+  const { b, clock, y, problem } = integrator;
   const allValues = lists.flatMap(({ values }) => values);
-  const field = fieldIn(integrator, space, allValues, { stored: true });
+  const field = fieldIn(integrator, space, allValues, { mayBeRounded: problem.rounds });
   const allTargets = lists.flatMap(({ targets }) => targets);
   const distinct = [...new Set(allTargets)];
   const slots = new Map(distinct.map((target, k) => [target, k]));
@@ -51,7 +52,7 @@ function looped(integrator: Integrator, space: Space, lists: readonly Assignment
       }),
     );
     // The targets are in the kernel's own space, which may be unrolled.
-    for (const role of ["unknown", "mode"]) {
+    for (const role of ["unknown", "mode"] as const) {
       const own = distinct.filter((target) => target.role === role);
       if (own.length === 0) continue;
       const slot = integrator.space.table(own.map((target) => slots.get(target)!));
