@@ -25,12 +25,14 @@ export interface Loop {
 const MAX_FORMULA_LENGTH = 64;
 /** A sum, or a like chain of one operation, becomes a loop over its terms from this many operations on. A choice. */
 const MIN_CHAIN_LENGTH = 32;
+/** A pass of such a loop takes this many terms, so that most partial results stay in registers. A choice. */
+const LINKS_PER_PASS = 4;
 
 const CHAINED = new Set(["add", "mul", "and", "or", "min", "max"]);
 const chainedAs = ({ op }: Expr): string => (op === "sub" ? "add" : op);
 
-/** The operations that make up long chains. */
-function chainLinks(nodes: readonly Expr[]): Set<Expr> {
+/** The operations that make up long chains. With each, the one before it if that belongs to the same pass. */
+function chainLinks(nodes: readonly Expr[]): Map<Expr, Expr | undefined> {
   const chains = new Map<Expr, { length: number; previous?: Expr }>();
   const lengthOf = (node?: Expr): number => (node ? chains.get(node)!.length : 0);
   for (const node of nodes.filter((x) => CHAINED.has(chainedAs(x)))) {
@@ -38,9 +40,11 @@ function chainLinks(nodes: readonly Expr[]): Set<Expr> {
     const previous = alike.sort((x, y) => lengthOf(y) - lengthOf(x)).at(0);
     chains.set(node, { length: lengthOf(previous) + 1, previous });
   }
-  const links = new Set<Expr>();
+  const [links, continued] = [new Map<Expr, Expr | undefined>(), new Set<Expr | undefined>()];
   for (const [node, { length, previous }] of [...chains].reverse()) {
-    if (length >= MIN_CHAIN_LENGTH || links.has(node)) links.add(node).add(previous ?? node);
+    if (length < MIN_CHAIN_LENGTH && !continued.has(node)) continue;
+    continued.add(previous);
+    links.set(node, lengthOf(previous) % LINKS_PER_PASS === 0 ? undefined : previous);
   }
   return links;
 }
@@ -61,8 +65,10 @@ export function findLoops(roots: readonly Expr[], instructionOf: InstructionOf):
   const readers = new Map<Expr, number>();
   for (const node of nodes) for (const x of node.args) readers.set(x, (readers.get(x) ?? 0) + 1);
   const links = chainLinks(nodes);
-  // Each call of a long function stands alone, so that all calls of one level share its code. So does each link.
-  const alone = new Set(nodes.filter((x) => isCostly(x.op) || links.has(x)).flatMap((node) => [node, ...node.args]));
+  // Each call of a long function stands alone, so that all calls of one level share its code. So do a chain's terms.
+  const alone = new Set(nodes.filter(({ op }) => isCostly(op)).flatMap((node) => [node, ...node.args]));
+  const inner = new Set(links.values());
+  for (const link of links.keys()) for (const x of [link, ...link.args]) if (!inner.has(x)) alone.add(x);
   const rootIndex = new Map(roots.map((root, i) => [root, i]));
 
   const stored = new Map<Expr, Stored>();
@@ -76,8 +82,10 @@ export function findLoops(roots: readonly Expr[], instructionOf: InstructionOf):
     if (node.op === "symbol") return [{ source: node.role, value: node.index }];
     if (!links.has(node)) return [...node.args.flatMap(postfix), { op: instructionOf(node), arity: node.args.length }];
 
-    // All links of a chain get one shape: their operands are stored results, and a difference is a sum with a sign.
-    const operands = node.args.map((x) => stored.get(x) ?? schedule(postfix(x), size++));
+    // All passes of a chain get one shape: their terms are stored results, and a difference is a sum with a sign.
+    const operands = node.args.flatMap((x) =>
+      x === links.get(node) ? postfix(x) : (stored.get(x) ?? schedule(postfix(x), size++)),
+    );
     if (chainedAs(node) !== "add") return [...operands, { op: node.op, arity: 2 }];
     const sign: Item = { source: "number", value: node.op === "sub" ? -1 : 1 };
     return [...operands, sign, { op: "mul", arity: 2 }, { op: "add", arity: 2 }];

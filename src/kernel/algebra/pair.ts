@@ -47,9 +47,9 @@ export function pairProduct(x: Pair, y: Pair): Pair {
   return twoSum(product, error.isFinite().select(error, 0));
 }
 
-/** An exact quotient has a low part of zero on every device, which `pairFloor` relies on. */
-export function pairQuotient(x: Pair, y: Pair): Pair {
-  const first = quotient(x[0], y[0]).opaque();
+/** With the default `divide`, an exact quotient has a low part of zero on every device, as `pairFloor` needs. */
+export function pairQuotient(x: Pair, y: Pair, divide = quotient): Pair {
+  const first = divide(x[0], y[0]).opaque();
   return twoSum(
     first,
     pairDiff(x, pairProduct(y, toPair(first)))

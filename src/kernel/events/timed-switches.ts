@@ -41,7 +41,8 @@ export function timedSwitches(integrator: Integrator, { timed }: EventSchedule):
         target = rises.select(level.add(1), level);
       }
       integrator.endIf(value[0].isNaN(), "nonfinite");
-      const wait = pairQuotient(pairSum(toPair(target), negated(value)), pairSelect(ahead, slope, toPair(b.real(1))));
+      const [distance, speed] = [pairSum(toPair(target), negated(value)), pairSelect(ahead, slope, toPair(b.real(1)))];
+      const wait = pairQuotient(distance, speed, (x, y) => x.div(y));
       propose?.(pairSum(horizon, wait), ahead.and(wait[0].isFinite()));
     }
 
