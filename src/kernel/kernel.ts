@@ -7,6 +7,7 @@ import { fitRegisters, peakPressure, shortenLiveRanges } from "../program/regist
 import type { Int } from "../program/values.js";
 import { MAX_PIVOTED_UNKNOWNS } from "./algebra/pivoting-lu.js";
 import { Space } from "./algebra/space.js";
+import { restartCost } from "./events/unrolling.js";
 import { doubles, errorPower, type Scheme } from "./family.js";
 import { featuresOf } from "./features.js";
 import type { Hooks } from "./hooks.js";
@@ -98,7 +99,7 @@ export const maxUnrolledPressure = (registers: number, precision: Precision): nu
 
 export function buildKernel(spec: KernelSpec): Program {
   const { registers, precision } = spec;
-  if (stepCost(spec) > spec.unrollLimit) return record(spec, false);
+  if (Math.max(stepCost(spec), restartCost(spec.problem)) > spec.unrollLimit) return record(spec, false);
   if (registers === undefined) return record(spec, true);
   const program = shortenLiveRanges(record(spec, true));
   const fits = peakPressure(program) <= maxUnrolledPressure(registers, precision);

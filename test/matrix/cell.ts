@@ -41,6 +41,10 @@ export function optionsOf(cell) {
     ...demands(cell).options,
     ...feature.options,
     ...(sensMethod !== "plain" && { sens: Object.keys(feature.by), sensMethod }),
+    // Differences in f32 are too noisy to come to a steady state at the tolerance of the values.
+    ...(feature.options.steady &&
+      sensMethod === "difference" &&
+      cell.target?.precision === "f32" && { sensRtol: 1e-3 }),
     method: method.name,
     stepping,
   };
