@@ -2,7 +2,7 @@
 import type { Precision, Program } from "../program/ir.js";
 
 export interface Backend {
-  readonly kind: "cpu" | "webgpu" | "webgl";
+  readonly kind: "cpu" | "native" | "webgpu" | "webgl";
   /** The name of the device. */
   readonly name: string;
   /** False for a GPU driver that runs on the CPU. */
@@ -11,10 +11,12 @@ export interface Backend {
   unrollLimit(precision: Precision): number;
   /** Throws a `DeviceError` if a lane cannot report that many values. */
   admit?(results: number): void;
-  compile(program: Program): Promise<Executable>;
+  compile(program: Program, signal?: AbortSignal): Promise<Executable>;
   /** Frees all that it has compiled. */
   dispose(): void;
 }
+
+export const isGpu = (kind: string): kind is "webgpu" | "webgl" => kind === "webgpu" || kind === "webgl";
 
 /** A program that is compiled for a device. */
 export interface Executable {

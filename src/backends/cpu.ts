@@ -1,9 +1,9 @@
 // The CPU as a backend: programs are printed as WebAssembly with SIMD.
-import type { WasmPrecision } from "../codegen/wasm/abi.js";
+import { VECTOR_BYTES, type WasmPrecision } from "../codegen/wasm/abi.js";
 import { printWasm } from "../codegen/wasm/print.js";
 import { UNROLL_LIMITS } from "../kernel/kernel.js";
 import type { Backend } from "./backend.js";
-import { WasmExecutable } from "./wasm.js";
+import { SimdExecutable } from "./simd.js";
 
 export const CPU: Backend = {
   kind: "cpu",
@@ -13,9 +13,16 @@ export const CPU: Backend = {
   async compile(program) {
     const { stateRows, scratchRows } = program;
     const module = await WebAssembly.compile(printWasm(program));
-    return new WasmExecutable({ module, precision: program.precision as WasmPrecision, stateRows, scratchRows });
+    return new SimdExecutable({
+      module,
+      vectorBytes: VECTOR_BYTES,
+      precision: program.precision as WasmPrecision,
+      stateRows,
+      scratchRows,
+    });
   },
   dispose: () => undefined,
 };
 
-export const cpuName = (threads: number): string => `${CPU.name}, ${threads} thread${threads === 1 ? "" : "s"}`;
+export const cpuName = ({ name }: Backend, threads: number): string =>
+  `${name}, ${threads} thread${threads === 1 ? "" : "s"}`;

@@ -1,10 +1,11 @@
 // Lists the devices of this machine.
 import { platform } from "#platform";
-import { cpuName } from "./cpu.js";
+import { CPU, cpuName } from "./cpu.js";
+import { findNative } from "./native.js";
 import { findWebgpu } from "./webgpu/backend.js";
 
 export interface DeviceEntry {
-  readonly backend: "cpu" | "webgpu";
+  readonly backend: "cpu" | "webgpu" | "native";
   readonly name: string;
   readonly precisions: string[];
   readonly usable: boolean;
@@ -13,7 +14,7 @@ export interface DeviceEntry {
 
 export async function listDevices(): Promise<DeviceEntry[]> {
   const gpu = await findWebgpu();
-  const cpu = { name: cpuName(platform.cores()), precisions: ["f64", "f32"], usable: true, note: "" };
+  const cpu = { name: cpuName(CPU, platform.cores()), precisions: ["f64", "f32"], usable: true, note: "" };
   const webgpu =
     typeof gpu === "string"
       ? { name: "none", precisions: [], usable: false, note: gpu }
@@ -23,8 +24,14 @@ export async function listDevices(): Promise<DeviceEntry[]> {
           usable: true,
           note: gpu.hardware ? "" : "a software driver, used only when the backend is named",
         };
+  const found = await findNative();
+  const native =
+    typeof found === "string"
+      ? { name: "none", precisions: [], usable: false, note: found }
+      : { ...cpu, name: cpuName(found, platform.cores()) };
   return [
     { backend: "cpu", ...cpu },
     { backend: "webgpu", ...webgpu },
+    { backend: "native", ...native },
   ];
 }

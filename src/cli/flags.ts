@@ -75,7 +75,7 @@ export const COMPARE_FLAGS = {
 
 export const WORKER_FLAGS = {
   queue: group("Queue")(TEXT, "[url]", "redis://HOST:PORT, or rediss for TLS (default: LANEWISE_QUEUE)"),
-  backend: { ...OPTIONS.backend, ...choice("auto", "webgpu", "cpu") },
+  backend: { ...OPTIONS.backend, ...choice("auto", "webgpu", "cpu", "native") },
   threads: OPTIONS.threads,
   chunkSize: OPTIONS.chunkSize,
 };

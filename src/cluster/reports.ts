@@ -59,7 +59,8 @@ export class Reports {
     }
     for (const warning of report.warnings) this.warnings.add(warning);
     this.devices.add(report.device);
-    this.backends.add(report.backend);
+    // Native code gives the same bits as WebAssembly.
+    this.backends.add(report.backend === "native" ? "cpu" : report.backend);
   }
 
   addAudit({ audit, warnings }: Report): void {

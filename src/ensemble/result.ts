@@ -77,7 +77,7 @@ export interface Audit {
 
 /** How a run was done. It is plain data. */
 export interface Report {
-  readonly backend: "webgpu" | "webgl" | "cpu";
+  readonly backend: "webgpu" | "webgl" | "cpu" | "native";
   readonly device: string;
   readonly precision: "f32" | "f64" | "df64";
   /** Why this backend and precision, as a clause: "no hardware GPU was found". */

@@ -1,7 +1,7 @@
 // One run, from checked options to its last piece.
 import { platform } from "#platform";
 import type { Problem } from "../analysis/problem.js";
-import { DeviceError, type Traffic } from "../backends/backend.js";
+import { DeviceError, isGpu, type Traffic } from "../backends/backend.js";
 import type { ModelCache } from "../plan/cache.js";
 import { rtolOf } from "../plan/defaults.js";
 import type { Options } from "../plan/options.js";
@@ -87,7 +87,7 @@ export async function runLocally(plan: Plan, resources: Resources): Promise<Run>
         threads: request.threads ?? platform.cores(),
         warn: (message) => warnings.push(message),
       });
-      const isOptional = choice.backend.kind !== "cpu" && backend === "auto" && requirements.precision !== "df64";
+      const isOptional = isGpu(choice.backend.kind) && backend === "auto" && requirements.precision !== "df64";
       if (isOptional && gain.repaysTiming && (await isSlower(assembly))) {
         return await build(onCpu(requirements, `${choice.backend.name} is slower than one CPU thread on this model`));
       }
@@ -109,6 +109,9 @@ export async function runLocally(plan: Plan, resources: Resources): Promise<Run>
   function explained(error: unknown): unknown {
     if (!(error instanceof DeviceError)) return error;
     compiler.dispose();
+    if (backend === "native") {
+      return new LanewiseError(`Native code could not do the run: ${error.message}. Use \`backend: "cpu"\`.`);
+    }
     return new LanewiseError(
       `${GPU_NAMES[backend === "webgl" ? backend : "webgpu"]} could not do the run: ${error.message}. Use ${requirements.precision === "df64" ? '`precision: "f64"` on the CPU' : '`backend: "auto"` or `backend: "cpu"`'}.`,
     );
@@ -180,10 +183,10 @@ export async function runLocally(plan: Plan, resources: Resources): Promise<Run>
     },
 
     report: () => ({
-      backend: choice.backend.kind,
-      device: built.device(),
+      backend: built.place().backend,
+      device: built.place().device,
       precision: choice.precision,
-      reason: choice.reason,
+      reason: built.place().reason,
       method: method.name,
       stepping,
       ...(stepping !== "fixed" && { rtol: rtolOf(request, choice.precision) }),

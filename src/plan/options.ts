@@ -72,8 +72,11 @@ export interface Options<Input extends string = string> {
   /** The most steps that one member may try. Default: 100,000, and no limit for fixed steps. */
   maxSteps?: number;
 
-  /** A backend that is named is used or refused. `webgl` needs `enableWebgl` from `lanewise/webgl`. Default: `auto`. */
-  backend?: "auto" | "webgpu" | "webgl" | "cpu";
+  /**
+   * A backend that is named is used or refused. `cpu` is WebAssembly, and `native` needs a C compiler.
+   * `webgl` needs `enableWebgl` from `lanewise/webgl`. Default: `auto`.
+   */
+  backend?: "auto" | "webgpu" | "webgl" | "cpu" | "native";
   /** A precision that is named is used or refused. `df64` is two f32 on WebGPU, for 13 digits. Default: `auto`. */
   precision?: "auto" | "f32" | "f64" | "df64";
   /** Checks some members afterwards, by another method in f64. Default: if that costs little, or `auto` takes f32 or df64. */

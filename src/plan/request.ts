@@ -36,7 +36,7 @@ export interface Request extends Omit<Heading, "sens">, Spans, Pick<Options, "at
   readonly rtol?: number;
   readonly atol: readonly (number | undefined)[];
   readonly maxSteps?: number;
-  readonly backend: "auto" | "webgpu" | "webgl" | "cpu";
+  readonly backend: "auto" | "webgpu" | "webgl" | "cpu" | "native";
   readonly precision: "auto" | Precision;
   readonly threads?: number;
   readonly chunkSize?: number;
@@ -72,7 +72,7 @@ export function request(system: System, options: Options): Request {
     const cause = rtol > 0 && rtol < 1 ? ", which even f64 cannot reach" : "";
     throw new LanewiseError(`\`rtol\` is ${rtol}${cause}. Give a number from ${MIN_RTOL.f64} up to, but not, 1.`);
   }
-  const backend = oneOf("backend", options.backend ?? "auto", ["auto", "webgpu", "webgl", "cpu"]);
+  const backend = oneOf("backend", options.backend ?? "auto", ["auto", "webgpu", "webgl", "cpu", "native"]);
   const allInputs = inputNames(system);
 
   // V8 is many times slower with an object that starts with a spread, and an optimiser comes here thousands of times.

@@ -1,4 +1,5 @@
 // No option is ignored in silence: one that cannot take effect is named in the report.
+import { isGpu } from "../backends/backend.js";
 import type { Family } from "../kernel/family.js";
 import { atInfinity, RESIDUAL } from "../methods/order.js";
 import { type Choice, GPU_NAMES, type Requirements } from "../scheduler/choose.js";
@@ -37,7 +38,7 @@ export function warningsOf(plan: Plan, requirements: Requirements, choice: Choic
   if (family.formulation(analysis, method).treatment === "split" && problem.explicit.length === 0) {
     warnings.push(`The model has no stiff() term, so ${method.name} treated all of it implicitly.`);
   }
-  if (choice.backend.kind !== "cpu" && request.threads !== undefined) {
+  if (isGpu(choice.backend.kind) && request.threads !== undefined) {
     warnings.push(`\`threads\` has no effect on what ${GPU_NAMES[choice.backend.kind]} solves.`);
   }
   if (requirements.device && choice.backend.kind !== "webgpu") {

@@ -60,6 +60,7 @@ export const platform: Platform = {
   cores: availableParallelism,
   mayHaveGpu,
   gpu: async () => globalThis.navigator?.gpu ?? (await (dawn ??= loadDawn())),
+  cCompiler: async () => (await import("./c-compiler.js")).findCCompiler(),
   waitForGpu,
   spawn(script, events) {
     // The parent's flags, such as --input-type=module, would change how the script is read.

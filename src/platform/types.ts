@@ -11,6 +11,14 @@ export interface ThreadEvents {
   error(error: Error): void;
 }
 
+export interface CCompiler {
+  /** The name and the size of the CPU's vectors. */
+  readonly vectors: string;
+  readonly vectorBytes: number;
+  /** Resolves to the path of a library. It rejects with an error whose message is a clause. */
+  build(source: string, signal?: AbortSignal): Promise<string>;
+}
+
 /** What differs between Node and browsers. The package's `#platform` import picks one. */
 export interface Platform {
   cores(): number;
@@ -18,6 +26,8 @@ export interface Platform {
   mayHaveGpu(): boolean;
   /** The WebGPU entry point, or a clause that says why there is none. */
   gpu(): Promise<GPU | string>;
+  /** The C compiler, or a clause that says why there is none. */
+  cCompiler(): Promise<CCompiler | string>;
   /** Waits for a GPU without keeping a core busy. */
   waitForGpu<T>(work: Promise<T>): Promise<T>;
   /** Starts a script that calls `serve(port)` with a port to its parent. */

@@ -4,6 +4,7 @@ export const platform: Platform = {
   cores: () => navigator.hardwareConcurrency || 1,
   mayHaveGpu: () => true,
   gpu: () => Promise.resolve(navigator.gpu ?? "this browser has no WebGPU"),
+  cCompiler: () => Promise.resolve("a browser runs no native code"),
   waitForGpu: (work) => work,
   spawn(script, events) {
     const url = URL.createObjectURL(new Blob([script, ";script.serve(self)"], { type: "text/javascript" }));

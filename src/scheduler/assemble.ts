@@ -1,16 +1,19 @@
 // Builds the engine of a run: the chosen device, and behind it the fallbacks that the run allows.
-import { DeviceError, type Traffic } from "../backends/backend.js";
+import { type Backend, DeviceError, isGpu, type Traffic } from "../backends/backend.js";
 import { cpuName } from "../backends/cpu.js";
+import { findNative } from "../backends/native.js";
 import { MAX_PIVOTED_UNKNOWNS } from "../kernel/algebra/pivoting-lu.js";
 import { FIRST_CAPACITY, nextCapacity } from "../kernel/delays/history.js";
 import { CODE, hasFailed } from "../kernel/status.js";
 import type { Precision } from "../program/ir.js";
 import { type Choice, onCpu, type Requirements } from "./choose.js";
-import type { Compiler, JobSettings, KernelRequest } from "./compiler.js";
+import type { Compiled, Compiler, JobSettings, KernelRequest } from "./compiler.js";
 import { type CpuEngine, cpuEngine, gpuEngine } from "./device-engines.js";
 import { lanesOf, type Spread, spreading } from "./directions.js";
 import type { Engine, RowShape } from "./engine.js";
 import { retrying, withDeviceLossFallback } from "./fallback.js";
+import type { Job } from "./job.js";
+import { switchingToNative } from "./native-switch.js";
 import { withPrelude } from "./steady-start.js";
 
 /** One kernel of a run, with its settings. */
@@ -42,7 +45,8 @@ export interface Assembly {
   readonly shape: RowShape;
   /** What has crossed between the host and a GPU so far. */
   readonly traffic: Traffic;
-  device(): string;
+  /** Where the run is being solved, and why. */
+  place(): { backend: Backend["kind"]; device: string; reason: string };
 }
 
 function lazy<T>(make: () => T): () => T {
@@ -52,7 +56,7 @@ function lazy<T>(make: () => T): () => T {
 
 export async function assemble(compiler: Compiler, setup: Setup): Promise<Assembly> {
   const { requirements, choice, threads, signal } = setup;
-  const phasesOn = ({ backend }: Choice): ReturnType<Phases> => setup.phases(backend.kind === "cpu" ? "cpu" : "webgpu");
+  const phasesOn = ({ backend }: Choice): ReturnType<Phases> => setup.phases(isGpu(backend.kind) ? "webgpu" : "cpu");
   const cpuEngines: CpuEngine[] = [];
   const traffic = { uploadedBytes: 0, downloadedBytes: 0 };
   const chosen = phasesOn(choice);
@@ -63,21 +67,50 @@ export async function assemble(compiler: Compiler, setup: Setup): Promise<Assemb
     times: saves.length + Number(chosen.main.kernel.problem.ownEnd),
   };
 
+  let [used, reason] = [choice.backend, choice.reason];
+
+  const isMain = (phase: Phase, pivoting: boolean): boolean =>
+    phase.kernel.capacity === undefined && pivoting === phase.kernel.problem.index > 1;
+
+  function onThreads(compiled: Compiled, job: Job, members: number): Engine {
+    cpuEngines.push(cpuEngine(compiled, job, { threads, members, signal }));
+    return cpuEngines.at(-1)!;
+  }
+
+  async function nativeEngine(request: KernelRequest, job: Job, lanes: number): Promise<Engine | undefined> {
+    try {
+      const native = await findNative();
+      if (typeof native === "string") throw new DeviceError(native);
+      const engine = onThreads(await compiler.compile(request, native, signal), job, lanes);
+      if (!signal.aborted) [used, reason] = [native, `${choice.reason}, and the run repays compiling for this CPU`];
+      return engine;
+    } catch (error) {
+      if (!signal.aborted) reason = `${choice.reason}, and ${(error as Error).message}`;
+      return undefined;
+    }
+  }
+
   async function plainEngine(phase: Phase, { backend, precision }: Choice, pivoting: boolean): Promise<Engine> {
     // A member that is solved again keeps the tolerances of its run.
     const group = lanesOf(phase.spread);
     const settings = { ...phase.settings(choice.precision), group };
     const { columns, ownEnd } = phase.kernel.problem;
     backend.admit?.((settings.saves.length + Number(ownEnd)) * columns.length);
-    const compiled = await compiler.compile({ ...phase.kernel, precision, pivoting }, backend);
+    const request = { ...phase.kernel, precision, pivoting };
+    const compiled = await compiler.compile(request, backend);
     const job = compiled.job(settings);
+    const lanes = requirements.members * group;
     let engine: Engine;
-    if (backend.kind === "cpu") {
-      cpuEngines.push(cpuEngine(compiled, job, { threads, members: requirements.members * group, signal }));
-      engine = cpuEngines.at(-1)!;
-    } else {
+    if (isGpu(backend.kind)) {
       engine = gpuEngine(compiled, job, backend, { signal, traffic });
       if (engine.capacity < group) throw new DeviceError("one block of members does not fit the device's buffers");
+    } else {
+      engine = onThreads(compiled, job, lanes);
+      // Fallback kernels solve few members.
+      if (requirements.backend === "auto" && backend === choice.backend && isMain(phase, pivoting) && !job.watcher) {
+        const workload = { lanes, threads, stepCost: job.stepCost };
+        engine = switchingToNative(engine, workload, (left) => nativeEngine(request, job, left));
+      }
     }
     return phase.spread ? spreading(engine, phase.spread) : engine;
   }
@@ -114,7 +147,7 @@ export async function assemble(compiler: Compiler, setup: Setup): Promise<Assemb
   }
 
   let engine = await engineOn(choice);
-  const onGpu = choice.backend.kind !== "cpu";
+  const onGpu = isGpu(choice.backend.kind);
   // The CPU cannot stand in for a df64 that was named.
   if (onGpu && requirements.backend === "auto" && requirements.precision !== "df64") {
     const onTheCpu = onCpu(requirements, "");
@@ -129,7 +162,10 @@ export async function assemble(compiler: Compiler, setup: Setup): Promise<Assemb
     engine,
     shape,
     traffic,
-    device: () =>
-      onGpu ? choice.backend.name : cpuName(Math.max(...cpuEngines.map(({ threadsUsed }) => threadsUsed))),
+    place: () => ({
+      backend: used.kind,
+      device: onGpu ? used.name : cpuName(used, Math.max(...cpuEngines.map(({ threadsUsed }) => threadsUsed))),
+      reason,
+    }),
   };
 }

@@ -1,7 +1,8 @@
 // Chooses the backend and the precision. What is named is used or refused.
 import { platform } from "#platform";
-import type { Backend } from "../backends/backend.js";
+import { type Backend, isGpu } from "../backends/backend.js";
 import { CPU } from "../backends/cpu.js";
+import { findNative } from "../backends/native.js";
 import { webgl } from "../backends/webgl/hook.js";
 import { findWebgpu } from "../backends/webgpu/backend.js";
 import type { Precision } from "../program/ir.js";
@@ -19,7 +20,7 @@ export const GPU_NAMES = { webgpu: "WebGPU", webgl: "WebGL" };
 export type GpuPrecision = Exclude<Precision, "f64">;
 
 export interface Requirements {
-  readonly backend: "auto" | "webgpu" | "webgl" | "cpu";
+  readonly backend: "auto" | "webgpu" | "webgl" | "cpu" | "native";
   readonly precision: "auto" | Precision;
   readonly device?: GPUDevice;
   readonly members: number;
@@ -58,8 +59,7 @@ export function gpuPrecision(
 function checkFit(requirements: Requirements, precision: GpuPrecision): void {
   const { backend } = requirements;
   const [rtol, name] = tightest(requirements);
-  const f64 =
-    backend === "auto" || backend === "cpu" ? '`precision: "f64"`' : '`backend: "cpu"` with `precision: "f64"`';
+  const f64 = !isGpu(backend) ? '`precision: "f64"`' : '`backend: "cpu"` with `precision: "f64"`';
   if (rtol < MIN_RTOL[precision]) {
     const pairs = backend === "webgpu" && rtol >= MIN_RTOL.df64 ? '`precision: "df64"`, or ' : "";
     throw new LanewiseError(
@@ -80,7 +80,7 @@ export async function choose(requirements: Requirements): Promise<Choice> {
       `${GPU_NAMES[backend]} has no f64. Use \`precision: "${instead}"\`, or \`backend: "cpu"\`.`,
     );
   }
-  if (requirements.precision === "df64" && (backend === "cpu" || backend === "webgl")) {
+  if (requirements.precision === "df64" && backend !== "auto" && backend !== "webgpu") {
     throw new LanewiseError(
       'Only WebGPU has df64. Use `backend: "webgpu"`, or `backend: "cpu"` with `precision: "f64"`.',
     );
@@ -89,6 +89,11 @@ export async function choose(requirements: Requirements): Promise<Choice> {
   if (named || requirements.precision === precision) checkFit(requirements, precision);
 
   if (backend === "cpu") return onCpu(requirements, "it was asked for");
+  if (backend === "native") {
+    const native = await findNative();
+    if (typeof native !== "string") return { ...onCpu(requirements, "it was asked for"), backend: native };
+    throw new LanewiseError(`Native code cannot be used: ${native}. Install GCC or Clang, or use \`backend: "cpu"\`.`);
+  }
   if (backend === "webgpu" || requirements.precision === "df64") {
     const gpu = await findWebgpu(requirements.device);
     if (typeof gpu !== "string") return { backend: gpu, precision, reason: "it was asked for" };

@@ -1,6 +1,6 @@
 // Compiles the kernels of one model, each once.
 import type { Problem } from "../analysis/formulate.js";
-import type { Backend, Executable } from "../backends/backend.js";
+import { type Backend, type Executable, isGpu } from "../backends/backend.js";
 import { errorPower } from "../kernel/family.js";
 import { buildKernel, type KernelSpec, stepCost } from "../kernel/kernel.js";
 import { encode, LANE_INT, LANE_REAL, type Settings, type Shared } from "../kernel/layout.js";
@@ -32,7 +32,8 @@ export class Compiler {
   /** All kernels of one kind of backend run on one device: the first that is asked for, until it is lost. */
   private readonly devices = new Map<Backend["kind"], { backend: Backend; kernels: Kernels }>();
 
-  compile(request: KernelRequest, offered: Backend): Promise<Compiled> {
+  /** With a `background` signal, a run goes on meanwhile, and ends the compiling if it finishes first. */
+  compile(request: KernelRequest, offered: Backend, background?: AbortSignal): Promise<Compiled> {
     const { problem, method, stepping, precision, pivoting, capacity, tracer } = request;
     const { backend, kernels } = cached(this.devices, offered.kind, () => ({
       backend: offered,
@@ -40,35 +41,35 @@ export class Compiler {
     }));
     // Users' tableaux may share a name.
     const key = [JSON.stringify(method), stepping, precision, pivoting, capacity, !tracer].join();
-    return cached(
-      cached(kernels, problem, () => new Map<string, Promise<Compiled>>()),
-      key,
-      async (): Promise<Compiled> => {
-        const started = performance.now();
-        const program = buildKernel({ ...request, unrollLimit: backend.unrollLimit(precision) });
-        const executable = await backend.compile(program);
-        const latency = backend.kind === "cpu" ? 0 : await measureLatency(executable);
-        this.ms += performance.now() - started;
-        const shared = { precision, sharedReal: program.sharedReal, sharedInt: program.sharedInt };
-        const cost = stepCost(request) * (precision === "df64" ? PAIR_COST : 1);
-        const paces = new Map<number, Pace>();
-        return {
-          ...{ executable, latency },
-          job: (settings) => jobOf(request, cost, shared, settings),
-          pace({ rows }) {
-            const repeats = executable.repeats?.(rows) ?? 1;
-            return cached(paces, repeats, () => new Pace(cost * repeats, latency));
-          },
-        };
-      },
-    );
+    const ofProblem = cached(kernels, problem, () => new Map<string, Promise<Compiled>>());
+    return cached(ofProblem, key, async (): Promise<Compiled> => {
+      const started = performance.now();
+      const program = buildKernel({ ...request, unrollLimit: backend.unrollLimit(precision) });
+      const executable = await backend.compile(program, background).catch((error) => {
+        if (background?.aborted) ofProblem.delete(key);
+        throw error;
+      });
+      const latency = isGpu(backend.kind) ? await measureLatency(executable) : 0;
+      if (!background) this.ms += performance.now() - started;
+      const shared = { precision, sharedReal: program.sharedReal, sharedInt: program.sharedInt };
+      const cost = stepCost(request) * (precision === "df64" ? PAIR_COST : 1);
+      const paces = new Map<number, Pace>();
+      return {
+        ...{ executable, latency },
+        job: (settings) => jobOf(request, cost, shared, settings),
+        pace({ rows }) {
+          const repeats = executable.repeats?.(rows) ?? 1;
+          return cached(paces, repeats, () => new Pace(cost * repeats, latency));
+        },
+      };
+    });
   }
 
   /** Frees what lives on a GPU. A later run opens it again. */
   dispose(): void {
     for (const [kind, { backend }] of this.devices) {
       backend.dispose();
-      if (kind !== "cpu") this.devices.delete(kind);
+      if (isGpu(kind)) this.devices.delete(kind);
     }
   }
 }

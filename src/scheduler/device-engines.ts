@@ -1,6 +1,7 @@
 // The engines that run one kernel: on a GPU, or on the threads of the CPU.
 import { type Backend, FULL_BATCH, type Traffic } from "../backends/backend.js";
-import type { WasmExecutable } from "../backends/wasm.js";
+import type { SimdExecutable } from "../backends/simd.js";
+import { REAL_BYTES } from "../codegen/wasm/abi.js";
 import { timed } from "../support/timed.js";
 import { yieldToEventLoop } from "../support/yield.js";
 import type { Compiled } from "./compiler.js";
@@ -59,6 +60,7 @@ export function cpuEngine(
   { threads, members, signal }: { threads: number; members: number; signal: AbortSignal },
 ): CpuEngine {
   const here = onThisThread(compiled, job, signal);
+  const { code } = compiled.executable as SimdExecutable;
   let team: Team | undefined;
   let [left, spentMs] = [members, 0];
   signal.addEventListener("abort", () => team?.close(signal.reason), { once: true });
@@ -80,14 +82,14 @@ export function cpuEngine(
     const worth = spentMs > WORTH_THREADS_MS / 4 && (done.ms / inputs.count) * left > WORTH_THREADS_MS;
     if (threads > 1 && worth && !job.watcher) {
       const { Team } = await import("./pool.js");
-      team ??= new Team(threads, (compiled.executable as WasmExecutable).code, job);
+      team ??= new Team(threads, code, job);
     }
     return done;
   };
 
   return {
     capacity: compiled.executable.capacity(job.rows),
-    minBatch: 4,
+    minBatch: Math.max(4, code.vectorBytes / REAL_BYTES[code.precision]),
     latency: 0,
     get parallel() {
       return team ? 3 * threads : 1;

@@ -1,7 +1,7 @@
 // The CPU worker threads, which all runs of a process share. Idle ones do not keep it alive, and end after a while.
 import { platform } from "#platform";
 import { DeviceError } from "../backends/backend.js";
-import type { WasmCode } from "../backends/wasm.js";
+import type { SimdCode } from "../backends/simd.js";
 import type { Thread } from "../platform/types.js";
 import type { Batch, Inputs } from "./batch.js";
 import type { Solved } from "./engine.js";
@@ -69,7 +69,7 @@ export class Team {
 
   constructor(
     private readonly threads: number,
-    private readonly code: WasmCode,
+    private readonly code: SimdCode,
     private readonly settings: Job,
   ) {}
 

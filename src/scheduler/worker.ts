@@ -1,5 +1,5 @@
 // The script of a CPU worker thread. It solves the batches that it is sent, in order.
-import { type WasmCode, WasmExecutable } from "../backends/wasm.js";
+import { type SimdCode, SimdExecutable } from "../backends/simd.js";
 import { timed } from "../support/timed.js";
 import { yieldToEventLoop } from "../support/yield.js";
 import { arraysOf, type Inputs } from "./batch.js";
@@ -19,7 +19,7 @@ interface Task {
 }
 
 export type Request =
-  | { readonly kind: "open"; readonly job: number; readonly code: WasmCode; readonly settings: Job }
+  | { readonly kind: "open"; readonly job: number; readonly code: SimdCode; readonly settings: Job }
   | Task
   /** Also drops what is left of the job. */
   | { readonly kind: "close"; readonly job: number };
@@ -30,12 +30,12 @@ export function serve(port: MessagePort): void {
   const sessions = new Map<number, Session>();
   let queue = Promise.resolve();
 
-  function open(id: number, code: WasmCode, job: Job): void {
+  function open(id: number, code: SimdCode, job: Job): void {
     const beforeDispatch = async (): Promise<void> => {
       await yieldToEventLoop();
       if (!sessions.has(id)) throw new Error("closed");
     };
-    sessions.set(id, { executable: new WasmExecutable(code), job, pace: new Pace(job.stepCost), beforeDispatch });
+    sessions.set(id, { executable: new SimdExecutable(code), job, pace: new Pace(job.stepCost), beforeDispatch });
   }
 
   async function solve({ job, task, inputs, reduction }: Task): Promise<void> {

@@ -105,7 +105,11 @@ export const OPTIONS: { readonly [K in OptionName]: Kind<NonNullable<RunSpec[K]>
   ),
   trace: accuracy(NUMBER, "<member>", "solve that member alone, and list its steps in place of the rows"),
 
-  backend: hardware(choice("auto", "webgpu", "webgl", "cpu"), "<name>", `auto, webgpu or cpu; ${NAMED}`),
+  backend: hardware(
+    choice("auto", "webgpu", "webgl", "cpu", "native"),
+    "<name>",
+    `auto, webgpu, cpu or native; ${NAMED}`,
+  ),
   precision: hardware(choice("auto", "f32", "f64", "df64"), "<name>", `auto, f32, f64 or df64; ${NAMED}`),
   threads: hardware(COUNT, "<N>", "CPU threads (default: one for each core)"),
   chunkSize: hardware(COUNT, "<N>", "the most members to solve at a time; it changes no result"),

@@ -2,7 +2,7 @@
 // way that works. Only a cell that is solved counts as covering its pairs. MATRIX=all solves every legal cell.
 import { expect, test } from "vitest";
 import { kindOf, oneOfEachKind } from "../support/kinds.js";
-import { cpu32, cpu64, gpuTargets, pairTargets } from "../support/targets.js";
+import { cpu32, cpu64, gpuTargets, nativeTargets, pairTargets } from "../support/targets.js";
 import { expectSolved, nameOf } from "./cell.js";
 import { coverPairs } from "./cover.js";
 import { features } from "./features.js";
@@ -13,6 +13,8 @@ const PLACES = [
   { name: "cpu f64", targets: [cpu64] },
   { name: "cpu f32", targets: [cpu32] },
   { name: "webgpu", targets: gpuTargets, costly: true },
+  // test/native shows for each feature that these give the bits of the first two.
+  ...(process.env.MATRIX === "all" ? [{ name: "native", targets: nativeTargets }] : []),
 ];
 
 /** df64 differs only in how a real is printed and is slow to compile, so each feature meets it once, with kinds in turn. */

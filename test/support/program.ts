@@ -1,4 +1,4 @@
-import { WasmExecutable } from "../../src/backends/wasm.js";
+import { SimdExecutable } from "../../src/backends/simd.js";
 import { GpuExecutable } from "../../src/backends/webgpu/executable.js";
 import { printWasm } from "../../src/codegen/wasm/print.js";
 import { Builder } from "../../src/program/builder.js";
@@ -16,7 +16,7 @@ export async function runProgram(target, columns, build) {
   const { device } = await target.options();
   const executable = device
     ? await GpuExecutable.compile(device, program)
-    : new WasmExecutable({ ...program, module: await WebAssembly.compile(printWasm(program)) });
+    : new SimdExecutable({ ...program, vectorBytes: 16, module: await WebAssembly.compile(printWasm(program)) });
   const count = columns[0].length;
   const lanes = executable.open({
     lanes: count,

@@ -36,6 +36,7 @@ export default async function setup() {
   }
 
   // The test processes inherit these. Each sees all drivers, and picks one by name.
+  process.env.XDG_CACHE_HOME = join(cache, "home");
   process.env.TEST_DRIVERS = drivers.join();
   process.env.LD_LIBRARY_PATH = [cache, process.env.LD_LIBRARY_PATH].filter(Boolean).join(":");
   process.env.VK_ICD_FILENAMES = drivers.map((driver) => driverEnvironments[driver].VK_ICD_FILENAMES).join(":");

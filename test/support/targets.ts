@@ -30,6 +30,12 @@ export const gpuTargets = drivers.map((driver) => ({
 
 export const cpu64 = cpu("f64");
 export const cpu32 = cpu("f32");
+export const nativeTargets = ["f64", "f32"].map((precision) => ({
+  name: `native ${precision}`,
+  backend: "native",
+  precision,
+  options: async () => ({ backend: "native", precision }),
+}));
 export const targets = [cpu64, cpu32, ...gpuTargets];
 export const pairTargets = gpuTargets.map((target) => ({
   ...target,

@@ -27,6 +27,7 @@ const FILES: Partial<Record<Tier, string[]>> = {
     "cluster/resume",
     "docs",
     "model/size",
+    "native/",
     "package/",
     "release/links",
     "tables/fuzz",

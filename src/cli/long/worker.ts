@@ -1,3 +1,4 @@
+import { findNative } from "../../backends/native.js";
 import { findWebgpu } from "../../backends/webgpu/backend.js";
 import { serveQueue } from "../../cluster/worker.js";
 import { type Given, parseFlags } from "../../spec/options.js";
@@ -19,6 +20,10 @@ export async function worker(given: Given): Promise<number> {
   const gpu = backend === "webgpu" && (await findWebgpu());
   if (typeof gpu === "string") {
     throw new LanewiseError(`WebGPU cannot be used: ${gpu}. Install it or a GPU driver, or use --backend cpu.`);
+  }
+  const native = backend === "native" && (await findNative());
+  if (typeof native === "string") {
+    throw new LanewiseError(`Native code cannot be used: ${native}. Install GCC or Clang, or use --backend cpu.`);
   }
   const controller = new AbortController();
   const release = abortOnSignals(controller);

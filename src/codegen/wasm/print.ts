@@ -1,6 +1,7 @@
-// Prints a program as one WebAssembly function that runs a vector of lanes. Branches and loops become masks.
+// Prints a program as one WebAssembly function that runs a vector of lanes.
 import type { Address, Block, Node, Program, Statement, Variable } from "../../program/ir.js";
 import { range } from "../../support/arrays.js";
+import { MaskedPrinter } from "../masked.js";
 import { PARAMETERS, REAL_BYTES, VECTOR_BYTES, vectorLanes, type WasmPrecision } from "./abi.js";
 import { pushConstant, pushOperation } from "./arithmetic.js";
 import { Assembler, CORE, I32, REAL_OPS, SIMD, V128 } from "./binary.js";
@@ -11,108 +12,90 @@ export function printWasm(program: Program): Uint8Array<ArrayBuffer> {
   return new Printer(program.precision, program.body).asm.module();
 }
 
-class Printer {
+/** A mask is the number of a local. */
+class Printer extends MaskedPrinter<number> {
   readonly asm = new Assembler(Object.keys(PARAMETERS).length);
   private readonly locals = new Map<Node | Variable, number>();
   private readonly ending: Map<Statement, Node[]>;
-  /** The local that says which lanes run the current block. */
-  private mask = this.asm.take(V128);
 
   constructor(
     private readonly precision: WasmPrecision,
     body: Block,
   ) {
+    super();
+    this.mask = this.asm.take(V128);
     this.ending = lifetimes(body);
     pushConstant(this.asm, precision, "bool", 1);
     this.asm.set(this.mask);
     this.block(body);
   }
 
-  private block(statements: Block): void {
-    for (const s of statements) {
-      this.statement(s);
-      for (const node of this.ending.get(s) ?? []) this.asm.release(this.locals.get(node)!);
-    }
+  protected override afterStatement(statement: Statement): void {
+    for (const node of this.ending.get(statement) ?? []) this.asm.release(this.locals.get(node)!);
   }
 
-  private statement(s: Statement): void {
-    const { asm } = this;
-    switch (s.kind) {
-      case "let":
-        this.compute(s.node);
-        this.define(s.node);
-        break;
-      case "declare":
-        this.push(s.value);
-        this.define(s.variable);
-        break;
-      case "set": {
-        const local = this.locals.get(s.variable)!;
-        this.push(s.value);
-        if (s.guarded) asm.get(local).get(this.mask).simd(SIMD.bitselect);
-        asm.set(local);
-        break;
-      }
-      case "store":
-        this.store(s.address, s.value, s.guarded);
-        break;
-      case "if":
-        this.narrowed(() => {
-          this.narrow(s.condition).open("if");
-          this.block(s.body);
-          asm.op(CORE.end);
-        });
-        break;
-      case "case":
-        this.push(s.condition);
-        asm.int(s.equals).op(CORE.eq).open("if");
-        this.block(s.body);
-        asm.op(CORE.end);
-        break;
-      case "while":
-        this.narrowed(() => {
-          asm.open("block").open("loop");
-          this.block(s.head);
-          this.narrow(s.condition).op(CORE.eqz).op(CORE.brIf, 1);
-          this.block(s.body);
-          asm.op(CORE.br, 0).op(CORE.end).op(CORE.end);
-        });
-        break;
-      case "for": {
-        this.push(s.from);
-        const i = this.define(s.counter);
-        asm.get(i);
-        this.push(s.to);
-        asm.op(CORE.lt).open("if").open("loop");
-        this.block(s.body);
-        asm.get(i).int(1).op(CORE.add).op(CORE.localTee, i);
-        this.push(s.to);
-        asm.op(CORE.lt).op(CORE.brIf, 0).op(CORE.end).op(CORE.end).release(i);
-      }
-    }
-  }
-
-  /** Prints code with a mask of its own. */
-  private narrowed(print: () => void): void {
-    const outer = this.mask;
-    this.mask = this.asm.take(V128);
-    this.asm.get(outer).set(this.mask);
-    print();
-    this.asm.release(this.mask);
-    this.mask = outer;
-  }
-
-  /** Drops the lanes where the condition is false, and leaves on the stack whether any remain. */
-  private narrow(condition: Node): Assembler {
-    this.push(condition);
-    return this.asm.get(this.mask).simd(SIMD.and).op(CORE.localTee, this.mask).simd(SIMD.anyTrue);
-  }
-
-  private define(holder: Node | Variable): number {
+  protected define(holder: Node | Variable, value: Node): void {
+    if (holder === value) this.compute(value);
+    else this.push(value);
     const local = this.asm.take(holder.type === "index" ? I32 : V128);
     this.locals.set(holder, local);
     this.asm.set(local);
-    return local;
+  }
+
+  protected assign(variable: Variable, value: Node, guarded: boolean): void {
+    const local = this.locals.get(variable)!;
+    this.push(value);
+    if (guarded) this.asm.get(local).get(this.mask).simd(SIMD.bitselect);
+    this.asm.set(local);
+  }
+
+  protected withCopyOfMask(print: (copy: number) => void): void {
+    const copy = this.asm.take(V128);
+    this.asm.get(this.mask).set(copy);
+    print(copy);
+    this.asm.release(copy);
+  }
+
+  /** It leaves on the stack whether any lanes remain. */
+  protected narrow(condition: Node): void {
+    this.push(condition);
+    this.asm.get(this.mask).simd(SIMD.and).op(CORE.localTee, this.mask).simd(SIMD.anyTrue);
+  }
+
+  protected ifAnyLane(body: () => void): void {
+    this.asm.open("if");
+    body();
+    this.asm.op(CORE.end);
+  }
+
+  protected breakIfNoLane(): void {
+    this.asm.op(CORE.eqz).op(CORE.brIf, 1);
+  }
+
+  protected forever(body: () => void): void {
+    this.asm.open("block").open("loop");
+    body();
+    this.asm.op(CORE.br, 0).op(CORE.end).op(CORE.end);
+  }
+
+  protected ifEqual(index: Node, value: number, body: () => void): void {
+    this.push(index);
+    this.asm.int(value).op(CORE.eq).open("if");
+    body();
+    this.asm.op(CORE.end);
+  }
+
+  protected count(counter: Node, from: Node, to: Node, body: () => void): void {
+    const { asm } = this;
+    this.define(counter, from);
+    const i = this.locals.get(counter)!;
+    asm.get(i);
+    this.push(to);
+    asm.op(CORE.lt).open("if").open("loop");
+    body();
+    asm.get(i).int(1).op(CORE.add).op(CORE.localTee, i);
+    this.push(to);
+    asm.op(CORE.lt).op(CORE.brIf, 0).op(CORE.end).op(CORE.end).release(i);
   }
 
   private readonly push = (node: Node): void => {
@@ -174,7 +157,7 @@ class Printer {
     else asm.simd(SIMD.load).memory(offset);
   }
 
-  private store(address: Address, value: Node, guarded: boolean): void {
+  protected store(address: Address, value: Node, guarded: boolean): void {
     const { asm } = this;
     if (address.row?.type === "int") {
       for (const lane of range(vectorLanes(this.precision))) {

@@ -102,7 +102,7 @@ export async function compare(model: Model, compareOptions: CompareOptions): Pro
   const twice = found.find(({ name }, k) => found.findIndex((other) => other.name === name) < k);
   if (twice) throw new LanewiseError(`Two of the methods are named ${twice.name}. Leave one out, or rename it.`);
 
-  const backend = given.backend === "webgpu" ? "webgpu" : "cpu";
+  const backend = given.backend === "webgpu" || given.backend === "native" ? given.backend : "cpu";
   const options: Options = { ...given, backend, threads: 1 };
   const solver = new Solver(model, { audit: false });
   const [rows, ranking]: Measurement[][] = [[], []];

@@ -36,7 +36,8 @@ export interface Bench {
 
 function settingsOf({ reference, goal }: Bench, { stepping, backend, precision }: Options): Options[] {
   if (stepping === "fixed") return range(15).map((k) => ({ dt: reference.span / 2 ** (k + 4) }));
-  const least = MIN_RTOL[precision === "df64" ? precision : backend === "cpu" && precision !== "f32" ? "f64" : "f32"];
+  const least =
+    MIN_RTOL[precision === "df64" ? precision : backend !== "webgpu" && precision !== "f32" ? "f64" : "f32"];
   return range(7)
     .map((k) => Number((goal * 10 ** (2 - k)).toPrecision(3)))
     .filter((rtol) => rtol <= 0.1 && rtol >= least)
@@ -55,7 +56,7 @@ async function leastTime(run: () => Promise<Result>): Promise<number> {
 
 export async function* ladder(bench: Bench, options: Options, method: string): AsyncGenerator<Measurement> {
   const { solver, reference, goal } = bench;
-  const least = options.backend === "cpu" ? MIN_MS.cpu : MIN_MS.gpu;
+  const least = options.backend === "webgpu" ? MIN_MS.gpu : MIN_MS.cpu;
   for (const [k, setting] of settingsOf(bench, options).entries()) {
     const run = (count: number): Promise<Result> =>
       solver.run({ ...options, ...setting, members: reference.members(count) });

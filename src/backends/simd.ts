@@ -1,5 +1,5 @@
-// Runs a printed WebAssembly module on the calling thread.
-import { type Advance, REAL_BYTES, VECTOR_BYTES, vectorLanes, type WasmPrecision } from "../codegen/wasm/abi.js";
+// Runs a compiled kernel on the SIMD lanes of the calling thread: a WebAssembly module, or a native library.
+import { type Advance, REAL_BYTES, vectorLanes, type WasmPrecision } from "../codegen/wasm/abi.js";
 import {
   type Executable,
   type LaneBuffer,
@@ -13,8 +13,10 @@ import {
 import { hostLanes } from "./host-lanes.js";
 
 /** A compiled program, in a form that can be posted to a worker. */
-export interface WasmCode {
-  readonly module: WebAssembly.Module;
+export interface SimdCode {
+  /** A module, or the path of a native library. */
+  readonly module: WebAssembly.Module | string;
+  readonly vectorBytes: number;
   readonly precision: WasmPrecision;
   readonly stateRows: number;
   readonly scratchRows: number;
@@ -26,7 +28,8 @@ const PAGE_BYTES = 65_536;
 
 interface Instance {
   readonly memory: WebAssembly.Memory;
-  readonly advance: Advance;
+  /** Runs all vectors of a batch. It takes the positions of the six buffers, the stride and the rows of state. */
+  readonly run: (...parameters: number[]) => void;
 }
 
 const LANE_BUFFERS = ["laneReal", "laneInt", "results"] as const;
@@ -45,28 +48,28 @@ function packing(live: Int32Array, width: number): [from: number, to: number][] 
   return moves;
 }
 
-export class WasmExecutable implements Executable {
+export class SimdExecutable implements Executable {
   private readonly spare: Instance[] = [];
 
-  constructor(readonly code: WasmCode) {}
+  constructor(readonly code: SimdCode) {}
 
   capacity({ laneReal, laneInt, results }: Shape["rows"]): number {
-    const { precision, stateRows } = this.code;
+    const { precision, stateRows, vectorBytes } = this.code;
     const bytes = (laneReal + results + stateRows) * REAL_BYTES[precision] + laneInt * 4;
-    return roundUp(BATCH_BYTES / bytes, vectorLanes(precision));
+    return roundUp(BATCH_BYTES / bytes, vectorBytes / REAL_BYTES[precision]);
   }
 
   open(shape: Shape): Lanes {
-    const { precision, stateRows, scratchRows } = this.code;
+    const { precision, stateRows, scratchRows, vectorBytes } = this.code;
     const instance = this.spare.pop() ?? this.instantiate();
-    const { memory, advance } = instance;
-    const [width, word] = [vectorLanes(precision), REAL_BYTES[precision]];
+    const { memory } = instance;
+    const [width, word] = [vectorBytes / REAL_BYTES[precision], REAL_BYTES[precision]];
     const stride = roundUp(shape.lanes, width);
 
-    let end = scratchRows * VECTOR_BYTES;
+    let end = scratchRows * vectorBytes;
     const place = (bytes: number): number => {
       const start = end;
-      end += roundUp(bytes, VECTOR_BYTES);
+      end += roundUp(bytes, vectorBytes);
       return start;
     };
     const at = {
@@ -109,13 +112,7 @@ export class WasmExecutable implements Executable {
       const { sharedReal, sharedInt, laneReal, laneInt, results, state } = at;
       const moves = unfinished ? packing(unfinished, width) : [];
       for (const [from, to] of moves) swap(from, to);
-      // One call a vector: the engine swaps in optimised code only between calls.
-      for (let lane = 0; lane < stride; lane += width) {
-        const skip = lane * word;
-        const reals = laneReal + skip;
-        const ints = laneInt + lane * 4;
-        advance(sharedReal, sharedInt, reals, ints, results + skip, state + skip * stateRows, stride);
-      }
+      instance.run(sharedReal, sharedInt, laneReal, laneInt, results, state, stride, stateRows);
       for (const [from, to] of moves) swap(from, to);
     }
     const laneMemory: LaneMemory = {
@@ -133,7 +130,37 @@ export class WasmExecutable implements Executable {
 
   private instantiate(): Instance {
     const memory = new WebAssembly.Memory({ initial: 1 });
-    const { exports } = new WebAssembly.Instance(this.code.module, { env: { memory } });
-    return { memory, advance: exports.advance as Advance };
+    const { module, precision } = this.code;
+    if (typeof module === "string") {
+      const run = loadLibrary(module);
+      return { memory, run: (...parameters) => run(memory.buffer, ...parameters) };
+    }
+    const advance = new WebAssembly.Instance(module, { env: { memory } }).exports.advance as Advance;
+    const [width, word] = [vectorLanes(precision), REAL_BYTES[precision]];
+    return {
+      memory,
+      run(sharedReal, sharedInt, laneReal, laneInt, results, state, stride, stateRows) {
+        // One call a vector: the engine swaps in optimised code only between calls.
+        for (let lane = 0; lane < stride; lane += width) {
+          const skip = lane * word;
+          advance(
+            sharedReal,
+            sharedInt,
+            laneReal + skip,
+            laneInt + lane * 4,
+            results + skip,
+            state + skip * stateRows,
+            stride,
+          );
+        }
+      },
+    };
   }
+}
+
+/** Only Node is ever given a path. The library's one export is the function `run` of shaders/lane.c. */
+export function loadLibrary(path: string): (memory: ArrayBuffer, ...parameters: number[]) => void {
+  const library = { exports: {} };
+  globalThis.process.dlopen(library, path);
+  return library.exports as ReturnType<typeof loadLibrary>;
 }
