@@ -75,9 +75,9 @@ export function NumberBox({ label, value, onChange, onClear, accepts = () => tru
       autocomplete="off"
       value={draft ?? (Number.isFinite(value) ? figure(value!, 12) : "")}
       onInput={({ currentTarget }) => {
- currentTarget.setCustomValidity("");
- setDraft(currentTarget.value);
-}}
+        currentTarget.setCustomValidity("");
+        setDraft(currentTarget.value);
+      }}
       onBlur={() => setDraft(undefined)}
       onChange={({ currentTarget: input }) => {
         const text = input.value;

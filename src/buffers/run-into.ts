@@ -87,7 +87,8 @@ async function membersOf(device: GPUDevice, system: System, inputs: InputBuffer,
     points: () => {
       throw new LanewiseError("A buffer of inputs is no sample.");
     },
-    draw: (member) => names.map((_, k) => Float64Array.of(forAudit(known[auditSample.indexOf(member) * names.length + k]))),
+    draw: (member) =>
+      names.map((_, k) => Float64Array.of(forAudit(known[auditSample.indexOf(member) * names.length + k]))),
   });
 }
 

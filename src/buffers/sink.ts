@@ -64,7 +64,9 @@ export async function checkWritable(device: GPUDevice, buffers: Buffers): Promis
     const write = (): void => buffer && device.queue.writeBuffer(buffer, 0, new Int32Array(1), 0, 0);
     const fault = buffer && (await platform.waitForGpu(checked(device, write)));
     if (!fault) continue;
-    throw new LanewiseError(`The buffer of \`${name}\` cannot be written: ${fault}. Give an unmapped buffer of \`device\`.`);
+    throw new LanewiseError(
+      `The buffer of \`${name}\` cannot be written: ${fault}. Give an unmapped buffer of \`device\`.`,
+    );
   }
 }
 

@@ -9,7 +9,7 @@ import { MAX_PIVOTED_UNKNOWNS } from "./algebra/pivoting-lu.js";
 import { Space } from "./algebra/space.js";
 import { restartCost } from "./events/unrolling.js";
 import { doubles, errorPower, type Scheme } from "./family.js";
-import { featuresOf } from "./features.js";
+import { featuresOf, type LoadedFeatures } from "./features.js";
 import type { Hooks } from "./hooks.js";
 import { Integrator } from "./integrator.js";
 import { LANE_INT, SHARED_INT, SHARED_REAL } from "./layout.js";
@@ -32,6 +32,8 @@ export interface KernelSpec extends Scheme {
   readonly pivoting: boolean;
   /** With delays, the number of steps that the history holds. */
   readonly capacity?: number;
+  /** What `loadFeatures` gives for the problem. */
+  readonly loaded?: LoadedFeatures;
   /** Records each step, for a trace. */
   readonly tracer?: (integrator: Integrator) => Hooks;
   /** The most operations in a step for which code is unrolled. */
@@ -130,7 +132,7 @@ function record(spec: Recording, unrolled: boolean): Program {
 
 /** Makes the stepper, the driver and the features. */
 function assemble(integrator: Integrator, spec: Recording): Driver {
-  const { method, family, stepping, capacity } = spec;
+  const { method, family, stepping, capacity, loaded } = spec;
   const controlled = stepping !== "fixed";
   const doubled = controlled && doubles(spec);
   const own = (): Stepper => family.stepper(integrator, method, !controlled);
@@ -142,7 +144,7 @@ function assemble(integrator: Integrator, spec: Recording): Driver {
     : fixed(integrator, dissipating(integrator, stepper, method), { saves, stable: family.stable ?? false, isCheap });
   const interpolates = doubled || family.interpolates(method);
   integrator.hooks.push(
-    ...featuresOf({ integrator, stepper, saves, controlled, interpolates, capacity, begin: driver.begin }),
+    ...featuresOf({ integrator, stepper, saves, controlled, interpolates, capacity, loaded, begin: driver.begin }),
   );
   if (spec.tracer) integrator.hooks.push(spec.tracer(integrator));
   return driver;

@@ -2,6 +2,7 @@
 import type { Analysis } from "../analysis/analyse.js";
 import type { Problem } from "../analysis/problem.js";
 import type { Scheme } from "../kernel/family.js";
+import { loadFeatures } from "../kernel/features.js";
 import type { Phase, Phases, RegisterBudget } from "../scheduler/assemble.js";
 import { cached, range } from "../support/arrays.js";
 import type { ModelCache } from "./cache.js";
@@ -24,19 +25,20 @@ async function planPhase(request: Request, cache: ModelCache, frozen: boolean, p
   const { method, family } = await schemeOf(request, analysis, cache.scheme);
   const options = { form: family.formulation(analysis, method), controlled: stepping !== "fixed", steady, ownEnd };
   const primal = cache.problem(analysis, options, columns);
+  const loaded = await loadFeatures(primal, sens !== undefined);
   const settings: Phase["settings"] = (precision) => settingsOf(request, analysis, precision);
 
   function on(backend: Backend, budget?: RegisterBudget): Phase {
-    if (!sens) return { kernel: { problem: primal, method, family, stepping }, settings };
+    if (!sens) return { kernel: { problem: primal, method, family, stepping, loaded }, settings };
     const { problem, seeding } = seeded(
-      { sens, phase, primal, scheme: { method, family }, stepping, backend, budget },
+      { sens, phase, primal, scheme: { method, family }, stepping, backend, budget, loaded },
       (seeding) => cache.problem(analysis, { ...options, seeding }, columns),
     );
     const { perLane, laneInput, inputs: count } = seeding;
     const own = range(count).slice(laneInput);
     const spreads = perLane < sens.names.length || phase.givenStart;
     return {
-      kernel: { problem, method, family, stepping },
+      kernel: { problem, method, family, stepping, loaded },
       spread: !spreads
         ? undefined
         : {

@@ -2,6 +2,7 @@
 import type { Problem } from "../analysis/problem.js";
 import type { Seeding } from "../analysis/tangents/types.js";
 import type { Scheme } from "../kernel/family.js";
+import type { LoadedFeatures } from "../kernel/features.js";
 import { maxUnrolledPressure, stepCost, UNROLL_LIMITS, unrolledPressure } from "../kernel/kernel.js";
 import type { Stepping } from "../kernel/stepping/driver.js";
 import type { Method } from "../methods/types.js";
@@ -59,17 +60,18 @@ interface Layout {
   readonly stepping: Stepping;
   readonly backend: Backend;
   readonly budget?: RegisterBudget;
+  readonly loaded?: LoadedFeatures;
 }
 
 const pressures = new WeakMap<Problem, Map<Method, Map<string, number>>>();
 
 /** Cached, since it records the whole kernel. */
-function pressureOf(problem: Problem, { scheme, stepping }: Layout, precision: Precision): number {
+function pressureOf(problem: Problem, { scheme, stepping, loaded }: Layout, precision: Precision): number {
   const byMethod = cached(pressures, problem, () => new Map<Method, Map<string, number>>());
   return cached(
     cached(byMethod, scheme.method, () => new Map<string, number>()),
     `${stepping} ${precision}`,
-    () => unrolledPressure({ problem, ...scheme, stepping, precision, pivoting: problem.index > 1 }),
+    () => unrolledPressure({ problem, ...scheme, stepping, loaded, precision, pivoting: problem.index > 1 }),
   );
 }
 

@@ -3,7 +3,6 @@ import { type Backend, DeviceError, isGpu, type Traffic } from "../backends/back
 import { cpuName } from "../backends/cpu.js";
 import { findNative } from "../backends/native.js";
 import { MAX_PIVOTED_UNKNOWNS } from "../kernel/algebra/pivoting-lu.js";
-import { FIRST_CAPACITY, nextCapacity } from "../kernel/delays/history.js";
 import { CODE, hasFailed } from "../kernel/status.js";
 import type { Precision } from "../program/ir.js";
 import { type Choice, onCpu, type Requirements } from "./choose.js";
@@ -142,9 +141,10 @@ export async function assemble(compiler: Compiler, setup: Setup): Promise<Assemb
 
   /** Members whose delays reach further back than the stored history are solved again with a longer one. */
   async function withLongerHistory(phase: Phase, where: Choice): Promise<Engine> {
-    const { problem, capacity: own = FIRST_CAPACITY } = phase.kernel;
+    const { problem, loaded, capacity: own } = phase.kernel;
     const engine = await withPivoting(phase, where);
-    const capacity = problem.history && nextCapacity(problem.history, problem.tangents?.count ?? 0, own);
+    if (!problem.history) return engine;
+    const capacity = loaded!.nextCapacity(problem.history, problem.tangents?.count ?? 0, own ?? loaded!.FIRST_CAPACITY);
     if (!capacity) return engine;
     const longer = lazy(() => withLongerHistory({ ...phase, kernel: { ...phase.kernel, capacity } }, where));
     return retrying(engine, (status) => status === CODE.history, longer, { shape, counted: false });

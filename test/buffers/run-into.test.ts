@@ -81,7 +81,11 @@ test("on swiftshader, inputs that the host has not seen are not judged", async (
   const options = await gpuTargets[0].options();
   const buffer = bufferOf(options.device, [0.01]);
   const model = parseModel("param k = 0.01\ninit x = exp(100*k)\nx' = -x");
-  await runInto(model, { values: buffer, inputs: { buffer, names: ["k"], count: 1 } }, { ...options, to: 1, audit: false });
+  await runInto(
+    model,
+    { values: buffer, inputs: { buffer, names: ["k"], count: 1 } },
+    { ...options, to: 1, audit: false },
+  );
   expect((await read(options.device, buffer))[0]).toBeCloseTo(1, 4);
 });
 
@@ -94,7 +98,11 @@ test("on swiftshader, it refuses what it cannot do", async () => {
     [{ values }, { backend: "cpu" }, /cannot write to a GPUBuffer/],
     [{ values }, { members: grid({ w: linspace(0, 1, 11) }) }, /has 80 bytes. This run needs 88/],
     [{ values: bufferOf(device, 20, STORAGE) }, {}, /STORAGE and COPY_DST/],
-    [{ values: device.createBuffer({ size: 80, usage: STORAGE | COPY_DST, mappedAtCreation: true }) }, { precision: "df64" }, /cannot be written/],
+    [
+      { values: device.createBuffer({ size: 80, usage: STORAGE | COPY_DST, mappedAtCreation: true }) },
+      { precision: "df64" },
+      /cannot be written/,
+    ],
     [{ values: new Float32Array(20) }, {}, /not a GPUBuffer/],
     [{ values, inputs }, { members: grid({ w: [1] }) }, /Keep one/],
     [{ values, inputs: { ...inputs, buffer: values } }, {}, /Use two buffers/],

@@ -11,6 +11,7 @@ import { range, sum } from "../../src/support/arrays.js";
 import { statuses } from "../support/solving.js";
 import { cpu32, cpu64, gpuTargets } from "../support/targets.js";
 import { solverFor } from "../support/unaudited.js";
+import * as loaded from "../../src/kernel/on-demand.js";
 
 const each = (n, item) => range(n).map((i) => item(i + 1));
 const lines = (n, line) => each(n, line).join("\n");
@@ -94,7 +95,7 @@ async function sizes({ system }, hasTangents) {
     seeding: hasTangents ? seeding : undefined,
   });
   const build = (precision, unrollLimit) =>
-    buildKernel({ problem, method, family, stepping: "adaptive", precision, pivoting: false, unrollLimit });
+    buildKernel({ problem, method, family, stepping: "adaptive", precision, pivoting: false, unrollLimit, loaded });
   const wgsl = printWgsl(build(hasTangents ? "df64" : "f32", UNROLL_LIMITS.webgpu), "buffers");
   const variables = [...wgsl.matchAll(/\bvar \w+: (\w+)/g)].map(([, type]) => (hasTangents && type === "Real" ? 8 : 4));
   return { wgsl: wgsl.length, variables: sum(variables), wasm: printWasm(build("f64", UNROLL_LIMITS.cpu)).length };

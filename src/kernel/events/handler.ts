@@ -3,13 +3,11 @@
 import type { EventSchedule } from "../../analysis/events/schedule.js";
 import { all, Real } from "../../program/values.js";
 import { pairDiff } from "../algebra/pair.js";
-import type { Vec } from "../algebra/space.js";
 import type { Hooks } from "../hooks.js";
 import type { Integrator } from "../integrator.js";
 import { SHARED_INT } from "../layout.js";
-import type { Saves } from "../output/saves.js";
 import { CODE } from "../status.js";
-import type { Stepper } from "../steppers/stepper.js";
+import type { Parts } from "../without-events.js";
 import { crossingFinder } from "./crossing.js";
 import { restarts } from "./restart.js";
 import { steadyStateTest } from "./steady-state.js";
@@ -20,33 +18,6 @@ const MAX_RAPID_CROSSINGS = 50;
 const GRAZING = 3;
 /** The largest count that f32 holds exactly. */
 const MAX_EXTRA_STEPS = 2 ** 24;
-
-interface Parts {
-  readonly stepper: Stepper;
-  readonly saves: Saves;
-  /** Gives the driver the initial derivative, from which it chooses the first step. */
-  readonly begin: (derivative: Vec) => void;
-}
-
-/** For a model that runs from its start to its end in one segment. */
-export function withoutEvents(integrator: Integrator, { stepper, saves, begin }: Parts): Hooks {
-  const { b, space } = integrator;
-  return {
-    initialise() {
-      saves.skipEarlier();
-      const consistentSlope = integrator.makeConsistent();
-      integrator.call("afterModeUpdate");
-      b.if(integrator.running, () => saves.writeNow());
-      integrator.call("beforeMethod");
-      const derivative = stepper.begin(consistentSlope);
-      integrator.startTolerances(derivative);
-      begin(derivative);
-      integrator.endIf(integrator.span.le(0), "ok");
-      integrator.endIf(space.finite(derivative).not(), "nonfinite");
-    },
-    afterStep: ({ reachedStop }) => integrator.endIf(reachedStop, "ok"),
-  };
-}
 
 export function eventHandler(
   integrator: Integrator,

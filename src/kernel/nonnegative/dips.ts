@@ -34,7 +34,12 @@ export function rejectDips(integrator: Integrator, step: Step): void {
 }
 
 const deCasteljau = (c: readonly Real[], theta: Real): Real =>
-  c.length === 1 ? c[0] : deCasteljau(c.slice(1).map((next, m) => c[m].add(next.sub(c[m]).mul(theta))), theta);
+  c.length === 1
+    ? c[0]
+    : deCasteljau(
+        c.slice(1).map((next, m) => c[m].add(next.sub(c[m]).mul(theta))),
+        theta,
+      );
 
 /** The least value on [0, 1] of a polynomial with these Bernstein coefficients. */
 function leastOf({ b }: Integrator, c: readonly Real[]): Real {
