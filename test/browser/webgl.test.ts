@@ -109,6 +109,14 @@ test.each([
   expectBelow(await againstF64(job, 1e-4), 2e-4);
 });
 
+test("events in loops, and a quotient that is rounded", async () => {
+  const doses = Array.from({ length: 40 }, (_, i) => `at ${i / 8}: y = y + ceil(k/41)`);
+  const k = Array.from({ length: 30 }, (_, i) => 41 * (i + 1));
+  const text = `param k = 1\ninit y = 0\ny' = 0\n${doses.join("\n")}`;
+  const { values } = await run({ text, vary: { k }, options: { to: 5, method: "tsit5" }, read: ["y"] });
+  expect(values[0]).toEqual(k.map((x) => (40 * x) / 41));
+});
+
 test("a model in looped code", async () => {
   const names = Array.from({ length: 20 }, (_, i) => `y${i}`);
   const rows = names.map((y, i) => `init ${y} = 1\n${y}' = ${i ? names[i - 1] : 0} - k*${y}*exp(sin(${y})/9)`);

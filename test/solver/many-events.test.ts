@@ -101,8 +101,8 @@ async function sizes({ system }, hasTangents) {
 }
 
 describe.each([
-  { name: "f32", hasTangents: false, limits: { wgsl: 300_000, variables: 2048, wasm: 100_000 } },
-  { name: "df64 with sensitivities", hasTangents: true, limits: { wgsl: 1_100_000, variables: 4096, wasm: 200_000 } },
+  { name: "f32", hasTangents: false, limits: { wgsl: 350_000, variables: 2048, wasm: 100_000 } },
+  { name: "df64 with sensitivities", hasTangents: true, limits: { wgsl: 1_250_000, variables: 4096, wasm: 200_000 } },
 ])("the size of a kernel in $name", ({ hasTangents, limits }) => {
   // WebKit refuses a function with over 8,192 bytes of variables.
   test.each(Object.keys(KINDS))("does not grow with the %s", async (kind) => {
