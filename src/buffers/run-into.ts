@@ -73,7 +73,7 @@ async function membersOf(device: GPUDevice, system: System, inputs: InputBuffer,
   if (!Array.isArray(names) || names.length === 0) {
     throw new LanewiseError("The buffer of `inputs` has no `names`. List the inputs that it holds for each member.");
   }
-  const time = names.find((name: string) => isSpanName(system, name));
+  const time = inputs.names.find((name) => isSpanName(system, name));
   if (time)
     throw new LanewiseError(`\`${time}\` cannot come from a buffer. Give one for all members, or use \`members\`.`);
   checkBuffer("inputs", buffer, count * names.length, "COPY_SRC");

@@ -43,7 +43,7 @@ const deCasteljau = (c: readonly Real[], theta: Real): Real =>
 
 /** The least value on [0, 1] of a polynomial with these Bernstein coefficients. */
 function leastOf({ b }: Integrator, c: readonly Real[]): Real {
-  const [least, best, width] = [b.variable(c[0]), b.variable(b.real(0.5)), b.variable(b.real(1))];
+  const [least, best, width] = [b.variable(b.real(b.format.greatest)), b.variable(b.real(0.5)), b.variable(b.real(1))];
   b.for(0, REFINEMENTS, () => {
     const [theta, spacing] = [b.variable(best.get().sub(width.get().mul(0.5))), width.get().mul(1 / INTERVALS)];
     b.for(0, INTERVALS + 1, () => {
