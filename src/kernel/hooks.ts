@@ -28,7 +28,7 @@ export interface Hooks {
   /** Called after every feature's `start`, to make the start consistent and initialise the method. */
   initialise?(): void;
   /** Called with a consistent state, at the start or after a jump, just before the method is initialised from it. */
-  beforeMethod?(): void;
+  beforeStepperStarts?(): void;
   /** Between two steps, and before the first. */
   betweenSteps?(): void;
   /** The steps that do not count against the step limit. */
@@ -63,7 +63,7 @@ export interface Hooks {
 
   // Restarts.
   /** Called when the derivative of this order jumps at the current time. */
-  jump?(order: Real): void;
+  onDiscontinuity?(order: Real): void;
   /** Called in a restart whenever the modes agree with the state. `moving` says that its time depends on an input. */
   afterModeUpdate?(moving?: Bool): void;
   /** A lag has reached a breaking point. */
@@ -71,8 +71,8 @@ export interface Hooks {
 
   // States.
   /** Clips the state at the end of a step, and a value that an event assigns, to the bounds of the unknowns. */
-  bound?(state: Vec): Vec;
-  boundValue?(unknown: Index, value: Real): Real;
+  clip?(state: Vec): Vec;
+  clipValue?(unknown: Index, value: Real): Real;
   /** Corrects an interpolated state of a step that ends at `next`. */
   interpolated?(state: Vec, next: Vec): Vec;
   /** An error of an interpolated state that the method's defect would not show, in tolerances. */

@@ -144,7 +144,7 @@ export class Integrator {
   stateAfter(increment: Vec): Vec {
     const { y, compensation } = this;
     const sum: Vec = (i) => y(i).add(compensation ? increment(i).add(compensation(i)).opaque() : increment(i));
-    return this.hooks.reduce((state, hooks) => hooks.bound?.(state) ?? state, sum);
+    return this.hooks.reduce((state, hooks) => hooks.clip?.(state) ?? state, sum);
   }
 
   /** The state at a fraction of a trial step. */
@@ -192,7 +192,7 @@ export class Integrator {
   put(i: Index, value: Real): void {
     this.y.put(
       i,
-      this.hooks.reduce((other, hooks) => hooks.boundValue?.(i, other) ?? other, value),
+      this.hooks.reduce((other, hooks) => hooks.clipValue?.(i, other) ?? other, value),
     );
     this.compensation?.put(i, this.b.real(0));
   }

@@ -20,7 +20,7 @@ export function withoutEvents(integrator: Integrator, { stepper, saves, begin }:
       const consistentSlope = integrator.makeConsistent();
       integrator.call("afterModeUpdate");
       b.if(integrator.running, () => saves.writeNow());
-      integrator.call("beforeMethod");
+      integrator.call("beforeStepperStarts");
       const derivative = stepper.begin(consistentSlope);
       integrator.startTolerances(derivative);
       begin(derivative);

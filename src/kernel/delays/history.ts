@@ -251,7 +251,7 @@ export class History implements Hooks {
     return space.fold(wanted, shorten, algebraic.length);
   }
 
-  jump(order: Real): void {
+  onDiscontinuity(order: Real): void {
     this.breakingPoints.mark(order);
   }
 

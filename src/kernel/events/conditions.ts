@@ -25,7 +25,7 @@ export function conditionTriggers(integrator: Integrator, events: readonly Numbe
       wasTrue.set(space.zero);
       zeno?.start();
     },
-    open() {
+    beginRestart() {
       const [pending, wasTrueBefore] = [space.keep(space.zero, count), space.keep(wasTrue, count)];
       const causeDtdp = range(problem.tangents?.count ?? 0).map(() => space.keep(space.zero, count));
       return {

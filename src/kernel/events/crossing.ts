@@ -82,6 +82,7 @@ export function crossingFinder(integrator: Integrator, schedule: EventSchedule):
           count,
         );
         const ends = [clock.time(h.mul(from)), clock.time(h.mul(to))];
+        // The intervals of t, and of the time since the last restart.
         const bound = space.store(4);
         (["time", "since"] as const).forEach((name, k) => {
           bound.put(b.index(2 * k), ends[0][name].min(ends[1][name]));

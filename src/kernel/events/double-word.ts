@@ -50,7 +50,11 @@ const asWritten: InstructionOf = ({ op }) => op;
  * The formulas read inputs, modes and the time. Unrolled code computes each where it is read, so that few values are
  * live at once. Looped code computes all at the call.
  */
-export function precise({ b, model }: Integrator, space: Space, roots: readonly Expr[]): (time?: Pair) => PairVec {
+export function doubleWordFormulas(
+  { b, model }: Integrator,
+  space: Space,
+  roots: readonly Expr[],
+): (time?: Pair) => PairVec {
   const symbol = (role: Role, i: Index, time?: Pair): Pair =>
     role === "mode" ? toPair(model.modes(i)) : role === "input" ? model.exactInput(i) : time!;
 

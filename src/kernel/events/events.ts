@@ -14,13 +14,13 @@ interface Events {
   /** The number that stands for no event. */
   readonly none: Real;
   start(): void;
-  open(isFirst: Bool, horizon: Pair, propose: Propose): EventsInRestart;
+  beginRestart(isFirst: Bool, simultaneousUntil: Pair, propose: Propose): EventsInRestart;
 }
 
 /** See `TriggersInRestart`. */
 interface EventsInRestart {
   firstDue(isStart: Bool): Real;
-  fire(event: Real): { readonly stops: Bool; readonly isTimed: Bool };
+  fire(event: Real): { readonly terminates: Bool; readonly isTimed: Bool };
   noteCause(current: TimeSensitivities): void;
   dtdp(event: Real, other: TimeSensitivities): TimeSensitivities;
 }
@@ -51,23 +51,23 @@ export function eventsOf(integrator: Integrator, schedule: EventSchedule): Event
       );
     if (lags === events.length) return;
     assign((k) => event.eq(k.toInt().toReal()));
-    b.if(event.ge(lags), () => integrator.call("jump", b.real(0)));
+    b.if(event.ge(lags), () => integrator.call("onDiscontinuity", b.real(0)));
   }
 
   return {
     none,
     start: () => triggers.forEach((kind) => kind.start?.()),
-    open(isFirst, horizon, propose) {
-      const open = triggers.map((kind) => kind.open(isFirst, horizon, propose));
+    beginRestart(isFirst, simultaneousUntil, propose) {
+      const begun = triggers.map((kind) => kind.beginRestart(isFirst, simultaneousUntil, propose));
       return {
-        firstDue: (isStart) => open.reduce((other, kind) => kind.firstDue(isStart, other), none),
-        noteCause: (current) => open.forEach((kind) => kind.noteCause?.(current)),
-        dtdp: (event, other) => open.reduce((sofar, kind) => kind.dtdp(event, sofar), other),
+        firstDue: (isStart) => begun.reduce((other, kind) => kind.firstDue(isStart, other), none),
+        noteCause: (current) => begun.forEach((kind) => kind.noteCause?.(current)),
+        dtdp: (event, other) => begun.reduce((sofar, kind) => kind.dtdp(event, sofar), other),
         fire(event) {
-          for (const kind of open) kind.fire(event);
+          for (const kind of begun) kind.fire(event);
           act(event);
           return {
-            stops: passes(event, ({ stops }) => stops),
+            terminates: passes(event, ({ stops }) => stops),
             isTimed: passes(event, ({ trigger }) => trigger.kind !== "when"),
           };
         },

@@ -48,13 +48,13 @@ export function eventHandler(
       crossed: crossed.get(),
       inconsistent: crossed.get().or(b.bool(alwaysInconsistent)),
     };
-    const { stops, reinitialises, derivative: consistentSlope } = restarter.restart(cause);
+    const { terminates, reinitialises, derivative: consistentSlope } = restarter.restart(cause);
     b.if(integrator.running, () => {
       saves.writeNow();
-      integrator.endIf(stops, "stopped");
+      integrator.endIf(terminates, "stopped");
       b.if(reinitialises, () => {
         // After a stop event, the tangents must stay unchanged for the last row.
-        b.if(integrator.running, () => integrator.call("beforeMethod"));
+        b.if(integrator.running, () => integrator.call("beforeStepperStarts"));
         const derivative = stepper.begin(consistentSlope);
         b.if(isFirst.get().or(unscaled.get()), () => {
           unscaled.set(integrator.startTolerances(derivative));

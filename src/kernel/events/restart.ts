@@ -1,5 +1,6 @@
 // A restart between two smooth segments, by event iteration: update the modes, make the state consistent and fire one
-// due event, and repeat until nothing changes.
+// due event, and repeat until nothing changes. A mode is a discrete state, such as the value of a comparison. A charge is
+// a hidden unknown for an expression under a derivative, as `C*v` in `(C*v)'`.
 import type { EventSchedule } from "../../analysis/events/schedule.js";
 import { MODE } from "../../analysis/modes.js";
 import { any, type Bool, type Index, type Real } from "../../program/values.js";
@@ -18,8 +19,8 @@ import type { Propose } from "./triggers.js";
 const MAX_PASSES = 100;
 
 interface Restarted {
-  /** Whether an event asked to stop. */
-  readonly stops: Bool;
+  /** Whether an event has ended the member. */
+  readonly terminates: Bool;
   /** Whether the method must be reinitialised, and for a DAE the consistent derivative. */
   readonly reinitialises: Bool;
   readonly derivative?: Vec;
@@ -58,12 +59,12 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
     passesPerCause * (MAX_PASSES + 3 * schedule.events.length + (problem.tangents?.eventTimes?.switches.length ?? 0));
 
   /** Marks the switches that change because time has advanced, and not as the effect of another change. */
-  function markPendingSwitches(pending: Store, isFirst: Bool, horizon: Pair): void {
+  function markPendingSwitches(pending: Store, isFirst: Bool, simultaneousUntil: Pair): void {
     const markIfChanged = (mode: Index, value: Real): void => pending.put(mode, value.ne(modes(mode)).select(1, 0));
     // A switch exactly at the start time counts as part of the run, as an event at that time does.
     if (!integrator.consistent)
       b.if(isFirst, () => setTimedSwitches(clock.justBefore, (mode, value) => modes.put(mode, value)));
-    b.if(isFirst.not().or(b.bool(!integrator.consistent)), () => setTimedSwitches(horizon, markIfChanged));
+    b.if(isFirst.not().or(b.bool(!integrator.consistent)), () => setTimedSwitches(simultaneousUntil, markIfChanged));
     b.if(isFirst.not(), () => {
       const next = updates(clock.time(), y);
       space.each(0, schedule.updates.modes.length, (k) => markIfChanged(updated(k), next(k)));
@@ -72,19 +73,20 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
 
   const restart: Restarts["restart"] = ({ isFirst, crossed, inconsistent }) => {
     // Whatever is due up to this time counts as simultaneous with the restart.
-    const horizon = pairSum(clock.now, toPair(clock.timeTolerance));
+    const simultaneousUntil = pairSum(clock.now, toPair(clock.timeTolerance));
     const derivative = integrator.consistent && space.store();
     const sensitivity = newSensitivity?.(derivative);
+    // A surface that was reached by continuous motion may hold the solution in a sliding mode. One that an event jumps over may not.
     put(MODE.smoothCrossing, crossed.select(1, 0));
     put(MODE.firstPass, b.real(1));
-    if (sensitivity) markPendingSwitches(sensitivity.pending, isFirst, horizon);
+    if (sensitivity) markPendingSwitches(sensitivity.pending, isFirst, simultaneousUntil);
     clock.markRestart();
 
     const [changed, ratesJump] = [b.variable(isFirst), b.variable(b.bool(false))];
     const update = (mode: Index, wanted: Real): void => {
       const value = sensitivity ? sensitivity.pending(mode).gt(0).select(modes(mode), wanted) : wanted;
       changed.set(changed.get().or(value.ne(modes(mode))));
-      if (integrator.has("jump"))
+      if (integrator.has("onDiscontinuity"))
         ratesJump.set(
           ratesJump.get().or(
             isNonsmooth(mode)
@@ -96,16 +98,15 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
     };
 
     stop.set(integrator.to);
+    // In the search for a steady start, time is held at the start.
     if (problem.frozen) setTables(integrator, schedule, [integrator.from, integrator.from], update, () => undefined);
-    else setTables(integrator, schedule, [clock.now, horizon], update, propose);
-    const firings = events.open(isFirst, horizon, propose);
+    else setTables(integrator, schedule, [clock.now, simultaneousUntil], update, propose);
+    const firings = events.beginRestart(isFirst, simultaneousUntil, propose);
     const knownStop = stop.get();
 
     // The start values can be made consistent only after the first pass has set the modes.
     const needsConsistency = b.variable(inconsistent.and(isFirst.not()));
-    const [again, mustReinitialise, stopRequested] = [true, !derivative, false].map((value) =>
-      b.variable(b.bool(value)),
-    );
+    const [again, mustReinitialise, terminated] = [true, !derivative, false].map((value) => b.variable(b.bool(value)));
     const [first, passes] = [b.variable(isFirst), b.variable(b.real(0))];
 
     function firstDue(): Real {
@@ -114,7 +115,10 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
       return event;
     }
 
-    /** Processes one cause: a pending switch, else an event, else the return to a fixed time. */
+    /**
+     * Processes a pending switch, or else an event. The tangents then follow its time as that moves with the inputs. With
+     * neither left, they become derivatives at a fixed time again.
+     */
     function processNextCause(sensitivity: RestartSensitivity): void {
       const current = sensitivity.current();
       firings.noteCause(current);
@@ -126,7 +130,7 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
         () => event.set(firstDue()),
       );
       // After a stop event, the last row reports total derivatives, which include the change of the stop time.
-      const last = current.map((dtdpK) => stopRequested.get().select(dtdpK, 0));
+      const last = current.map((dtdpK) => terminated.get().select(dtdpK, 0));
       const next = firings.dtdp(event.get(), last);
       changed.set(sensitivity.moveWith(dtdp.map((dtdpK, k) => found.select(dtdpK, next[k]))).or(found));
       // The hooks see the state before the switch again, now with tangents that include the change of the switching
@@ -138,10 +142,10 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
 
     function fire(event: Real): void {
       b.if(event.lt(events.none).and(changed.get().not()), () => {
-        const { stops, isTimed } = firings.fire(event);
+        const { terminates, isTimed } = firings.fire(event);
         put(MODE.smoothCrossing, b.real(0));
         changed.set(b.bool(true));
-        stopRequested.set(stopRequested.get().or(stops));
+        terminated.set(terminated.get().or(terminates));
         passes.set(isTimed.select(0, passes.get()));
       });
     }
@@ -159,13 +163,13 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
           });
         }
         stop.set(knownStop);
-        setTimedSwitches(horizon, update, propose);
+        setTimedSwitches(simultaneousUntil, update, propose);
         const next = space.keep(updates(clock.time(), y), schedule.updates.modes.length);
         space.each(0, next.size, (k) => {
           integrator.endIf(next(k).isNaN(), "nonfinite");
           update(updated(k), next(k));
         });
-        b.if(ratesJump.get(), () => integrator.call("jump", b.real(derivative ? 0 : 1)));
+        b.if(ratesJump.get(), () => integrator.call("onDiscontinuity", b.real(derivative ? 0 : 1)));
         put(MODE.firstPass, b.real(0));
         passes.set(passes.get().add(1));
 
@@ -181,7 +185,7 @@ export function restarts(integrator: Integrator, schedule: EventSchedule): Resta
       },
     );
     project((slide) => modes(slidingFlag(slide)).gt(0));
-    return { stops: stopRequested.get(), reinitialises: mustReinitialise.get(), derivative };
+    return { terminates: terminated.get(), reinitialises: mustReinitialise.get(), derivative };
   };
 
   return {

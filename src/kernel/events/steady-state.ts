@@ -23,7 +23,7 @@ const [STALLED_STEPS, MAX_DRIFT] = [6, 100];
 export function steadyStateTest(
   integrator: Integrator,
   formulas: readonly Expr[],
-): { reset(): void; check(noEventsLeft: Bool, last: Bool): Bool } {
+): { reset(): void; check(noEventsLeft: Bool, isFinalCheck: Bool): Bool } {
   const { b, space, memory, clock, y, tolerance } = integrator;
   const { n } = space;
   const { epsilon, least } = b.format;
@@ -35,7 +35,7 @@ export function steadyStateTest(
   /** Whether the state has stood still with all rates within rounding, and the steps at the last check. */
   const [quiescent, stepsBefore] = [memory.flag(), memory.real()];
 
-  function check(last: Bool): Bool {
+  function check(isFinalCheck: Bool): Bool {
     const [now, elapsed] = [clock.time(), clock.sinceRestart];
     const bound = space.store(4);
     [now.time, integrator.to[0], now.since, elapsed.add(clock.until(integrator.to))].forEach((x, k) =>
@@ -68,13 +68,18 @@ export function steadyStateTest(
           .abs()
           .gt(y(i).abs().mul(0.5).add(allowed(i))),
       );
-      const forced = values(i.add(2 * n));
-      const regular = all(speed.isFinite(), forced.isFinite(), forced.le(ROUNDING * epsilon), lostInRounding.not());
+      const forcingChange = values(i.add(2 * n));
+      const regular = all(
+        speed.isFinite(),
+        forcingChange.isFinite(),
+        forcingChange.le(ROUNDING * epsilon),
+        lostInRounding.not(),
+      );
       const spurious = speed.le(roundoff).and(
         speed
           .mul(stillFor)
           .ge(allowed(i).mul(STANDSTILL_TOLERANCES))
-          .or(last.and(stillFor.gt(elapsed.mul(0.5)))),
+          .or(isFinalCheck.and(stillFor.gt(elapsed.mul(0.5)))),
       );
       const vanished = integrator.has("atolFactor")
         ? y(i)
@@ -87,13 +92,17 @@ export function steadyStateTest(
         : b.bool(false);
       const zero = any(speed.le(least / epsilon), vanished, spurious);
       const small = any(
-        speed.mul(elapsed).mul(last.select(1, HORIZON_FACTOR)).le(allowed(i)),
+        speed.mul(elapsed).mul(isFinalCheck.select(1, HORIZON_FACTOR)).le(allowed(i)),
         y(i).abs().le(floor(i).mul(100)),
       );
       inRounding.set(all(inRounding.get(), regular, any(zero, speed.le(largestNoise), small)));
       still.set(all(still.get(), regular, zero));
       decaying.set(
-        all(decaying.get(), regular, zero.or(small.and(speed.le(last.select(fastest(i), previous(i)).mul(0.5))))),
+        all(
+          decaying.get(),
+          regular,
+          zero.or(small.and(speed.le(isFinalCheck.select(fastest(i), previous(i)).mul(0.5)))),
+        ),
       );
       previous.put(i, speed);
     });
@@ -106,7 +115,7 @@ export function steadyStateTest(
     // In f32, a true slow mode can lie within the rounding of the fast ones.
     quiescent.set(all(b.bool(b.precision !== "f32"), inRounding.get(), stillFor.gt(elapsed.mul(0.7))));
     stepsBefore.set(steps);
-    const isSteady = any(still.get(), drifts, decayingChecks.get().ge(last.select(1, 2)));
+    const isSteady = any(still.get(), drifts, decayingChecks.get().ge(isFinalCheck.select(1, 2)));
     return integrator.call("isUnsteady").reduce((steady, unsteady) => steady.and(unsteady.not()), isSteady);
   }
 
@@ -116,10 +125,10 @@ export function steadyStateTest(
       for (const cell of [nextCheck, referenceTime, decayingChecks]) cell.set(0);
       quiescent.set(false);
     },
-    check(noEventsLeft, last) {
+    check(noEventsLeft, isFinalCheck) {
       const isSteadyNow = b.variable(b.bool(false));
-      b.if(all(integrator.running, noEventsLeft, last.or(clock.sinceRestart.ge(nextCheck.get()))), () =>
-        isSteadyNow.set(check(last)),
+      b.if(all(integrator.running, noEventsLeft, isFinalCheck.or(clock.sinceRestart.ge(nextCheck.get()))), () =>
+        isSteadyNow.set(check(isFinalCheck)),
       );
       return isSteadyNow.get();
     },

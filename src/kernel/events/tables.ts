@@ -6,11 +6,11 @@ import type { Integrator } from "../integrator.js";
 import { POINT, SHARED_INT } from "../layout.js";
 import type { Propose } from "./triggers.js";
 
-/** The tables are read at `now`, and `horizon` is one time tolerance later. Both are the integrator's times. */
+/** The tables are read at `now`, and `simultaneousUntil` is one time tolerance later. Both are the integrator's times. */
 export function setTables(
   integrator: Integrator,
   { tables, tableValues }: EventSchedule,
-  [now, horizon]: readonly [Pair, Pair],
+  [now, simultaneousUntil]: readonly [Pair, Pair],
   setMode: (mode: Index, value: Real) => void,
   propose: Propose,
 ): void {
@@ -39,7 +39,7 @@ export function setTables(
       () => low.get().lt(high.get()),
       () => {
         const middle = low.get().add(high.get()).mul(0.5).floor();
-        const beyond = pairDiff(timeOf(middle), signed(horizon, clock.direction));
+        const beyond = pairDiff(timeOf(middle), signed(simultaneousUntil, clock.direction));
         const left = beyond.lt(0).or(forward.and(beyond.eq(0)));
         low.set(left.select(middle.add(1), low.get()));
         high.set(left.select(high.get(), middle));

@@ -4,11 +4,11 @@ import type { Index, Real } from "../../program/values.js";
 import { offsets, range } from "../../support/arrays.js";
 import { pairSelect, toPair, negated, type Pair, pairFloor, pairQuotient, pairSum, signed } from "../algebra/pair.js";
 import type { Integrator } from "../integrator.js";
-import { precise } from "./double-word.js";
+import { doubleWordFormulas } from "./double-word.js";
 import type { Propose } from "./triggers.js";
 
-/** Sets each switch to the side that it has just after the horizon, and proposes its next change. */
-type SetSwitches = (horizon: Pair, setMode: (mode: Index, value: Real) => void, propose?: Propose) => void;
+/** Sets each switch to the side that it has just after `simultaneousUntil`, and proposes its next change. */
+type SetSwitches = (simultaneousUntil: Pair, setMode: (mode: Index, value: Real) => void, propose?: Propose) => void;
 
 const KINDS = ["side", "level"] as const;
 
@@ -24,9 +24,12 @@ export function timedSwitches(integrator: Integrator, { timed }: EventSchedule):
   const firstOf = space.table(offsets(groups));
   const modeOf = space.table(sorted.map(({ mode }) => mode));
   const sideAtZero = b.realTable(sorted.map(({ above, below }) => (above && below ? 0 : above ? -1 : 1)));
-  const formulas = precise(integrator, space, [...sorted.map(({ value }) => value), ...sorted.map((x) => x.slope)]);
+  const formulas = doubleWordFormulas(integrator, space, [
+    ...sorted.map(({ value }) => value),
+    ...sorted.map((x) => x.slope),
+  ]);
 
-  return (horizon, setMode, propose) => {
+  return (simultaneousUntil, setMode, propose) => {
     function set(kind: (typeof KINDS)[number], k: Index, value: Pair, slope: Pair): void {
       const [rises, falls] = [slope[0].gt(0), slope[0].lt(0)];
       let [target, ahead] = [b.real(0), rises.or(falls)];
@@ -43,11 +46,11 @@ export function timedSwitches(integrator: Integrator, { timed }: EventSchedule):
       integrator.endIf(value[0].isNaN(), "nonfinite");
       const [distance, speed] = [pairSum(toPair(target), negated(value)), pairSelect(ahead, slope, toPair(b.real(1)))];
       const wait = pairQuotient(distance, speed, (x, y) => x.div(y));
-      propose?.(pairSum(horizon, wait), ahead.and(wait[0].isFinite()));
+      propose?.(pairSum(simultaneousUntil, wait), ahead.and(wait[0].isFinite()));
     }
 
     space.each(0, depths, (depth) => {
-      const values = formulas(signed(horizon, clock.direction));
+      const values = formulas(signed(simultaneousUntil, clock.direction));
       KINDS.forEach((kind, j) => {
         if (!timed.some((found) => found.kind === kind)) return;
         const group = depth.mul(KINDS.length).add(j);

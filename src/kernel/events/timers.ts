@@ -1,4 +1,4 @@
-// The triggers of `at` and `every` events. Each counts its times up to a horizon, and is due until it has fired as often.
+// The triggers of `at` and `every` events. Each counts its times up to `simultaneousUntil`, and is due until it has fired as often.
 import type { Expr } from "../../expr/graph.js";
 import type { Index, Real } from "../../program/values.js";
 import { offsets, range } from "../../support/arrays.js";
@@ -15,7 +15,7 @@ import {
 import type { Space, Store, Vec } from "../algebra/space.js";
 import type { Integrator } from "../integrator.js";
 import type { TimeSensitivities } from "../tangents/event-times.js";
-import { pairTable, precise } from "./double-word.js";
+import { pairTable, doubleWordFormulas } from "./double-word.js";
 import type { NumberedEvent, Propose, Triggers } from "./triggers.js";
 import { fieldIn } from "./unrolling.js";
 
@@ -26,8 +26,8 @@ interface Timer extends NumberedEvent {
 
 /** The times of one kind. */
 interface Times {
-  /** Adds the times at or before the horizon to their events' counts. With `propose`, the later ones are offered. */
-  count(counts: Store, horizon: Pair, propose?: Propose): void;
+  /** Adds the times at or before `simultaneousUntil` to their events' counts. With `propose`, the later ones are offered. */
+  count(counts: Store, simultaneousUntil: Pair, propose?: Propose): void;
   /** The sensitivities of the next time of an event, which has `fired` so many of the `counts` times that it is due. */
   dtdp?(event: Real, other: TimeSensitivities, fired: Vec, counts: Vec): TimeSensitivities;
 }
@@ -38,16 +38,16 @@ export function timeTriggers(integrator: Integrator, space: Space, events: reado
   const kinds = [literalTimes, formulaTimes, periodicTimes].flatMap((kind) => kind(integrator, space, timers) ?? []);
   const numberOf = b.realTable(events.map(({ number }) => number));
   const fired = memory.vector(events.length, space);
-  function count(counts: Store, horizon: Pair, propose?: Propose): void {
+  function count(counts: Store, simultaneousUntil: Pair, propose?: Propose): void {
     counts.set(space.zero);
-    for (const times of kinds) times.count(counts, horizon, propose);
+    for (const times of kinds) times.count(counts, simultaneousUntil, propose);
   }
 
   return {
-    open(isFirst, horizon, propose) {
+    beginRestart(isFirst, simultaneousUntil, propose) {
       b.if(isFirst, () => count(fired, clock.justBefore));
       const counts = space.store(events.length);
-      count(counts, horizon, propose);
+      count(counts, simultaneousUntil, propose);
       const earliest = (first: Real, k: Index): Real =>
         fired(k)
           .lt(counts(k))
@@ -70,9 +70,9 @@ export function timeTriggers(integrator: Integrator, space: Space, events: reado
 const listedTimes = (timers: readonly Timer[]): { timer: Timer; time: Expr }[] =>
   timers.flatMap((timer) => (timer.trigger.kind === "at" ? timer.trigger.times.map((time) => ({ timer, time })) : []));
 
-/** 1 for a time at or before the horizon. A later one is proposed. */
-function countTime(time: Pair, horizon: Pair, propose?: Propose): Real {
-  const isPast = pairDiff(time, horizon).le(0);
+/** 1 for a time at or before `simultaneousUntil`. A later one is proposed. */
+function countTime(time: Pair, simultaneousUntil: Pair, propose?: Propose): Real {
+  const isPast = pairDiff(time, simultaneousUntil).le(0);
   propose?.(time, isPast.not());
   return isPast.select(1, 0);
 }
@@ -88,10 +88,10 @@ function literalTimes({ b }: Integrator, space: Space, timers: readonly Timer[])
   const firstOf = space.table(offsets(owners.map(({ slot }) => lists[slot])));
   const slotOf = space.table(owners.map(({ slot }) => slot));
   return {
-    count: (counts, horizon, propose) =>
+    count: (counts, simultaneousUntil, propose) =>
       space.each(0, owners.length, (k) => {
         const count = b.variable(counts(slotOf(k)));
-        const add = (j: Index): void => count.set(count.get().add(countTime(timeOf(j), horizon, propose)));
+        const add = (j: Index): void => count.set(count.get().add(countTime(timeOf(j), simultaneousUntil, propose)));
         if (lists.every(({ length }) => length <= 1)) add(k);
         else b.for(firstOf(k), firstOf(k.add(1)), add);
         counts.put(slotOf(k), count.get());
@@ -104,16 +104,16 @@ function formulaTimes(integrator: Integrator, space: Space, timers: readonly Tim
   const listed = listedTimes(timers).filter(({ time }) => time.op !== "number");
   if (listed.length === 0) return undefined;
   const formulas = listed.map(({ time }) => time);
-  const times = precise(integrator, space, formulas);
+  const times = doubleWordFormulas(integrator, space, formulas);
   const slotOf = space.table(listed.map(({ timer }) => timer.slot));
   const numberOf = b.realTable(listed.map(({ timer }) => timer.number));
   return {
-    count(counts, horizon, propose) {
+    count(counts, simultaneousUntil, propose) {
       const timeOf = times();
       space.each(0, listed.length, (j) => {
         const time = timeOf(j);
         integrator.endIf(time[0].isFinite().not(), "badevent");
-        counts.put(slotOf(j), counts(slotOf(j)).add(countTime(time, horizon, propose)));
+        counts.put(slotOf(j), counts(slotOf(j)).add(countTime(time, simultaneousUntil, propose)));
       });
     },
     // Among coinciding times, literal numbers fire first and formulas last.
@@ -143,12 +143,12 @@ function periodicTimes(integrator: Integrator, space: Space, timers: readonly Ti
   );
   if (periodic.length === 0) return undefined;
   const formulas = periodic.flatMap(({ period, first, last }) => [period, first, last ?? first]);
-  const times = precise(integrator, space, formulas);
+  const times = doubleWordFormulas(integrator, space, formulas);
   const slotOf = space.table(periodic.map(({ slot }) => slot));
   const numberOf = b.realTable(periodic.map(({ number }) => number));
   const hasLast = b.realTable(periodic.map(({ last }) => Number(last !== undefined)));
 
-  function countPeriods([period, first, last]: Pair[], k: Index, horizon: Pair, propose?: Propose): Real {
+  function countPeriods([period, first, last]: Pair[], k: Index, simultaneousUntil: Pair, propose?: Propose): Real {
     const valid = period[0].add(first[0]).add(last[0]).isFinite().and(period[0].gt(0));
     const upTo = (time: Pair): Real =>
       pairFloor(pairQuotient(pairSum(time, negated(first)), period))
@@ -159,7 +159,7 @@ function periodicTimes(integrator: Integrator, space: Space, timers: readonly Ti
     const total = hasLast(k).gt(0).select(upTo(end), b.format.greatest);
     // The rounding error of `first + k * period` is proportional to `first`, and may have either sign.
     const uncertainty = first[0].abs().mul(clock.relativeTimeTolerance * (propose ? 1 : -1));
-    const count = upTo(pairSum(horizon, toPair(uncertainty))).min(total);
+    const count = upTo(pairSum(simultaneousUntil, toPair(uncertainty))).min(total);
     // Beyond this count, consecutive integers are no longer distinct reals.
     integrator.endIf(valid.not().or(count.ge(1 / b.format.epsilon)), "badevent");
     propose?.(pairSum(first, pairProduct(period, toPair(count))), count.lt(total));
@@ -167,11 +167,11 @@ function periodicTimes(integrator: Integrator, space: Space, timers: readonly Ti
   }
 
   return {
-    count(counts, horizon, propose) {
+    count(counts, simultaneousUntil, propose) {
       const values = times();
       space.each(0, periodic.length, (k) => {
         const own = range(3).map((part) => values(k.mul(3).add(part)));
-        counts.put(slotOf(k), countPeriods(own, k, horizon, propose));
+        counts.put(slotOf(k), countPeriods(own, k, simultaneousUntil, propose));
       });
     },
     dtdp(event, other, fired) {

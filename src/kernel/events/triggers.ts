@@ -16,8 +16,8 @@ export interface NumberedEvent extends ScheduledEvent {
 export interface Triggers {
   /** Called at the start of a member. */
   start?(): void;
-  /** Called at the start of each restart. Whatever is due up to the horizon counts as simultaneous with it. */
-  open(isFirst: Bool, horizon: Pair, propose: Propose): TriggersInRestart;
+  /** Called at the start of each restart. Whatever is due up to `simultaneousUntil` counts as simultaneous with it. */
+  beginRestart(isFirst: Bool, simultaneousUntil: Pair, propose: Propose): TriggersInRestart;
 }
 
 export interface TriggersInRestart {

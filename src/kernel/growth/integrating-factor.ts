@@ -67,7 +67,7 @@ export class IntegratingFactor implements Hooks {
   }
 
   /** Ends the factor of a group to which an event has given a new value. */
-  beforeMethod(): void {
+  beforeStepperStarts(): void {
     const { integrator, groups } = this;
     this.eachWithFactor((group) => {
       const size = groups.size(group, integrator.y);

@@ -30,8 +30,8 @@ export function nonnegative(integrator: Integrator): Hooks {
           .add(deficit(plus(y, increment))(i)),
       ),
     checkStep: (step) => b.if(step.acceptable, () => rejectDips(integrator, step)),
-    boundValue: (i, value) => value.max(least(i)),
-    bound: (state) => (i) => {
+    clipValue: (i, value) => value.max(least(i)),
+    clip: (state) => (i) => {
       // An unknown that is cut off at zero no longer depends on the inputs, so its tangents become zero.
       const j = owner(i);
       const value = problem.tangents
@@ -41,7 +41,7 @@ export function nonnegative(integrator: Integrator): Hooks {
       const roundoff = y(i).eq(0).select(tolerance.allowed(space.zero)(i).mul(b.format.epsilon), 0);
       return all(least(i).eq(0), value.isFinite(), value.lt(roundoff)).select(0, value);
     },
-    beforeMethod() {
+    beforeStepperStarts() {
       if (!problem.tangents) return;
       const isHeld = model.field(problem.tangents.isHeld)(clock.time(), y);
       const unknown = space.table(problem.nonnegative);

@@ -98,7 +98,7 @@ export function fullyImplicit(integrator: Integrator, method: FullyImplicit, fix
     const denseSlope = (theta: Real): Vec => interpolant(space, dense, own, theta).slope;
     // Where an unknown may be cut off at zero, the last stage's rate is not the one at the end.
     const nextSlope =
-      integrator.has("bound") && problem.mass.length === 0
+      integrator.has("clip") && problem.mass.length === 0
         ? f(clock.time(stepSize), next, { before: next })
         : times(space.combine(inverse.at(-1)!, own), invH);
 

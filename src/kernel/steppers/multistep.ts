@@ -76,7 +76,7 @@ export function multistep(integrator: Integrator, method: Multistep): MultistepS
       });
     }
     // The formula of an Adams method would give algebraic unknowns a derivative that grows without bound.
-    if (method.family !== "multistep" || (integrator.has("bound") && !integrator.consistent)) {
+    if (method.family !== "multistep" || (integrator.has("clip") && !integrator.consistent)) {
       last.set(times(solveConstraints(stepSize, step), h));
     }
     if (method.family !== "multistep") error.set(minus(increment, times(plus(first, last), 0.5)));

@@ -13,7 +13,7 @@ export const BLOCK_STEPS = 32;
 
 /** Whether no feature needs to see each step. */
 export const allowsBlocks = (integrator: Integrator): boolean =>
-  integrator.space.unrolled && !integrator.has("nextStop", "beforeStep", "checkStep", "attempted", "commit", "bound");
+  integrator.space.unrolled && !integrator.has("nextStop", "beforeStep", "checkStep", "attempted", "commit", "clip");
 
 /** The integrator must be at `lastGridPoint`. Returns whether the block was accepted. */
 export function stepBlock(

@@ -56,5 +56,5 @@ function rescaler(integrator: Integrator, plan: Perturbation): (h: Real) => void
 export function tangents(integrator: Integrator, { difference }: Tangents): Hooks {
   if (!difference) return {};
   const rescale = rescaler(integrator, difference);
-  return { beforeMethod: () => rescale(integrator.b.real(0)), beforeStep: rescale };
+  return { beforeStepperStarts: () => rescale(integrator.b.real(0)), beforeStep: rescale };
 }

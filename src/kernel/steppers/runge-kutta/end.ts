@@ -45,7 +45,7 @@ export function endOfStep(integrator: Integrator, { method, parts, stepSize, sta
   const increment = space.keep(total([z[last], ...remainder]));
 
   // The last stage's rate serves for the end (first same as last), unless the state may have been clipped.
-  if (solution >= 0 && (!integrator.has("bound") || problem.mass.length > 0)) {
+  if (solution >= 0 && (!integrator.has("clip") || problem.mass.length > 0)) {
     const invH = stepSize.mul(clock.direction).reciprocal();
     const slopes = k.map((part) => times(part[last], invH));
     return { increment, next: space.keep(integrator.stateAfter(increment)), slopes, consistent: b.bool(true) };

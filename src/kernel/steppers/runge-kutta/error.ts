@@ -37,7 +37,7 @@ export function errorEstimate(integrator: Integrator, step: FinishedStep, fixedS
   }
 
   const error = method.bHat ? embedded(method.bHat) : filtersTwice ? againstTrapezoid() : undefined;
-  if (!fixedStep && integrator.has("bound") && method.implicit && !method.implicit.a[1][0]) {
+  if (!fixedStep && integrator.has("clip") && method.implicit && !method.implicit.a[1][0]) {
     // A rate has a kink where its unknown leaves its bound. This table does not use the rate at the start of the step,
     // so only the defect shows such a kink.
     const { denseOutput, defect } = interpolantOf(integrator, step);
