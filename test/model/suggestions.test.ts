@@ -35,7 +35,7 @@ test.each([
   [run({ nonnegative: ["banana"] }), "Choose from x."],
   [run({ table: { banana: { t: [0], values: [1] } } }), "Choose from u."],
   [run({ banana: 1 }), /Choose from .*rtol/],
-  [run({ backend: "banana" }), /"banana". Choose from auto, webgpu, webgl, cpu.$/],
+  [run({ backend: "banana" }), /"banana". Choose from auto, webgpu, webgl, cpu, native.$/],
   [run({ method: "banana" }), '"banana". Choose from the list'],
   [async () => (await run({})()).values("banana"), "Choose from x."],
   [() => sample({ k: normal(0, 1) }, { count: 2, correlate: [["k", "banana", 0]] }), "Choose from k."],

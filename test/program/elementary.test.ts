@@ -233,5 +233,6 @@ describe.each(targets)("$name", (target) => {
 });
 
 test("every function has a bound", () => {
-  expect(Object.keys(elementary).sort()).toEqual(Object.keys(BOUNDS).sort());
+  // test/solver/quotients.test.ts holds a quotient to the exact one.
+  expect(Object.keys(elementary).sort()).toEqual([...Object.keys(BOUNDS), "quotient"].sort());
 });

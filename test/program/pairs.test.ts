@@ -84,7 +84,7 @@ describe.each(pairTargets)("$name", (target) => {
     expect(product[0] * 3e12).toBeCloseTo(4, 6);
   });
 
-  test.each(Object.keys(elementary))("%s", async (name) => {
+  test.each(Object.keys(elementary).filter((name) => name in OPERATIONS))("%s", async (name) => {
     const [results] = await runProgram(target, columns, (_, x, y) => [elementary[name](x, y)]);
     const truth = (x, y) => {
       if (name === "mod" && Math.abs(x) > Math.abs(y) * (2 / epsilon)) return NaN;
