@@ -43,7 +43,7 @@ export function featuresOf(context: Context): Hooks[] {
   const { problem, b } = integrator;
   const features = [
     controlled && problem.hasOnsets && onsets(integrator),
-    problem.nonnegative.length > 0 && loaded!.nonnegative(integrator),
+    problem.nonnegative.length > 0 && loaded!.nonnegative(integrator, controlled),
     problem.tangents && loaded!.tangents(integrator, problem.tangents),
     controlled && problem.signs && new SignPreservation(integrator, problem.signs),
     controlled && problem.singularities && singularityCheck(integrator, problem.singularities),

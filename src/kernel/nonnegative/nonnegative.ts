@@ -7,7 +7,7 @@ import type { Hooks } from "../hooks.js";
 import type { Integrator } from "../integrator.js";
 import { rejectDips } from "./dips.js";
 
-export function nonnegative(integrator: Integrator): Hooks {
+export function nonnegative(integrator: Integrator, controlled: boolean): Hooks {
   const { b, space, tolerance, clock, model, problem, y } = integrator;
   const named = new Set(problem.nonnegative);
   /** The least value of each unknown. */
@@ -29,7 +29,7 @@ export function nonnegative(integrator: Integrator): Hooks {
           .abs()
           .add(deficit(plus(y, increment))(i)),
       ),
-    checkStep: (step) => b.if(step.acceptable, () => rejectDips(integrator, step)),
+    ...(controlled && { checkStep: (step) => b.if(step.acceptable, () => rejectDips(integrator, step)) }),
     clipValue: (i, value) => value.max(least(i)),
     clip: (state) => (i) => {
       // An unknown that is cut off at zero no longer depends on the inputs, so its tangents become zero.
