@@ -71,7 +71,6 @@ export async function assemble(compiler: Compiler, setup: Setup): Promise<Assemb
   const chosen = phasesOn(choice);
   const { saves, from } = chosen.main.settings(choice.precision);
   const shape = {
-    unknowns: chosen.prelude ? widthOf(chosen.prelude) : 0,
     columns: widthOf(chosen.main),
     times: saves.length + Number(chosen.main.kernel.problem.ownEnd),
   };
@@ -125,7 +124,7 @@ export async function assemble(compiler: Compiler, setup: Setup): Promise<Assemb
   }
 
   /** Members that meet a bad pivot are solved again with partial pivoting, on the same device and in the same precision. */
-  async function withPivoting(phase: Phase, where: Choice): Promise<Engine> {
+  async function withPivoting(phase: Phase, where: Choice, own = shape): Promise<Engine> {
     const { index, mass, size } = phase.kernel.problem;
     // Above index 1 the pivots pass through zero as the solution moves, so no order can be planned.
     const engine = await plainEngine(phase, where, index > 1);
@@ -135,7 +134,7 @@ export async function assemble(compiler: Compiler, setup: Setup): Promise<Assemb
       engine,
       (status) => codes.includes(status),
       lazy(() => plainEngine(phase, where, true)),
-      { shape, counted: false },
+      { shape: own, counted: false },
     );
   }
 
@@ -153,7 +152,9 @@ export async function assemble(compiler: Compiler, setup: Setup): Promise<Assemb
   async function engineOn(where: Choice): Promise<Engine> {
     const { main, prelude } = phasesOn(where);
     const engine = await withLongerHistory(main, where);
-    return prelude ? withPrelude(engine, await withPivoting(prelude, where), shape, from) : engine;
+    if (!prelude) return engine;
+    const states = { columns: widthOf(prelude), times: 1 };
+    return withPrelude(engine, shape, { engine: await withPivoting(prelude, where, states), shape: states }, from);
   }
 
   let engine = await engineOn(choice);

@@ -29,8 +29,8 @@ export interface Engine {
   readonly solve: Solve;
 }
 
-/** The size of a member's rows, and the number of its unknowns where a steady start finds those first. */
-export type RowShape = Readonly<Record<"unknowns" | "columns" | "times", number>>;
+/** The size of a member's rows. */
+export type RowShape = Readonly<Record<"columns" | "times", number>>;
 
 /** The same engine with some parts replaced. Its other parts are still read from the original, where they may change. */
 export function withOverrides(engine: Engine, parts: Partial<Engine>): Engine {
@@ -62,7 +62,7 @@ export type SolveRows = (inputs: Inputs) => Promise<{ rows: Batch; retried?: num
 
 /** Takes any number of members. */
 export const inParts =
-  (engine: Engine, { columns, times }: Omit<RowShape, "unknowns">): SolveRows =>
+  (engine: Engine, { columns, times }: RowShape): SolveRows =>
   async (inputs) => {
     const rows = emptyBatch(inputs.count, columns, times);
     return { rows, retried: await solveInto(rows, engine, inputs, range(inputs.count)) };

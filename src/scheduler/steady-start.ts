@@ -6,9 +6,14 @@ import { type Engine, inParts, type RowShape, solveInto, viaRows, withOverrides 
 import { type Span, timeOf } from "./job.js";
 
 /** The values that `prelude` reports become further inputs. A member that fails there goes no further. */
-export function withPrelude(engine: Engine, prelude: Engine, shape: RowShape, from: Span): Engine {
+export function withPrelude(
+  engine: Engine,
+  shape: RowShape,
+  prelude: { engine: Engine; shape: RowShape },
+  from: Span,
+): Engine {
   const solve = viaRows(async (inputs) => {
-    const { rows: first } = await inParts(prelude, { columns: shape.unknowns, times: 1 })(inputs);
+    const { rows: first } = await inParts(prelude.engine, prelude.shape)(inputs);
     const rows = emptyBatch(inputs.count, shape.columns, shape.times);
     rows.status.set(first.status);
     rows.reached.forEach((_, i) => (rows.reached[i] = timeOf(from, inputs, i)));

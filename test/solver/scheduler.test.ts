@@ -137,3 +137,10 @@ describe("a run", () => {
     expect((await solve(DECAY, { to: 1, ...options })).report.warnings).toEqual([expect.stringMatching(message)]);
   });
 });
+
+test("a steady start that needs the pivoting kernel keeps its own columns", async () => {
+  const options = { fromSteady: { amplitude: 0 }, set: { amplitude: 0 }, to: 0.001, save: [0, 0.001], audit: false };
+  const result = await solve(parseModel(modelFile("transistor")), { ...options, columns: ["u8"] });
+  // No current flows through the last capacitor at rest.
+  expect([...result.values("u8")]).toEqual([expect.closeTo(0, 5), expect.closeTo(0, 5)]);
+});
