@@ -9,9 +9,11 @@ import { column } from "../models/column.js";
 import { kernelOf } from "./registers/capture.js";
 import { profile } from "./registers/radv.js";
 
-const MAX_SECONDS = 3;
-/** A busy machine also takes more CPU time, so a kernel that is too slow is compiled up to this many times. */
-const ATTEMPTS = 3;
+/**
+ * The compiler takes about 3 s for this many instructions on a slow core. The count is the guard, since it is the same on
+ * every machine. The limit on time only catches a compiler that is slow for another reason.
+ */
+const [MAX_INSTRUCTIONS, MAX_SECONDS] = [28_000, 10];
 
 const MODELS = join(import.meta.dirname, "../models");
 const [sbmlFolder] = process.argv.slice(2);
@@ -37,11 +39,9 @@ function* cases() {
 }
 
 async function measure(wgsl) {
-  const first = await profile(wgsl);
-  let seconds = first["Compile CPU seconds"];
-  for (let attempt = 1; attempt < ATTEMPTS && seconds > MAX_SECONDS; attempt++)
-    seconds = Math.min(seconds, (await profile(wgsl))["Compile CPU seconds"]);
-  const { VGPRs: registers, "Spilled VGPRs": spilled, Instructions: instructions, VMEM: accesses } = first;
+  const found = await profile(wgsl);
+  const seconds = found["Compile CPU seconds"];
+  const { VGPRs: registers, "Spilled VGPRs": spilled, Instructions: instructions, VMEM: accesses } = found;
   return { registers, spilled, instructions, accesses, seconds };
 }
 
@@ -49,7 +49,7 @@ const table = {};
 const faults = [];
 for (const { name, model, options, limits } of cases()) {
   const figures = (table[name] = await measure(await kernelOf(model, { to: 10, ...options })));
-  for (const [figure, limit] of Object.entries({ seconds: MAX_SECONDS, ...limits }))
+  for (const [figure, limit] of Object.entries({ instructions: MAX_INSTRUCTIONS, seconds: MAX_SECONDS, ...limits }))
     if (!(figures[figure] <= limit)) faults.push(`${name}: ${figure} is ${figures[figure]}, above ${limit}.`);
 }
 console.table(table);

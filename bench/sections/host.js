@@ -8,8 +8,8 @@ import { inRepository } from "../paths.js";
 import { figure, paragraph, table } from "../print.js";
 
 const COUNT = 2 ** 21;
-/** The batches that a fast GPU is given. */
-const BATCH = 2 ** 18;
+/** A fast GPU is given batches of at least this size. */
+const BATCH = 2 ** 17;
 const TIMER_MS = 100;
 
 const modelOf = (name) => parseModel(readFileSync(inRepository(`models/${name}.model`), "utf8"));

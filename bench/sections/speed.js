@@ -44,6 +44,7 @@ export const sensitivities = (setting) => compare(SENSITIVITY_PROBLEMS, setting)
 async function compare(problems, { adapter }) {
   const backends = [
     { label: "CPU f64", options: CPU_F64 },
+    { label: "Native f64", options: { ...CPU_F64, backend: "native" } },
     { label: "CPU f32", options: CPU_F32 },
     ...(adapter ? [{ label: adapter.label, options: WEBGPU, clock: adapter.hardware ? CLOCKS.wall : CLOCKS.cpu }] : []),
   ];

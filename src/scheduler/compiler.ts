@@ -75,7 +75,7 @@ export class Compiler {
   }
 }
 
-/** Some drivers compile at the first dispatch, so the second is timed. */
+/** Some drivers compile a shader at its first dispatch, so the second is timed. */
 async function measureLatency(executable: Executable): Promise<number> {
   const rows = { laneInt: LANE_INT.rows, laneReal: LANE_REAL.rows, results: 1 };
   // New buffers hold zeros, so every lane is done before it starts.
@@ -86,7 +86,11 @@ async function measureLatency(executable: Executable): Promise<number> {
   };
   try {
     await dispatch();
-    return (await timed(dispatch)).ms;
+    const { ms } = await timed(dispatch);
+    // The passes around the kernel are run once too, lest their compiling be taken for a slow dispatch.
+    lanes.start({ saves: 0 });
+    await lanes.progress();
+    return ms;
   } finally {
     lanes.release();
   }

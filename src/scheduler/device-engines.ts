@@ -14,6 +14,8 @@ import type { Team } from "./pool.js";
 const ROW_BYTES = { hardware: 256 << 20, software: 32 << 20 };
 /** A software driver has only the CPU's cores to fill. A choice. */
 const MIN_SOFTWARE_BATCH = 512;
+/** A read-back that takes this long with nothing to wait for is polled, as in Firefox. A choice. */
+const SLOW_READ_MS = 50;
 /** Work that one thread finishes sooner than others can start. */
 const WORTH_THREADS_MS = 40;
 
@@ -32,13 +34,15 @@ export function gpuEngine(
   { kind, hardware }: Backend,
   { signal, traffic }: { signal: AbortSignal; traffic: Traffic },
 ): Engine {
-  const fitting = compiled.executable.capacity(job.rows);
+  // A software driver clears new buffers on the CPU, as a part of the first dispatch that uses them.
+  const fitting = Math.min(compiled.executable.capacity(job.rows), hardware ? Infinity : 2 * FULL_BATCH);
   const held = Math.floor(ROW_BYTES[hardware ? "hardware" : "software"] / (8 * job.rows.results));
   const solve = onThisThread(compiled, job, signal, traffic);
   const engine: Engine = {
     capacity: Math.min(fitting, Math.max(held, 64)),
     deviceCapacity: kind === "webgpu" && staysOnDevice(job) ? fitting : undefined,
-    minBatch: hardware ? FULL_BATCH : MIN_SOFTWARE_BATCH,
+    // Where each read-back is slow, so is every small batch.
+    minBatch: compiled.latency > SLOW_READ_MS ? 2 * FULL_BATCH : hardware ? FULL_BATCH : MIN_SOFTWARE_BATCH,
     latency: compiled.latency,
     // One batch computes while the other is read.
     parallel: 2,

@@ -1,7 +1,7 @@
 /** The time of a dispatch to aim at: far below any driver's watchdog, and short enough to cancel. A choice. */
 const DISPATCH_MS = 40;
 /** The most to aim at where reading back is slow, as in Firefox, which polls every 100 ms. A choice. */
-const MAX_DISPATCH_MS = 200;
+const MAX_DISPATCH_MS = 230;
 /** Operations in the first dispatch, in all lanes and in one, which the slowest device does in about that time. */
 const FIRST_OPERATIONS = { all: 5e7, oneLane: 1e6 };
 const MAX_FIRST_STEPS = 64;
@@ -39,7 +39,7 @@ export class Pace {
     this.meanSteps = Math.max(steps, MIN_MEAN_STEPS);
   }
 
-  /** A dispatch took `ms` for `laneSteps` in all, and `depth` in its busiest lane. */
+  /** A dispatch took `ms` for `laneSteps` in all, and `stepsPerLane` in its busiest lane. */
   record(ms: number, laneSteps: number, stepsPerLane: number): void {
     if (stepsPerLane === 0 || laneSteps === 0) return;
     const scale = this.aim / Math.max(ms, 0.01);
