@@ -28,7 +28,9 @@ async function rowsOf(problem, backends) {
         const method = await contender.method(ours.rtol);
         const ratio = theirs.seconds / ours.seconds;
         const { seconds } = coldCompile(readFileSync(problem.file, "utf8"), { ...options, method, sens: problem.sens });
-        rows.push([power(error), label, method, ...cells(ours), figure(ratio), seconds.toFixed(2)]);
+        // Native code would come from its cache here.
+        const compiling = options.backend === "native" ? "" : seconds.toFixed(2);
+        rows.push([power(error), label, method, ...cells(ours), figure(ratio), compiling]);
       } else {
         rows.push([power(error), label, "", "", "not reached"]);
       }

@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import { compile, grid, linspace, logspace, loguniform, parseModel, sample, solve, stats } from "../../src/index.js";
 import { Pace } from "../../src/scheduler/pace.js";
 import { disguisedAsHardware, withPollingTimer, withReadBack } from "../support/devices.js";
+import { withReciprocalDivision } from "../support/reciprocal-division.js";
 import { modelFile } from "../support/solving.js";
 import { drivers, gpuTargets, newDevice } from "../support/targets.js";
 
@@ -79,4 +80,22 @@ describe("the pace", () => {
       }
     }
   });
+});
+
+test.each([
+  // The scales below which an error is absolute are those of docs/benchmark.md.
+  ["robertson", { to: 1e5, members: grid({ k3: logspace(1e3, 1e5, 8) }) }, 1e-4],
+  ["akzo", { to: 180 }, 1e-3],
+  ["dosing", { to: 120 }, 1],
+])("on lavapipe, %s is right with a polling timer and division by the reciprocal", async (name, options, scale) => {
+  const model = parseModel(modelFile(name));
+  const device = withPollingTimer(withReciprocalDivision(await newDevice(drivers.at(-1))));
+  const result = await solve(model, { ...options, backend: "webgpu", device, audit: false });
+  const truth = await solve(model, { ...options, backend: "cpu", rtol: 1e-9, audit: false });
+  expect(result.report.failed).toBe(0);
+  for (const column of result.columns) {
+    const expected = truth.values(column);
+    const errors = result.values(column).map((x, i) => Math.abs(x - expected[i]) / (Math.abs(expected[i]) + scale));
+    expect(Math.max(...errors), column).toBeLessThan(5e-4);
+  }
 });

@@ -1,5 +1,5 @@
 // Each test is in one tier, and only this file says which.
-//   quick     `npm run test:quick`  The library on the CPU. It needs no build. About a minute on 2 cores.
+//   quick     `npm run test:quick`  The library on the CPU. It needs no build. About 90 seconds on 2 cores.
 //   standard  `npm test`, with the quick tier. Adds long CPU tests, the command, and WGSL on SwiftShader. About 6 minutes.
 //   slow      `npm run test:slow`   All others: lavapipe, browsers, the manual's examples, installs and long runs.
 // A test that no rule names is quick. Without TIERS, as in `npx vitest run test/solver`, all tests of the files run.
