@@ -1,5 +1,6 @@
 // A run whose results stay on the GPU.
 import type { DeviceError } from "../backends/backend.js";
+import { USAGE } from "../backends/webgpu/usage.js";
 import { pilotOf } from "../ensemble/audit/sample.js";
 import type { Report } from "../ensemble/result.js";
 import { Solver } from "../ensemble/solver.js";
@@ -14,7 +15,7 @@ import type { Subject } from "../studies/study.js";
 import { checkKeys, whole } from "../support/check.js";
 import { LanewiseError } from "../support/errors.js";
 import { LIMITS } from "../support/limits.js";
-import { type Buffers, type InputBuffer, USAGE } from "./types.js";
+import type { Buffers, InputBuffer } from "./types.js";
 
 /** What a run has written into a buffer. */
 export interface Written extends Heading {

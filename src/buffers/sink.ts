@@ -4,13 +4,14 @@ import { DeviceError, type Traffic } from "../backends/backend.js";
 import { checked, messageOf } from "../backends/webgpu/faults.js";
 import { GpuLanes } from "../backends/webgpu/lanes.js";
 import { WORD } from "../backends/webgpu/resources.js";
+import { USAGE } from "../backends/webgpu/usage.js";
 import type { Batch } from "../scheduler/batch.js";
 import { staysOnDevice } from "../scheduler/job.js";
 import type { Sink } from "../scheduler/sink.js";
 import { range, sum } from "../support/arrays.js";
 import { LanewiseError } from "../support/errors.js";
 import { bufferPasses } from "./passes.js";
-import { type Buffers, type InputBuffer, USAGE } from "./types.js";
+import type { Buffers, InputBuffer } from "./types.js";
 
 export function bufferSink(device: GPUDevice, buffers: Buffers, first: number, traffic: Traffic): Sink<void> {
   const { values, statuses, inputs } = buffers;

@@ -18,6 +18,3 @@ export interface Buffers<Input extends string = string> {
   /** In place of `members`. */
   readonly inputs?: InputBuffer<Input>;
 }
-
-/** @internal The flags of the specification. Node has no globals for them. */
-export const USAGE = { MAP_READ: 0x01, COPY_SRC: 0x04, COPY_DST: 0x08, STORAGE: 0x80 };

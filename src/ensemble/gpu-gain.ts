@@ -1,8 +1,7 @@
 // Whether a run under `auto` gains from a GPU. Work is counted in the operations of `stepCost`, of which a CPU thread
 // does about 1e10 a second.
 import { UNROLL_LIMITS } from "../kernel/kernel.js";
-import type { Plan } from "../plan/plan.js";
-import { costOf } from "../plan/seeding.js";
+import { memberStepCost, type Plan } from "../plan/plan.js";
 import type { Assembly } from "../scheduler/assemble.js";
 import type { Inputs } from "../scheduler/batch.js";
 import type { GpuPrecision } from "../scheduler/choose.js";
@@ -34,9 +33,8 @@ export class GpuGain {
 
   /** Whether solving on one thread would take longer than getting a GPU ready. It counts steps, and times nothing. */
   async repaysCompiling(precision: GpuPrecision): Promise<boolean> {
-    const { request, problem } = this.plan;
-    const { members, timeRange, stepping, dt, sens } = request;
-    const stepCost = costOf(problem, this.plan) * (1 + (sens?.names.length ?? 0));
+    const { members, timeRange, stepping, dt } = this.plan.request;
+    const stepCost = memberStepCost(this.plan);
     const preparing = OPENING + COMPILING[precision] * Math.min(stepCost, UNROLL_LIMITS.webgpu);
     const repays = (): boolean => (members.count - LANE_SLOWDOWN) * this.work > preparing;
     this.work = stepCost * (stepping === "fixed" ? (timeRange[1] - timeRange[0]) / dt! : MIN_STEPS);

@@ -5,9 +5,8 @@ import { DeviceError, isGpu, type Traffic } from "../backends/backend.js";
 import type { ModelCache } from "../plan/cache.js";
 import { rtolOf } from "../plan/defaults.js";
 import type { Options } from "../plan/options.js";
-import type { Plan } from "../plan/plan.js";
+import { memberStepCost, type Plan } from "../plan/plan.js";
 import { judgePrecision } from "../plan/precision.js";
-import { costOf } from "../plan/seeding.js";
 import { methodUnlike } from "../plan/suitability.js";
 import { warningsOf } from "../plan/warnings.js";
 import { assemble, type Assembly } from "../scheduler/assemble.js";
@@ -65,9 +64,16 @@ export async function runLocally(plan: Plan, resources: Resources): Promise<Run>
   const ended = new AbortController();
   const verdicts = new Map<string, ReturnType<Requirements["assess"]>>();
   const setup = { phases, signal: ended.signal, warn: () => undefined };
+  // The pilot names its backend, since under `auto` it would start the C compiler for a run that may take a GPU.
   const gain: GpuGain = new GpuGain(plan, () =>
-    assemble(compiler, { ...setup, requirements, choice: onCpu(requirements, ""), threads: 1 }),
+    assemble(compiler, {
+      ...setup,
+      requirements: { ...requirements, backend: "cpu" },
+      choice: onCpu(requirements, ""),
+      threads: 1,
+    }),
   );
+  const mayFallBack = backend === "auto" && request.precision !== "df64";
   const requirements: Requirements = {
     backend,
     device,
@@ -87,14 +93,12 @@ export async function runLocally(plan: Plan, resources: Resources): Promise<Run>
         threads: request.threads ?? platform.cores(),
         warn: (message) => warnings.push(message),
       });
-      const isOptional = isGpu(choice.backend.kind) && backend === "auto" && requirements.precision !== "df64";
-      if (isOptional && gain.repaysTiming && (await isSlower(assembly))) {
+      if (mayFallBack && isGpu(choice.backend.kind) && gain.repaysTiming && (await isSlower(assembly))) {
         return await build(onCpu(requirements, `${choice.backend.name} is slower than one CPU thread on this model`));
       }
       return { choice, warnings, ...assembly };
     } catch (error) {
-      if (!(error instanceof DeviceError) || backend !== "auto" || requirements.precision === "df64")
-        throw explained(error);
+      if (!(error instanceof DeviceError) || !mayFallBack) throw explained(error);
       compiler.dispose();
       return build(onCpu(requirements, error.message));
     }
@@ -134,7 +138,7 @@ export async function runLocally(plan: Plan, resources: Resources): Promise<Run>
     const solve: AuditedRun["solve"] = (own) => resources.solve(own, plan.conditions);
     const { steps, rejected, members } = tally.counts;
     const work = {
-      stepCost: costOf(problem, plan) * (1 + (request.sens?.names.length ?? 0)),
+      stepCost: memberStepCost(plan),
       steps: steps + rejected,
       members,
     };
@@ -183,10 +187,10 @@ export async function runLocally(plan: Plan, resources: Resources): Promise<Run>
     },
 
     report: () => ({
-      backend: built.place().backend,
-      device: built.place().device,
+      backend: built.placement().backend,
+      device: built.placement().device,
       precision: choice.precision,
-      reason: built.place().reason,
+      reason: built.placement().reason,
       method: method.name,
       stepping,
       ...(stepping !== "fixed" && { rtol: rtolOf(request, choice.precision) }),

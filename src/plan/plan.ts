@@ -8,6 +8,7 @@ import type { Options } from "./options.js";
 import { phasesOf } from "./phases.js";
 
 import { type Request, request } from "./request.js";
+import { costOf } from "./seeding.js";
 
 export interface Plan extends Scheme {
   /** The options as they were given, and the request that has them checked and with defaults. */
@@ -26,3 +27,7 @@ export async function plan(cache: ModelCache, options: Options, conditions?: Opt
   const asked = request(cache.system(options, conditions), options);
   return { options, conditions, request: asked, ...(await phasesOf(asked, cache)) };
 }
+
+/** An estimate of the operations in one step of a member, with all its sensitivities. */
+export const memberStepCost = (planned: Plan): number =>
+  costOf(planned.problem, planned) * (1 + (planned.request.sens?.names.length ?? 0));

@@ -54,7 +54,7 @@ export interface Assembly {
   /** What has crossed between the host and a GPU so far. */
   readonly traffic: Traffic;
   /** Where the run is being solved, and why. */
-  place(): { backend: Backend["kind"]; device: string; reason: string };
+  placement(): { backend: Backend["kind"]; device: string; reason: string };
 }
 
 function lazy<T>(make: () => T): () => T {
@@ -173,7 +173,7 @@ export async function assemble(compiler: Compiler, setup: Setup): Promise<Assemb
     engine,
     shape,
     traffic,
-    place: () => ({
+    placement: () => ({
       backend: used.kind,
       device: onGpu ? used.name : cpuName(used, Math.max(...cpuEngines.map(({ threadsUsed }) => threadsUsed))),
       reason,

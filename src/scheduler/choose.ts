@@ -73,7 +73,7 @@ function checkFit(requirements: Requirements, precision: GpuPrecision): void {
 
 export async function choose(requirements: Requirements): Promise<Choice> {
   const { backend } = requirements;
-  const named = backend === "webgpu" || backend === "webgl";
+  const named = isGpu(backend);
   if (named && requirements.precision === "f64") {
     const instead = backend === "webgpu" ? "df64" : "f32";
     throw new LanewiseError(
@@ -130,17 +130,18 @@ export function onCpu({ precision }: Requirements, reason: string): Choice {
   return { backend: CPU, precision: precision === "auto" ? "f64" : precision, reason };
 }
 
-/** Why `auto` keeps to the CPU, if it does whatever GPU there is. */
+/** A reason for `auto` to take the CPU that holds for any GPU, if there is one. */
 async function againstGpu(requirements: Requirements, precision: GpuPrecision): Promise<string | undefined> {
   const [rtol, name] = tightest(requirements);
-  const isFree = requirements.precision === "auto";
+  const choosesPrecision = requirements.precision === "auto";
   if (requirements.precision === "f64") return "WebGPU has no f64";
-  const needsF64 = isFree && precision === "df64" && `${name} of ${rtol.toExponential()} needs f64, which WebGPU lacks`;
+  const needsF64 =
+    choosesPrecision && precision === "df64" && `${name} of ${rtol.toExponential()} needs f64, which WebGPU lacks`;
   if (needsF64 && rtol < MIN_AUTO_RTOL.df64) return needsF64;
   const tooSmall = needsF64 || "the run is too small to gain from a GPU";
   if (requirements.members < MIN_GPU_MEMBERS) return tooSmall;
   const { obstacle, concern } = requirements.assess(precision);
-  if (isFree && (obstacle ?? concern)) return `${precision} will not do: ${obstacle ?? concern}`;
+  if (choosesPrecision && (obstacle ?? concern)) return `${precision} will not do: ${obstacle ?? concern}`;
   if (!requirements.device && !platform.mayHaveGpu()) return "no hardware GPU was found";
   return (await requirements.repaysGpu(precision)) ? undefined : tooSmall;
 }

@@ -73,17 +73,20 @@ test("a fan and a histogram have a logarithmic axis, which ends at the tolerance
   expect((await numbers(page))[0]).toEqual([1, 0.368, 0.368, 0.368, 0.368]);
 });
 
+/** Each view, with the axis on which it shows the values. */
+const VALUE_AXES = [
+  ["fan", "y"],
+  ["phase", "y"],
+  ["histogram", "x"],
+  ["heat", "y"],
+];
+
 test("one member that nearly blows up is clipped, and each view says so", async () => {
   // x(1) = x0/(1 - k*x0), which is 10,000 in one corner and below 6 elsewhere.
   const text = "param k = 0, x0 = 1\ninit x = x0, y = 0\nx' = k*x^2\ny' = 1\n";
   const settings = { text, to: 1, count: 36, inputs: [sweep("k", -1, 0.9999), sweep("x0", 0.1, 1)] };
   const page = await open(linkOf({ text }));
-  for (const [view, axis] of [
-    ["fan", "y"],
-    ["phase", "y"],
-    ["histogram", "x"],
-    ["heat", "y"],
-  ]) {
+  for (const [view, axis] of VALUE_AXES) {
     await visit(page, { ...settings, view });
     expect(await chartText(page), view).toMatch(/The (axis is|colours are) clipped/);
     expect(Math.max(...(await numeric(page, axis))), view).toBeLessThan(20);
@@ -94,12 +97,7 @@ test("a conserved total is drawn as a constant", async () => {
   const text = `${ROBERTSON}output total = y1 + y2 + y3\n`;
   const settings = { text, to: 40, count: 25, column: "total", precision: "f32", inputs: [sweep("k3", 1e3, 1e5)] };
   const page = await open(linkOf({ text }));
-  for (const [view, axis] of [
-    ["fan", "y"],
-    ["phase", "y"],
-    ["histogram", "x"],
-    ["heat", "y"],
-  ]) {
+  for (const [view, axis] of VALUE_AXES) {
     await visit(page, { ...settings, view });
     expect(await chartText(page), view).toContain("within the error of solving");
     expect(await ticks(page, axis), view).toEqual(expect.arrayContaining(["0.95", "1", "1.05"]));

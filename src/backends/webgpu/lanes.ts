@@ -17,8 +17,7 @@ import { checked, messageOf } from "./faults.js";
 import { fromPairs, toPairs } from "./pairs.js";
 import { batchParameters, type BatchPasses, COUNTED_LANES, countWords, progressOf } from "./progress.js";
 import { type Name, type Resources, WORD } from "./resources.js";
-
-const MAP_READ = 1;
+import { USAGE } from "./usage.js";
 
 export interface Kernel {
   readonly layout: GPUBindGroupLayout;
@@ -181,7 +180,7 @@ export class GpuLanes implements Lanes {
     const bytes = resources.hostMemory("download", size);
     let fault: string | undefined;
     try {
-      [fault] = await platform.waitForGpu(Promise.all([faults, staging.mapAsync(MAP_READ, 0, size)]));
+      [fault] = await platform.waitForGpu(Promise.all([faults, staging.mapAsync(USAGE.MAP_READ, 0, size)]));
       new Uint8Array(bytes).set(new Uint8Array(staging.getMappedRange(0, size)));
       staging.unmap();
     } catch (error) {

@@ -1,9 +1,9 @@
 // The buffers of one batch of lanes. They grow when needed, and serve the next batch too.
 import { type MemoryKind, TEXTURE_WIDTH } from "../../codegen/wgsl.js";
 import type { Traffic } from "../backend.js";
+import { USAGE } from "./usage.js";
 
 // The flags of the specification. Node has no globals for them.
-const BUFFER = { mapRead: 0x01, copySource: 0x04, copyTarget: 0x08, uniform: 0x40, storage: 0x80 };
 const TEXTURE = { copyTarget: 0x02, storage: 0x08 };
 const COMPUTE_STAGE = 0x4;
 
@@ -65,8 +65,8 @@ export class Resources {
     const size = withRoom(needed);
     old?.destroy();
     const use =
-      name === "staging" ? BUFFER.mapRead : name === "launch" ? BUFFER.uniform : BUFFER.storage | BUFFER.copySource;
-    return this.buffers.set(name, this.device.createBuffer({ size, usage: use | BUFFER.copyTarget })).get(name)!;
+      name === "staging" ? USAGE.MAP_READ : name === "launch" ? USAGE.UNIFORM : USAGE.STORAGE | USAGE.COPY_SRC;
+    return this.buffers.set(name, this.device.createBuffer({ size, usage: use | USAGE.COPY_DST })).get(name)!;
   }
 
   upload(name: Name, position: number, values: Float64Array | Int32Array): void {
